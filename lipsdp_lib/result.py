@@ -1,0 +1,100 @@
+"""What an estimate returns. What was found is kept apart from why the search stopped."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+
+from lipsdp_lib.arrays import Floats, Ints
+from lipsdp_lib.scaled import Scaled
+
+
+class Status(StrEnum):
+    """Why the search stopped. It says nothing of proof: see `Result.certified`."""
+
+    OPTIMAL = "optimal"  # the tolerance was met, or the method is a formula
+    TIME_LIMIT = "time_limit"
+    STALLED = "stalled"  # progress ended short of the tolerance
+    INTERRUPTED = "interrupted"  # Ctrl-C
+
+
+@dataclass(frozen=True, eq=False)
+class Multipliers:
+    """The paper's γ for the network as loaded: γ_α = `mantissas * 2**exponents`, and γ_ℓ.
+
+    γ_α has one entry for each neuron of each layer whose activation is not linear, in order. A
+    neuron with no path from the input or to the output has 0. At τ > 0 the pairs (i, j) follow,
+    sorted by i and then j.
+    """
+
+    mantissas: Floats
+    exponents: Ints
+    gamma_ell: Scaled
+
+    @property
+    def gamma_alpha(self) -> Floats:
+        """γ_α as plain floats, which overflow on very deep networks."""
+        return np.ldexp(self.mantissas, self.exponents)
+
+
+@dataclass(frozen=True, eq=False)
+class LowerBound:
+    """Two inputs with ‖f(x) − f(y)‖ ≥ bound · ‖x − y‖, checked against rounding."""
+
+    bound: Scaled
+    x: Floats
+    y: Floats
+
+    @property
+    def value(self) -> float:
+        return self.bound.float_below()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """An estimate of the Lipschitz constant in the ℓ2 norm. It is a bound only if `certified`."""
+
+    exact_value: Scaled
+    certified: bool
+    status: Status
+    method: str
+    tau: int = 0
+    solver: str | None = None  # None where the method is a formula
+    gap: float | None = None  # relative duality gap in γ_ℓ; on a region, upper / lower − 1
+    iterations: int = 0
+    seconds: float = 0.0  # solve and proof
+    multipliers: Multipliers | None = None
+    lower_bound: LowerBound | None = None  # on a region only
+    partition: Any = field(default=None)  # on a region only: the boxes and their proofs
+
+    @property
+    def value(self) -> float:
+        """The value rounded upward; infinity beyond the float range, where `log10_value` serves."""
+        return self.exact_value.float_above()
+
+    @property
+    def log10_value(self) -> float:
+        return self.exact_value.log10()
+
+    def __repr__(self) -> str:
+        if self.certified:
+            claim = "certified"
+        else:
+            claim = "not a bound: only τ = 0 certifies" if self.tau else "not certified"
+        return f"<Result {self.exact_value.text()} ({claim}), {self.method}, {self.status}>"
+
+
+@dataclass(frozen=True)
+class Progress:
+    """One step of a long search. Its value is not proved yet."""
+
+    iterations: int  # interior-point iterations, or boxes on a region
+    log10_value: float
+    gap: float
+
+
+ProgressCallback = Callable[[Progress], None]
