@@ -1,0 +1,67 @@
+"""Notebook parameters, which papermill, YAML and make may all hand over as strings."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from lipsdp_lib.errors import InputError
+
+_TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+class ByProfile(NamedTuple):
+    """A default that depends on the profile."""
+
+    smoke: Any
+    quick: Any
+    paper: Any
+
+
+PROFILES = ByProfile._fields
+
+
+def resolve(
+    profile: str, given: Mapping[str, Any], defaults: Mapping[str, Any]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Every parameter's value, and those that differ from the profile's. None means the default."""
+    if profile not in PROFILES:
+        raise InputError(f"unknown profile {profile!r}; choose from {', '.join(PROFILES)}")
+    values, overrides = {}, {}
+    for name, default in defaults.items():
+        if isinstance(default, ByProfile):
+            default = getattr(default, profile)
+        values[name] = default if given.get(name) is None else parse(name, given[name], default)
+        if values[name] != default:
+            overrides[name] = values[name]
+    return values, overrides
+
+
+def parse(name: str, value: Any, like: Any) -> Any:
+    """`value` in the type of `like`. A list may be `[10, 20]`, `"[10,20]"`, `"10 20"` or `10`."""
+    if like is None:
+        return value
+    if isinstance(like, list | tuple):
+        if isinstance(value, str):
+            value = [item.strip("'\"") for item in value.strip("[]() ").replace(",", " ").split()]
+        items = value if isinstance(value, list | tuple | range) else [value]
+        if like and not items:
+            raise InputError(f"{name} must list at least one value")
+        return type(like)(parse(name, item, like[0] if like else None) for item in items)
+    if isinstance(like, bool):
+        truth = _TRUTH.get(str(value).strip().lower())
+        if truth is None:
+            raise InputError(f"{name} must be true or false, not {value!r}")
+        return truth
+    if isinstance(like, int | float):
+        return _number(name, value, whole=isinstance(like, int))
+    return type(like)(str(value))
+
+
+def _number(name: str, value: Any, *, whole: bool) -> float:
+    try:
+        number = math.nan if isinstance(value, bool) else float(value)
+    except (TypeError, ValueError):
+        number = math.nan
+    if not math.isfinite(number) or (whole and not number.is_integer()):
+        raise InputError(f"{name} must be a {'whole' if whole else 'finite'} number, not {value!r}")
+    return int(number) if whole else number
