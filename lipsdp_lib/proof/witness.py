@@ -1,0 +1,81 @@
+"""A lower bound that anyone can check: ‖f(x) − f(y)‖ / ‖x − y‖ in ball arithmetic."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from flint import arb, arb_mat, ctx
+from numpy.typing import ArrayLike
+
+from lipsdp_lib.activations import Activation
+from lipsdp_lib.arrays import Floats
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.network import Network
+from lipsdp_lib.proof import ball_activations, balls
+from lipsdp_lib.scaled import Scaled
+
+_ACCURATE_BITS = 56
+_NEGLIGIBLE_EXPONENT = -(2**20)  # a saturated tanh gives slopes like exp(−1e30): report 0
+_ENTRIES_AT_ONCE = 2**18  # of a weight matrix; each takes about 100 bytes as a ball
+
+
+def witnessed_ratio(network: Network, x: ArrayLike, y: ArrayLike) -> Scaled:
+    """‖f(x) − f(y)‖ / ‖x − y‖, rounded down; 0 if the points are equal."""
+    return witnessed_ratios(network, x, [y])[0]
+
+
+def witnessed_ratios(network: Network, x: ArrayLike, others: Iterable[ArrayLike]) -> list[Scaled]:
+    """`witnessed_ratio` from one point to each of several, in one pass over the weights."""
+    points = [np.asarray(point, dtype=float) for point in (x, *others)]
+    if any(point.shape != network.sizes[:1] or not np.isfinite(point).all() for point in points):
+        raise InputError(f"a witness point must be {network.sizes[0]} finite numbers")
+    # Radii outgrow the signal by a few bits a layer. More is needed only after cancellation.
+    for factor in (1, 4, 16):
+        with ctx.workprec(factor * (128 + 4 * network.depth)):
+            ratios = _ratios(network, np.array(points))
+            if all(_is_settled(ratio) for ratio in ratios):
+                break
+    with ctx.workprec(128):
+        negligible = arb(2) ** _NEGLIGIBLE_EXPONENT
+        return [balls.below(ratio) if ratio > negligible else Scaled(0.0) for ratio in ratios]
+
+
+def _is_settled(ratio: arb) -> bool:
+    return ratio.rel_accuracy_bits() >= _ACCURATE_BITS or ratio < arb(2) ** _NEGLIGIBLE_EXPONENT
+
+
+def _ratios(network: Network, points: Floats) -> list[arb]:
+    """Each row holds a neuron's value at x, then its change on the way to each other point.
+
+    Carrying the changes keeps their digits however small they are beside the values.
+    """
+    rows = [[arb(x), *(arb(y) - x for y in others)] for x, *others in points.T.tolist()]
+    distances = _change_norms(rows)
+    for weight, bias, phi in zip(network.weights, network.biases, network.activations, strict=True):
+        signal, chunk = arb_mat(rows), max(1, _ENTRIES_AT_ONCE // weight.shape[1])
+        rows = []
+        for start in range(0, len(weight), chunk):
+            rows += (balls.matrix(weight[start : start + chunk]) * signal).tolist()
+        rows = [
+            _activate(phi, neuron, u + offset, changes)
+            for neuron, ((u, *changes), offset) in enumerate(zip(rows, bias.tolist(), strict=True))
+        ]
+    pairs = zip(_change_norms(rows), distances, strict=True)
+    return [rise / run if run > 0 else arb(0) for rise, run in pairs]
+
+
+def _activate(phi: Activation, neuron: int, u: arb, changes: list[arb]) -> list[arb]:
+    value = ball_activations.value(phi, u, neuron)
+    row = [value]
+    for change in changes:
+        # Both balls hold the change of φ. The first loses nothing to cancellation, and the
+        # second nothing to curvature or a kink.
+        by_slope = ball_activations.derivative(phi, u.union(u + change), neuron) * change
+        by_values = ball_activations.value(phi, u + change, neuron) - value
+        row.append(by_slope if by_slope.rad() < by_values.rad() else by_values)
+    return row
+
+
+def _change_norms(rows: list[list[arb]]) -> list[arb]:
+    columns = list(zip(*rows, strict=True))[1:]
+    squares = (sum((entry * entry for entry in column), arb(0)) for column in columns)
+    return [square.nonnegative_part().sqrt() for square in squares]
