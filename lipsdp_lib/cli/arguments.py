@@ -1,0 +1,130 @@
+"""The command's flags."""
+
+import argparse
+import re
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+import lipsdp_lib
+from lipsdp_lib.cli import terminal
+from lipsdp_lib.errors import InputError
+
+_NEGATIVE = re.compile(r"-(\.?\d|inf|nan)", re.IGNORECASE)
+_EXAMPLES = """examples:
+  lipsdp bound W30-D20
+  lipsdp bound model.onnx --output 0 --certificate proof.json
+  lipsdp verify model.onnx proof.json
+  lipsdp bound W10-D5 --lower -1,-1 --upper 1,1 --gap 0.02
+
+exit codes: 0 success, 1 certificate rejected, 2 bad input"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today would break when a flag is added.
+        super().__init__(
+            allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **settings
+        )
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+    def print_help(self, file: Any = None) -> None:
+        terminal.show(self.format_help().splitlines())
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    return build_parser().parse_args(_with_negatives_attached(argv))
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="lipsdp",
+        description="Proved bounds on the l2 Lipschitz constant of a feedforward network.",
+        epilog=_EXAMPLES,
+    )
+    parser.add_argument("--version", action="version", version=f"lipsdp {lipsdp_lib.__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.")
+        added.add_argument(
+            "network", metavar="NETWORK", help="a network file, or a paper name such as W30-D20"
+        )
+        added.add_argument("--json", action="store_true", help="print one JSON object")
+        _add_reader_flags(added)
+        return added
+
+    bound = command("bound", "bound a network's constant from above and below")
+    verify = command("verify", "check a certificate in ball arithmetic")
+    info = command("info", "show what is read from a network file")
+    verify.add_argument("certificate", metavar="CERTIFICATE", help="from bound --certificate")
+    for each in (bound, info):
+        each.add_argument("--output", type=int, metavar="I", help="keep one output, counted from 0")
+    bound.add_argument("--certificate", metavar="FILE", help="write the proof here")
+    _add_method_flags(bound)
+    _add_region_flags(bound)
+    return parser
+
+
+def _add_reader_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading the network").add_argument
+    add(
+        "--activation",
+        metavar="A",
+        help="for a file that stores none: relu, tanh, leaky_relu:0.1, slopes:0:1, ..., "
+        "or a comma list with one for each layer",
+    )
+    add("--layout", choices=("out-in", "in-out"), help="how matrices are stored, if unclear")
+    add("--layers", metavar="A,B,C", help="the layers of a weights-only file, in order")
+    add("--head", metavar="NAME", help="which output or network, where a file has several")
+    add("--no-scaling", action="store_true", help="leave out the scaling in a .nnet header")
+
+
+def _add_method_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("method").add_argument
+    add(
+        "--method",
+        default="chordal",
+        metavar="M",
+        help="chordal (default), lipsdp, layer, fast, cp or naive",
+    )
+    add(
+        "--tau",
+        type=int,
+        default=0,
+        metavar="N",
+        help="the paper's band width; only 0 (default) certifies, and above it the value can be "
+        "below the true constant",
+    )
+    add(
+        "--solver",
+        default="native",
+        metavar="S",
+        help="native (default), clarabel, scs, sdpa, cvxopt or mosek",
+    )
+    add("--tolerance", type=float, default=1e-6, metavar="T", help="relative duality gap (1e-6)")
+    add("--time-limit", type=float, metavar="S", help="stop after S seconds with the best answer")
+
+
+def _add_region_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group(
+        "a box of inputs", "X is a comma list, a .npy file, or one number for every input."
+    ).add_argument
+    add("--center", metavar="X", help="the middle of the box; needs --radius")
+    add("--radius", metavar="X", help="half of its width")
+    add("--lower", metavar="X", help="its lowest corner; needs --upper")
+    add("--upper", metavar="X", help="its highest corner")
+    add("--gap", type=float, metavar="G", help="split it until upper <= (1 + G) * lower")
+
+
+def _with_negatives_attached(argv: Sequence[str]) -> list[str]:
+    """Turn `--lower -1,-1` into `--lower=-1,-1`: argparse would take the value for a flag."""
+    words: list[str] = []
+    for word in argv:
+        after_flag = words and re.fullmatch(r"--[a-z-]+", words[-1]) and "--" not in words
+        if after_flag and _NEGATIVE.match(word):
+            words[-1] += f"={word}"
+        else:
+            words.append(word)
+    return words

@@ -1,0 +1,124 @@
+"""What `bound`, `verify` and `info` do."""
+
+import json
+import os
+from argparse import Namespace
+from collections.abc import Callable
+from contextlib import suppress
+
+from lipsdp_lib import formats
+from lipsdp_lib.cli import report, terminal
+from lipsdp_lib.cli.region import FLAGS, read_region
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.local.box import Box
+from lipsdp_lib.network import Network
+from lipsdp_lib.proof import certificate, verifier
+from lipsdp_lib.result import LowerBound, Progress, ProgressCallback, Result
+
+SUCCESS, REJECTED = 0, 1
+
+
+def run(options: Namespace) -> int:
+    return {"bound": _bound, "verify": _verify, "info": _info}[options.command](options)
+
+
+def _info(options: Namespace) -> int:
+    network = _load(options, options.output)
+    _print(options, report.of_network(network, in_full=True))
+    return SUCCESS
+
+
+def _bound(options: Namespace) -> int:
+    from lipsdp_lib.bounds.estimate import estimate
+
+    region = read_region(options)
+    if options.certificate is not None:
+        _require_certificate_possible(options)
+    network = _load(options, options.output)
+    if region is not None:
+        region = region.for_inputs(network.sizes[0])
+    with terminal.status_line() as status:
+        result = estimate(
+            network,
+            method=options.method,
+            tau=options.tau,
+            solver=options.solver,
+            tolerance=options.tolerance,
+            time_limit=options.time_limit,
+            region=region,
+            gap=options.gap,
+            progress=_progress(status, region),
+        )
+    saved = None
+    try:
+        if options.certificate is not None:
+            certificate.save_certificate(options.certificate, network, result)
+            saved = options.certificate
+    finally:  # a disk that filled up during the solve must not cost the answer as well
+        answer = report.of_result(result, _witness(network, result, region), region, saved)
+        _print(options, report.of_network(network), answer)
+    return SUCCESS
+
+
+def _verify(options: Namespace) -> int:
+    network = _load(options, None)
+    with terminal.status_line() as status:
+        verdict = verifier.verify(
+            network,
+            options.certificate,
+            progress=lambda done, total: status(f"checked {done} of {total}"),
+        )
+    _print(options, report.of_network(network), report.of_verdict(verdict))
+    if not verdict:
+        terminal.complain(f"{options.certificate}: rejected: {verdict.reason}")
+    return SUCCESS if verdict else REJECTED
+
+
+def _load(options: Namespace, output: int | None) -> Network:
+    network = formats.load(
+        options.network,
+        activation=options.activation,
+        layout=options.layout,
+        layers=options.layers,
+        head=options.head,
+        scaling=not options.no_scaling,
+    )
+    return network if output is None else network.select_output(output)
+
+
+def _require_certificate_possible(options: Namespace) -> None:
+    """Whatever would stop the certificate is found before the solve, not after it."""
+    certificate.require_certifiable(options.method, options.tau)
+    for source in filter(None, (getattr(options, name) for name in ("network", *FLAGS))):
+        with suppress(OSError):  # one of the two is not a file
+            if os.path.samefile(source, options.certificate):
+                raise InputError(f"the certificate would overwrite the input file {source}")
+    certificate.require_writable(options.certificate)
+
+
+def _progress(status: Callable[[str], None], region: Box | None) -> ProgressCallback:
+    step = "iteration" if region is None else "step"
+
+    def show(progress: Progress) -> None:
+        value = report.roughly(progress.log10_value)
+        status(f"{step} {progress.iterations}: {value} (not proved yet), gap {progress.gap:.1e}")
+
+    return show
+
+
+def _witness(network: Network, result: Result, region: Box | None) -> LowerBound | None:
+    from lipsdp_lib.bounds.lower import lower_bound
+
+    if result.lower_bound is not None or not network.can_evaluate:
+        return result.lower_bound
+    with suppress(KeyboardInterrupt):  # the upper bound is still worth printing
+        return lower_bound(network, region=region)
+    return None
+
+
+def _print(options: Namespace, *parts: report.Report) -> None:
+    if options.json:
+        fields = {name: value for part in parts for name, value in part.fields.items()}
+        terminal.show([json.dumps(fields, allow_nan=False)])
+    else:
+        terminal.show(f"{label:<13}{text}" for part in parts for label, text in part.lines)

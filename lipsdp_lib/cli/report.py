@@ -1,0 +1,180 @@
+"""What the command says, as labelled lines for people and as JSON fields for programs."""
+
+import itertools
+import math
+import sys
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lipsdp_lib.arrays import Floats
+from lipsdp_lib.local.box import Box
+from lipsdp_lib.network import Network
+from lipsdp_lib.proof.verdict import Verdict
+from lipsdp_lib.result import LowerBound, Result
+from lipsdp_lib.scaled import Scaled
+
+_NOT_A_BOUND = "not a bound: only tau = 0 certifies, and this value can be below the true constant"
+
+
+class Report(NamedTuple):
+    lines: list[tuple[str, str]]
+    fields: dict[str, Any]
+
+
+def of_network(network: Network, *, in_full: bool = False) -> Report:
+    """What was read."""
+    activations = [str(activation) for activation in network.activations]
+    layers = zip(network.weights, network.biases, strict=True)
+    details = {
+        "parameters": sum(weight.size + bias.size for weight, bias in layers),
+        "digest": network.digest(),
+    }
+    lines = [
+        ("network", network.name),
+        ("sizes", _runs(map(str, network.sizes))),
+        ("activations", _runs(activations)),
+        *(("note", note) for note in network.notes),
+        *((label, str(value)) for label, value in details.items() if in_full),
+    ]
+    fields = {
+        "network": network.name,
+        "sizes": list(network.sizes),
+        "activations": activations,
+        "notes": list(network.notes),
+        "output": network.selected_output,
+    }
+    return Report(lines, fields | details)
+
+
+def of_result(
+    result: Result, lower: LowerBound | None, region: Box | None, certificate: str | None
+) -> Report:
+    warning = None
+    if not result.certified:
+        warning = _NOT_A_BOUND if result.tau else "not a bound: the proof did not pass"
+    value = result.exact_value.text()
+    lines = [
+        *_region_lines(region),
+        ("method", _method(result)),
+        ("status", _status(result, region)),
+        ("value", f"{value} ({warning})") if warning else ("upper bound", f"{value} (certified)"),
+        ("lower bound", _lower(lower)),
+    ]
+    if lower is not None and lower.bound.fraction() > result.exact_value.fraction():
+        lines.append(("note", "the value is below the lower bound, so below the true constant"))
+    if certificate is not None:
+        lines.append(("certificate", certificate))
+    fields = {
+        **_number_fields("value", result.exact_value, upward=True),
+        "certified": bool(result.certified),
+        "warning": warning,
+        **_number_fields("lower_bound", None if lower is None else lower.bound, upward=False),
+        "witness": None if lower is None else {"x": lower.x.tolist(), "y": lower.y.tolist()},
+        "method": result.method,
+        "tau": int(result.tau),
+        "solver": result.solver,
+        "status": str(result.status),
+        "gap": _finite(result.gap),
+        "iterations": int(result.iterations),
+        "seconds": float(result.seconds),
+        "region": _region_field(region),
+        "certificate": certificate,
+    }
+    return Report(lines, fields)
+
+
+def of_verdict(verdict: Verdict) -> Report:
+    lines = _region_lines(verdict.region)
+    if verdict.output is not None:
+        lines.append(("output", f"{verdict.output} only"))
+    lines.append(("certificate", "accepted" if verdict else "rejected"))
+    if verdict.bound is not None:
+        where = "" if verdict.region is None else " on the region only"
+        lines.append(("upper bound", f"{verdict.bound.text()} (certified{where})"))
+    fields = {
+        "accepted": verdict.accepted,
+        "reason": verdict.reason or None,
+        **_number_fields("value", verdict.bound, upward=True),
+        "output": verdict.output,
+        "region": _region_field(verdict.region),
+    }
+    return Report(lines, fields)
+
+
+def roughly(log10: float) -> str:
+    """A number in progress, from its logarithm."""
+    if not math.isfinite(log10):
+        return f"{10**log10:g}"
+    whole, part = divmod(log10 * math.log2(10), 1)
+    return Scaled(2**part, int(whole)).text()
+
+
+def _method(result: Result) -> str:
+    if result.solver is None:
+        return result.method
+    return f"{result.method}, tau = {result.tau}, solver {result.solver}"
+
+
+def _status(result: Result, region: Box | None) -> str:
+    parts = [str(result.status)]
+    if result.iterations:
+        unit = "iterations" if region is None else "boxes"
+        parts.append(f"{unit} {result.iterations}")
+    if _finite(result.gap) is not None:
+        parts.append(f"gap {result.gap:.2g}")
+    return ", ".join([*parts, f"{result.seconds:.2f} s"])
+
+
+def _lower(lower: LowerBound | None) -> str:
+    return "none" if lower is None else f"{lower.bound.text(upward=False)} (witnessed)"
+
+
+def _number_fields(name: str, number: Scaled | None, *, upward: bool) -> dict[str, Any]:
+    """A number as a float, as its logarithm and as text, each rounded the same safe way."""
+    value = log10 = text = None
+    if number is not None:
+        text = number.text(upward=upward)
+        if number.fraction() <= sys.float_info.max:
+            value = number.float_above() if upward else number.float_below()
+        if number.mantissa:
+            log10 = number.log10()
+            slack = 8 * math.ulp(abs(log10) + abs(math.log10(number.mantissa)))
+            log10 += slack if upward else -slack
+    return {name: value, f"log10_{name}": log10, f"{name}_text": text}
+
+
+def _finite(number: float | None) -> float | None:
+    return float(number) if number is not None and math.isfinite(number) else None
+
+
+def _region_field(region: Box | None) -> dict[str, list[float]] | None:
+    if region is None:
+        return None
+    return {"lower": region.lower.tolist(), "upper": region.upper.tolist()}
+
+
+def _region_lines(region: Box | None) -> list[tuple[str, str]]:
+    if region is None:
+        return []
+    return [("region", f"from {_corner(region.lower)} to {_corner(region.upper)}")]
+
+
+def _corner(corner: Floats) -> str:
+    """Exact digits, since a rounded corner would claim inputs that the proof does not cover."""
+    entries = [repr(entry) for entry in corner.tolist()]
+    if len(entries) <= 8:
+        return f"({', '.join(entries)})"
+    if np.all(corner == corner[0]):
+        return f"({_runs(entries)})"
+    return f"({', '.join(entries[:3])}, ... {len(entries) - 3} more)"
+
+
+def _runs(items: Iterable[str]) -> str:
+    """`2, 30 (x19), 2`."""
+    parts = []
+    for item, run in itertools.groupby(items):
+        count = len(list(run))
+        parts += [f"{item} (x{count})"] if count > 2 else [item] * count
+    return ", ".join(parts)
