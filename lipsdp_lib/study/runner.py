@@ -67,11 +67,14 @@ def _take(idle: list[subprocess.Popen[bytes]]) -> subprocess.Popen[bytes] | None
 
 
 def _start(threads: int, preload: Sequence[str]) -> subprocess.Popen[bytes]:
+    environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads))
+    # Dask sets this for its workers. It makes glibc unmap every large temporary, which is slow.
+    environment.pop("MALLOC_TRIM_THRESHOLD_", None)
     return subprocess.Popen(
         [sys.executable, "-P", "-m", "lipsdp_lib.study.forkserver", *preload],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env=os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads)),
+        env=environment,
         process_group=0,  # Ctrl-C is for the caller: it must not be recorded as a crashed solve
     )
 

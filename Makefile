@@ -1,0 +1,98 @@
+# `make` prints the targets. docs/reproducing.md describes profiles and overrides.
+
+PROFILE ?= quick
+PYTHON ?= $(shell command -v python3.11 >/dev/null && python3.11 -c 'print("python3.11")' 2>/dev/null || echo python3)
+
+ifeq ($(CONDA),1)
+  ifeq ($(CONDA_PREFIX),)
+    $(error CONDA=1 needs an active environment: conda env create -f environment.yml && conda activate lipsdp)
+  endif
+  RUN := "$(CONDA_PREFIX)/bin/python" -m
+  READY := conda-ready
+  CONDA_LOCK := "$(CONDA_PREFIX)/bin/conda-lock"
+else
+  RUN := .venv/bin/python -m
+  READY := .venv/.ready
+  CONDA_LOCK := build/tools/conda-lock/bin/conda-lock
+  CONDA_LOCK_READY := build/tools/conda-lock/.ready
+endif
+
+# Any other NAME=value on the command line is a notebook parameter, and an unknown one is an error.
+# SOLVER and SCHEDULER also count when they come from the environment.
+quote = '$(subst ','\'',$1)'
+given = $(foreach name,$(.VARIABLES),$(if $(filter command,$(origin $(name))),$(name)))
+names = $(sort $(filter-out PROFILE PYTHON CONDA,$(given)) $(if $(SOLVER),SOLVER) $(if $(SCHEDULER),SCHEDULER))
+overrides = $(foreach name,$(names),$(call quote,$(name)=$(value $(name))))
+# `figures` and `bench` are about the published run unless a profile is asked for.
+published = $(call quote,$(if $(filter file,$(origin PROFILE)),paper,$(PROFILE)))
+
+# A `python3` kernel of the user's own must not win over this environment's.
+export JUPYTER_PREFER_ENV_PATH := 1
+export PIP_DISABLE_PIP_VERSION_CHECK := 1
+
+.PHONY: help setup reproduce figures bench test lint lab lock requirements check-metadata clean conda-ready
+.NOTPARALLEL:
+
+help: ## Show this list
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-15s %s\n", $$1, $$2 }' Makefile
+	@echo
+	@echo '  PROFILE=smoke|quick|paper   the size of the study (default: quick)'
+	@echo '  NAME=value                  a notebook parameter, as in WIDTHS=10,20 or SOLVER=MOSEK'
+	@echo '  CONDA=1                     use the active conda environment in place of .venv'
+
+setup: $(READY) ## Create .venv from requirements.lock; the other targets do so when needed
+
+reproduce: $(READY) ## Measure, run every notebook, and compare with the committed values
+	@$(RUN) lipsdp_lib.study reproduce --profile $(call quote,$(PROFILE)) $(overrides)
+
+figures: $(READY) ## Redraw the paper profile's figures from the committed rows, with no solving
+	@$(RUN) lipsdp_lib.study figures --profile $(published) $(overrides)
+
+bench: $(READY) ## Run the native solver beside the general solvers
+	@$(RUN) lipsdp_lib.study reproduce --notebook 6_benchmark --profile $(published) $(overrides)
+
+test: $(READY) ## Run the tests, which execute every notebook at smoke
+	$(RUN) pytest
+
+lint: $(READY) ## Run ruff on source, tests and notebooks, and mypy on the source
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy
+
+lab: $(READY) ## Open the notebooks in JupyterLab
+	$(RUN) jupyterlab $(if $(filter 0,$(shell id -u)),--allow-root) notebooks
+
+lock: $(CONDA_LOCK_READY) ## Write conda-lock.yml from environment.yml; needs the conda channels
+	$(CONDA_LOCK) lock --file environment.yml --lockfile conda-lock.yml
+
+requirements: build/tools/uv/.ready ## Update requirements.lock from pyproject.toml
+	build/tools/uv/bin/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
+	  --no-header --no-annotate --quiet --output-file requirements.lock
+
+check-metadata: build/tools/cffconvert/.ready $(CONDA_LOCK_READY) ## Validate CITATION.cff and environment.yml offline
+	build/tools/cffconvert/bin/cffconvert --validate
+	echo '{}' > build/no-pypi-names.json
+	$(CONDA_LOCK) render-lock-spec --file environment.yml --kind pixi.toml --stdout \
+	  --pypi_to_conda_lookup_file "file://$$PWD/build/no-pypi-names.json" > build/lock-spec.toml
+
+clean: ## Delete build/, so that the next sweep measures everything again
+	rm -rf build
+
+.venv/.ready: requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 is needed: make PYTHON=/path/to/python3.11")'
+	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
+	$(RUN) pip install --quiet --no-compile --no-deps --requirement requirements.lock
+	$(RUN) pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@
+
+conda-ready:
+	@$(RUN) pip install --quiet --no-deps --no-build-isolation --editable .
+
+# Each of these tools gets an environment of its own, since their pins clash with JupyterLab's.
+cffconvert_requirement := cffconvert==2.0.0
+conda-lock_requirement := 'conda-lock>=3'
+uv_requirement := uv
+build/tools/%/.ready:
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet --no-compile --prefer-binary $($*_requirement)
+	touch $@

@@ -1,0 +1,69 @@
+"""`python -m lipsdp_lib.study`: the sweep alone, or all the notebooks as `make` runs them."""
+
+import argparse
+import sys
+
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.study.parameters import PROFILES, parse
+from lipsdp_lib.study.plan import PARAMETERS, Plan
+from lipsdp_lib.study.reproduce import reproduce, sweep_and_compare
+from lipsdp_lib.study.sweep import GROUPS
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Exit 0 on success, 1 on a failed notebook or a differing value, and 2 on bad input."""
+    options = _parser().parse_intermixed_args(arguments)
+    try:
+        given = _assignments(options.overrides)
+        if options.action == "sweep":
+            return _sweep(options, given)
+        if options.methods or options.retry:
+            raise InputError("--methods and --retry apply to sweep only")
+        solve = options.action == "reproduce"
+        return reproduce(options.profile, given, solve=solve, only=options.notebook)
+    except (InputError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("\nInterrupted. Finished rows are saved: run again to resume.", file=sys.stderr)
+        return 130
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="python -m lipsdp_lib.study", allow_abbrev=False)
+    parser.add_argument(
+        "action",
+        choices=("sweep", "reproduce", "figures"),
+        help="measure only; measure and run the notebooks; or redraw from stored rows",
+    )
+    parser.add_argument("overrides", nargs="*", metavar="NAME=VALUE", help="such as widths=10,20")
+    parser.add_argument("--profile", default="quick", help=f"one of {', '.join(PROFILES)}")
+    parser.add_argument("--notebook", help="run only this one, such as 6_benchmark")
+    parser.add_argument("--methods", help=f"sweep only some of {','.join(GROUPS)}")
+    parser.add_argument("--retry", action="store_true", help="sweep failed cells again")
+    return parser
+
+
+def _assignments(words: list[str]) -> dict[str, str]:
+    given = {}
+    for word in words:
+        name, equals, value = word.partition("=")
+        if not equals:
+            raise InputError(f"an override is NAME=VALUE, not {word!r}")
+        given[name.lower()] = value
+    return given
+
+
+def _sweep(options: argparse.Namespace, given: dict[str, str]) -> int:
+    known = [*PARAMETERS, "workers", "scheduler"]
+    if unknown := set(given) - set(known):
+        raise InputError(f"unknown parameter {min(unknown)!r}; choose from {', '.join(known)}")
+    if options.notebook:
+        raise InputError("--notebook does not apply to sweep")
+    methods = parse("methods", options.methods, GROUPS) if options.methods else GROUPS
+    plan = Plan.of(options.profile, given)
+    return sweep_and_compare(plan, given, methods=methods, retry=options.retry)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,91 @@
+"""Run the notebooks in order with papermill, and export each as HTML."""
+
+import os
+import sys
+import time
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from lipsdp_lib import files
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.study.compare import committed_rows, compare
+from lipsdp_lib.study.folders import OUTPUT_VARIABLE, Folders, project_root
+from lipsdp_lib.study.plan import PARAMETERS, Plan
+from lipsdp_lib.study.sweep import sweep
+
+# These say where the solves run and not what they are, so they override nothing.
+_PLACEMENT = ("workers", "scheduler")
+
+
+def reproduce(
+    profile: str, given: Mapping[str, str], *, solve: bool = True, only: str | None = None
+) -> int:
+    """Each entry of `given` goes to the notebooks that declare it. Returns an exit code."""
+    notebooks = _select(solve, only)
+    known = {name for names in notebooks.values() for name in names} - {"profile", "solve"}
+    if unknown := set(given) - known:
+        choices = ", ".join(sorted(known))
+        raise InputError(f"unknown parameter {min(unknown)!r}; choose from {choices}")
+    # One folder for all: a notebook that has none of the overrides must not publish either.
+    folders = Folders.choose(profile, {k: v for k, v in given.items() if k not in _PLACEMENT})
+    os.environ[OUTPUT_VARIABLE] = os.fspath(folders.root)
+    exit_code = 0
+    sweeps = any(set(PARAMETERS) <= names for names in notebooks.values())
+    plan = Plan.of(profile, given if sweeps else {})
+    if solve and sweeps:  # here and not in a kernel, so that progress reaches the terminal
+        exit_code = sweep_and_compare(plan, given)
+    for path, names in notebooks.items():
+        parameters: dict[str, Any] = {k: v for k, v in given.items() if k in names}
+        parameters |= {"profile": profile} | ({} if solve else {"solve": False})
+        # A redrawn notebook must not replace the page of the one that measured.
+        if not _execute(path, parameters, folders.build / ("" if solve else "redrawn")):
+            return 1
+    print(f"Figures and tables: {folders.figures}\nNotebooks and HTML: {folders.build}")
+    return exit_code
+
+
+def sweep_and_compare(plan: Plan, given: Mapping[str, str], **options: Any) -> int:
+    rows = sweep(plan, **{name: given.get(name) for name in _PLACEMENT}, **options)
+    comparison = compare(rows, committed_rows(plan.folders))
+    print(f"Rows: {plan.folders.results / 'runs.csv'}\n{comparison}", flush=True)
+    return 1 if comparison.differences else 0
+
+
+def declared_parameters(path: Path) -> set[str]:
+    """The names that a notebook's parameters cell assigns."""
+    import papermill
+
+    return set(papermill.inspect_notebook(path))
+
+
+def _select(solve: bool, only: str | None) -> dict[Path, set[str]]:
+    folder = project_root() / "notebooks"
+    # The map sums up the others, so it runs last.
+    paths = sorted(folder.glob("[0-9]*.ipynb"), key=lambda path: (path.name[0] == "0", path.name))
+    declared = {path: declared_parameters(path) for path in paths if only in (None, path.stem)}
+    chosen = {path: names for path, names in declared.items() if solve or "solve" in names}
+    if not chosen:
+        raise InputError(f"{folder} has no notebook {f'named {only!r} ' if only else ''}to run")
+    return chosen
+
+
+def _execute(path: Path, parameters: dict[str, Any], folder: Path) -> bool:
+    import papermill
+    from nbconvert import HTMLExporter
+
+    folder.mkdir(parents=True, exist_ok=True)
+    executed, started = folder / path.name, time.monotonic()
+    print(f"{path.name} ... ", end="", flush=True)
+    try:
+        papermill.execute_notebook(path, executed, parameters, progress_bar=False)
+    except papermill.PapermillExecutionError as error:
+        print("failed", flush=True)
+        print(f"{error.ename}: {error.evalue}\nSee {executed}", file=sys.stderr)
+        if error.ename == InputError.__name__:
+            raise InputError(f"{path.name} refused its input") from None
+        return False
+    page, _ = HTMLExporter().from_filename(os.fspath(executed))
+    files.write_text(executed.with_suffix(".html"), page)
+    print(f"{time.monotonic() - started:.0f} s", flush=True)
+    return True

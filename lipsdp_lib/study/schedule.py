@@ -1,0 +1,61 @@
+"""Which cell runs next, which are skipped, and how long the rest will take."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from lipsdp_lib.study.cells import Cell
+from lipsdp_lib.study.rows import OVER_A_CAP, SKIPPED, Row
+from lipsdp_lib.study.task import Task
+
+
+class Schedule:
+    """A capped cell waits for all smaller ones, and is skipped if one of them passed a cap.
+
+    So no time goes to a cell that ends up skipped, and the number of workers changes no row.
+    """
+
+    def __init__(self, tasks: Iterable[Task]) -> None:
+        self.tasks = {task.cell: task for task in tasks}
+        self.rows: dict[Cell, Row] = {}
+        capped = defaultdict(list)
+        for cell in self.tasks:
+            if cell.is_capped:
+                capped[cell.series].append(cell)
+        self._smaller = {
+            cell: {other for other in capped[cell.series] if other.is_below(cell)}
+            for cell in self.tasks
+        }
+
+    def pending(self) -> list[Cell]:
+        return [cell for cell in self.tasks if cell not in self.rows]
+
+    def ready(self) -> list[Cell]:
+        """The cells that may start now, cheapest first."""
+        free = [cell for cell in self.pending() if self._smaller[cell] <= self.rows.keys()]
+        return sorted(free, key=self._effort)
+
+    def finish(self, cell: Cell, row: Row) -> None:
+        self.rows[cell] = row
+        if row["status"] in OVER_A_CAP:
+            why = f"no smaller than {cell.network} at tau = {cell.tau} ({row['status']})"
+            for larger in self.pending():
+                if cell in self._smaller[larger]:
+                    self.rows[larger] = self.tasks[larger].row(status=SKIPPED, detail=why)
+
+    def seconds_left(self, cells: Iterable[Cell]) -> float:
+        """The cells' total: each one's guess, scaled by how its series has run so far."""
+        spent: defaultdict[tuple[str, str], float] = defaultdict(lambda: 1.0)
+        guessed = spent.copy()
+        for cell, row in self.rows.items():
+            if row["seconds"]:
+                spent[cell.series] += float(row["seconds"])
+                guessed[cell.series] += self._effort(cell)
+        total = 0.0
+        for cell in cells:
+            seconds = cell.effort() * spent[cell.series] / guessed[cell.series]
+            cap = self.tasks[cell].time_cap
+            total += min(seconds, cap) if seconds < 1.5 * cap else 0  # else it will be skipped
+        return total
+
+    def _effort(self, cell: Cell) -> float:
+        return min(cell.effort(), self.tasks[cell].time_cap)
