@@ -1,0 +1,35 @@
+"""NumPy's .npz archives."""
+
+import io
+from pathlib import Path
+
+import numpy as np
+from numpy.lib import format as npy
+
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.formats.options import Options
+from lipsdp_lib.formats.unpacking import Budget, open_zip, read_member
+from lipsdp_lib.formats.weights import chain_weights
+from lipsdp_lib.network import Network
+
+
+def read(data: bytes, path: Path, options: Options) -> Network:
+    archive, budget = open_zip(data), Budget()
+    tensors: dict[str, np.ndarray | str] = {}
+    for member in archive.namelist():
+        key = member.removesuffix(".npy")
+        array = _array(io.BytesIO(read_member(archive, member)), key, budget)
+        tensors[key] = ",".join(array.astype(str).flat) if array.dtype.kind in "SU" else array
+    return chain_weights(tensors, options)
+
+
+def _array(stream: io.BytesIO, key: str, budget: Budget) -> np.ndarray:
+    is_old = npy.read_magic(stream) == (1, 0)
+    shape, _, dtype = (npy.read_array_header_1_0 if is_old else npy.read_array_header_2_0)(stream)
+    if dtype.hasobject:
+        raise InputError(f"{key} is pickled, and nothing is unpickled; save one array a layer")
+    if dtype.kind not in "biufcSU":
+        raise InputError(f"{key} has type {dtype}, which holds no plain numbers")
+    budget.spend_on_array(shape, dtype.itemsize)
+    stream.seek(0)
+    return npy.read_array(stream, allow_pickle=False)

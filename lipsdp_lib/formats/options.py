@@ -1,0 +1,108 @@
+"""What the user says about a file. An option is obeyed or refused, never ignored."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lipsdp_lib.activations import Activation
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.formats.wording import listing
+from lipsdp_lib.network import ActivationSpec, Network
+
+LAYOUTS = ("out-in", "in-out")
+
+
+@dataclass(frozen=True)
+class Options:
+    activation: ActivationSpec | None = None
+    layout: str | None = None
+    layers: tuple[str, ...] | None = None
+    head: str | None = None
+    no_scaling: bool | None = None
+
+    @classmethod
+    def parse(
+        cls,
+        activation: ActivationSpec | None,
+        layout: str | None,
+        layers: str | Sequence[str] | None,
+        head: str | None,
+        scaling: bool,
+    ) -> Options:
+        if layout not in (None, *LAYOUTS):
+            raise InputError(f"--layout is out-in or in-out, not {layout!r}")
+        if not (activation is None or is_bare_prelu(activation) or listed_activations(activation)):
+            raise InputError("--activation is empty")
+        names = None
+        if layers is not None:
+            fields = layers.split(",") if isinstance(layers, str) else layers
+            names = tuple(name for field in fields if (name := str(field).strip()))
+            if not names:
+                raise InputError("--layers is empty")
+            if head is not None:
+                raise InputError("give --layers or --head, not both")
+        head = None if head is None else str(head)
+        return cls(activation, layout, names, head, None if scaling else True)
+
+    def allow(self, *names: str) -> None:
+        """Refuse every other option that was given."""
+        for name, value in vars(self).items():
+            if value is not None and name not in names:
+                raise InputError(f"--{name.replace('_', '-')} does not apply to this format")
+
+    def choose_head(self, names: Sequence[str]) -> str:
+        """The one output to read, of those that a model declares."""
+        if self.head is None and len(names) == 1:
+            return names[0]
+        if self.head is None:
+            raise InputError(f"has {len(names)} outputs; choose with --head from {listing(names)}")
+        if self.head not in names:
+            raise InputError(f"--head {self.head} is not among the outputs: {listing(names)}")
+        return self.head
+
+    def confirm_activation(self, network: Network) -> Network:
+        """Return a network whose source stores its activations, unless the user gave others."""
+        if self.activation is None:
+            return network
+        hidden, everywhere = _nonlinear(network.activations[:-1]), _nonlinear(network.activations)
+        if is_bare_prelu(self.activation):
+            given = [activation for activation in hidden if activation.name == "prelu"]
+        else:
+            given = listed_activations(self.activation)
+            given *= len(hidden) if len(given) == 1 and hidden else 1
+        if not any(_agree(_nonlinear(given), stored) for stored in (hidden, everywhere)):
+            stored_names = listing(map(str, network.activations))
+            raise InputError(
+                f"--activation contradicts the stored activations ({stored_names}); leave it out"
+            )
+        return network
+
+
+def listed_activations(spec: ActivationSpec) -> list[Activation]:
+    if isinstance(spec, str):
+        spec = [field for field in spec.split(",") if field.strip()]
+    elif isinstance(spec, Activation):
+        spec = [spec]
+    return [item if isinstance(item, Activation) else Activation.parse(item) for item in spec]
+
+
+def is_bare_prelu(spec: object) -> bool:
+    """A "prelu" without parameters asks for the slopes that the file stores."""
+    return isinstance(spec, str) and spec.strip().lower() == "prelu"
+
+
+def _nonlinear(activations: Sequence[Activation]) -> list[Activation]:
+    return [activation for activation in activations if activation.name != "none"]
+
+
+def _agree(given: Sequence[Activation], stored: Sequence[Activation]) -> bool:
+    """Equal, up to the single precision in which files hold parameters."""
+    return len(given) == len(stored) and all(
+        a.name == b.name
+        and len(a.parameters) == len(b.parameters)
+        and np.allclose(a.parameters, b.parameters, rtol=1e-6, atol=0)
+        for a, b in zip(given, stored, strict=True)
+    )

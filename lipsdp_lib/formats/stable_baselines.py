@@ -1,0 +1,120 @@
+"""The deterministic actor of a stable-baselines3 archive.
+
+Its settings are JSON in which objects appear twice, pickled and as text. Only the text is read.
+"""
+
+from __future__ import annotations
+
+import json
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from lipsdp_lib.activations import Activation
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.formats.options import Options, listed_activations
+from lipsdp_lib.formats.stack import Stack
+from lipsdp_lib.formats.state_dict import read_tensors
+from lipsdp_lib.formats.tensors import Tensors
+from lipsdp_lib.formats.unpacking import open_zip, read_member
+from lipsdp_lib.formats.weights import chain_weights
+from lipsdp_lib.network import Network
+
+# The modules of each kind of actor, in the order in which they are applied.
+_ACTORS = {
+    "PPO or A2C": ("mlp_extractor.shared_net", "mlp_extractor.policy_net", "action_net"),
+    "DQN": ("q_net.q_net",),
+    "SAC or TD3": ("actor.latent_pi", "actor.mu"),
+}
+_ACTIVATIONS = {
+    "ReLU": "relu",
+    "Tanh": "tanh",
+    "Sigmoid": "sigmoid",
+    "LeakyReLU": "leaky_relu:0.01",
+    "ELU": "elu",
+    "SELU": "selu",
+    "GELU": "gelu",
+    "SiLU": "silu",
+    "Softplus": "softplus",
+    "Hardtanh": "clip",
+    "ReLU6": "clip:0:6",
+}
+_POLICY_MODULES = re.compile(r"stable_baselines3\..*|sb3_contrib\.(tqc|common\.maskable)\..*")
+
+
+def read(data: bytes, path: Path, options: Options) -> Network:
+    archive = open_zip(data)
+    if "policy.pth" not in archive.namelist():
+        raise InputError("has no policy.pth, so it is not a stable-baselines3 archive; unpack it")
+    settings = json.loads(read_member(archive, "data"))
+    keywords = settings.get("policy_kwargs", {})
+    tensors = read_tensors(read_member(archive, "policy.pth"))
+    if options.layers is not None or options.head is not None:
+        chosen = replace(options, activation=_activation(keywords, options, "tanh or relu"))
+        return options.confirm_activation(chain_weights(tensors, chosen, usual="out-in"))
+
+    options.allow("activation")
+    _refuse_custom_parts(settings, tensors)
+    kind, layers = _actor_layers(tensors)
+    activation = _activation(keywords, options, "tanh" if kind == "PPO or A2C" else "relu")
+    plain = chain_weights(tensors, Options(activation, layers=layers), usual="out-in")
+    stack = Stack(plain.sizes[0])
+    stack.note(f"only the {kind} actor is read, from the flattened observation to its output")
+    for note in plain.notes:
+        stack.note(note)
+    for weight, bias, phi in zip(plain.weights, plain.biases, plain.activations, strict=True):
+        stack.dense(weight, bias)
+        stack.activate(phi if plain.depth > 1 else Activation("none"))
+    if kind == "SAC or TD3" or (kind == "PPO or A2C" and keywords.get("squash_output")):
+        if plain.activations[-1].name not in ("none", "tanh") and plain.depth > 1:
+            raise InputError("--activation contradicts the tanh that this actor ends in")
+        if "actor.log_std" in tensors and "actor.mu.0.weight" in tensors:  # SAC with gSDE
+            limit = float(keywords.get("clip_mean", 2.0))
+            stack.activate(Activation("clip", (-limit, limit)))
+        if plain.activations[-1].name == "none" or plain.depth == 1:
+            stack.activate(Activation("tanh"))
+        stack.note("the action is squashed to [−1, 1]; its rescaling to the action box is left out")
+    stack.note("VecNormalize, image scaling and one-hot encoding of observations are left out")
+    network = stack.network()
+    return options.confirm_activation(network) if "activation_fn" in keywords else network
+
+
+def _refuse_custom_parts(settings: dict[str, Any], tensors: Tensors) -> None:
+    for key in tensors:
+        if re.search(r"features_extractor|lstm", key):
+            raise InputError(f"{key} belongs to a convolutional, recurrent or custom extractor")
+    extractor = str(settings.get("policy_kwargs", {}).get("features_extractor_class", ""))
+    if extractor and not re.search(r"torch_layers\.(Flatten|Combined)Extractor", extractor):
+        raise InputError(f"the features extractor {extractor} is code, which is not read")
+    module = str(settings.get("policy_class", {}).get("__module__"))
+    if not _POLICY_MODULES.fullmatch(module):
+        raise InputError(f"the policy from {module} is unknown; name its layers with --layers")
+
+
+def _actor_layers(tensors: Tensors) -> tuple[str, tuple[str, ...]]:
+    for kind, modules in _ACTORS.items():
+        found = sorted(
+            (position, int(match[1] or 0), key.removesuffix(".weight"))
+            for position, module in enumerate(modules)
+            for key in tensors
+            if (match := re.fullmatch(rf"{re.escape(module)}(?:\.(\d+))?\.weight", key))
+        )
+        if found and found[-1][0] == len(modules) - 1:
+            return kind, tuple(name for _, _, name in found)
+    raise InputError("holds no actor of PPO, A2C, DQN, SAC or TD3; name its layers with --layers")
+
+
+def _activation(keywords: dict[str, Any], options: Options, default: str) -> Any:
+    stored = keywords.get("activation_fn")
+    if stored is None and options.activation is None:
+        raise InputError(
+            f"stores no activation; give one with --activation (the library's default is {default})"
+        )
+    if stored is None:
+        listed = listed_activations(options.activation or [])
+        return listed[0] if len(listed) == 1 else listed
+    match = re.fullmatch(r"<class 'torch\.nn\.modules\.activation\.(\w+)'>", str(stored))
+    if match is None or match[1] not in _ACTIVATIONS:
+        raise InputError(f"the activation {stored} is not supported")
+    return _ACTIVATIONS[match[1]]

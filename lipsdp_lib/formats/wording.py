@@ -1,0 +1,15 @@
+"""Names from a file, made fit for a one-line message."""
+
+from collections.abc import Iterable
+
+
+def one_line(text: str) -> str:
+    """Escape line breaks and terminal control codes."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def listing(names: Iterable[str], most: int = 12) -> str:
+    """The first few names, and a count of the rest."""
+    names = list(names)
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest
