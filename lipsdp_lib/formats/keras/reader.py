@@ -1,0 +1,116 @@
+"""Find a Keras file's configuration, and the arrays of each layer in it."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.formats.hdf5 import datasets, open_hdf5, text
+from lipsdp_lib.formats.keras.layers import Tracer
+from lipsdp_lib.formats.keras.topology import Layer, chain, input_shape
+from lipsdp_lib.formats.options import Options
+from lipsdp_lib.formats.unpacking import open_zip, read_member
+from lipsdp_lib.formats.weights import chain_weights
+from lipsdp_lib.formats.wording import listing
+from lipsdp_lib.network import Network
+
+Arrays = dict[str, h5py.Dataset]
+
+
+def read(data: bytes, path: Path, options: Options) -> Network:
+    if data.startswith(b"PK"):
+        archive = open_zip(data)
+        model = json.loads(read_member(archive, "config.json"))
+        with open_hdf5(read_member(archive, "model.weights.h5")) as file:
+            arrays = _slashed(datasets(file))
+            return _follow(model, arrays, lambda layer: _numbered_keys(arrays, layer), options)
+    with open_hdf5(data) as file:
+        if "model_config" not in file.attrs:
+            return _weights_alone(file, options)
+        model, group = json.loads(text(file.attrs["model_config"])), file["model_weights"]
+        return _follow(model, datasets(group), lambda layer: _listed_keys(group, layer), options)
+
+
+def _follow(
+    model: dict[str, Any], arrays: Arrays, keys_of: Callable[[Layer], list[str]], options: Options
+) -> Network:
+    options.allow("activation", "head")
+    layers, skipped = chain(model, options)
+    tracer, used = Tracer(input_shape(model, layers)), set()
+    for layer in layers:
+        keys = keys_of(layer)
+        used.update(keys)
+        try:
+            tracer.apply(layer.spec, [arrays[key][...] for key in keys])
+        except InputError as error:
+            raise InputError(f"{layer}: {error}") from None
+    if skipped:
+        tracer.stack.note(f"layers off the chosen path are left out: {listing(skipped)}")
+    training = r"(optimizer|metrics|_metrics|compiled_metrics)/|.*seed_generator"
+    unused = [key for key in arrays if key not in used and not re.match(training, key)]
+    if unused and not skipped:
+        raise InputError(f"no layer of the configuration accounts for {listing(unused)}")
+    return options.confirm_activation(tracer.stack.network())
+
+
+def _slashed(arrays: Arrays) -> Arrays:
+    return {key.replace("\\", "/"): array for key, array in arrays.items()}  # saved on Windows
+
+
+def _numbered_keys(arrays: Arrays, layer: Layer) -> list[str]:
+    """A .keras archive files a layer's arrays under its class and its rank in that class."""
+    keys: list[str] = []
+    while (key := f"{layer.archive_path}/vars/{len(keys)}") in arrays:
+        stored_name = arrays[key].parent.attrs.get("name")
+        if stored_name is not None and text(stored_name) != layer.names[-1]:
+            raise InputError(f"{layer}: its place in the weights file holds {text(stored_name)}")
+        keys.append(key)
+    return keys
+
+
+def _listed_keys(group: h5py.Group, layer: Layer) -> list[str]:
+    """An .h5 file lists the arrays of each top-level layer, a nested model's all together."""
+    top = layer.names[0]
+    names = _names(group[top], "weight_names") if top in group else []
+    if len(layer.names) > 1:
+        names = [name for name in names if name.split("/")[-2:-1] == [layer.names[-1]]]
+    return [f"{top}/{name}" for name in names]
+
+
+def _names(group: h5py.Group, attribute: str) -> list[str]:
+    return [text(name) for name in group.attrs.get(attribute, ())]
+
+
+def _weights_alone(file: h5py.File, options: Options) -> Network:
+    """The output of `save_weights`, or any HDF5 file of named arrays."""
+    tensors: dict[str, np.ndarray | str | None] = {}
+    is_keras = "layer_names" in file.attrs or ("layers" in file and "vars" in file)
+    for key, dataset in _slashed(datasets(file)).items():
+        if is_keras and (match := re.fullmatch(r"(?:layers/)?(.+)/vars/(\d+)", key)):
+            key = _keras3_key(match[1], int(match[2]))
+        elif is_keras:
+            key = re.sub(r"^([^/]+)/(?:[^/]+/)?\1/", r"\1.", key)
+        tensors[key] = dataset[...] if dataset.dtype.kind in "biufc" else None
+    if "layer_names" in file.attrs and options.layers is options.head is None:
+        listed = [
+            name for name in _names(file, "layer_names") if _names(file[name], "weight_names")
+        ]
+        if all({f"{name}.kernel", f"{name}.kernel:0"} & tensors.keys() for name in listed):
+            options = replace(options, layers=tuple(listed))
+    return chain_weights(tensors, options, usual="in-out" if is_keras else None)
+
+
+def _keras3_key(layer: str, position: int) -> str:
+    if layer.startswith("optimizer") or "seed_generator" in layer:
+        return f"optimizer/{layer}/{position}"
+    if not re.fullmatch(r"(.*/)?dense(_\d+)?", layer) or position > 1:
+        raise InputError(f"{layer} is not a plain Dense layer; save the whole model as .keras")
+    return f"{layer}.{('kernel', 'bias')[position]}"

@@ -1,0 +1,156 @@
+"""The values in a graph that do not vary with the input: stored, external or computed."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+
+import numpy as np
+import onnx
+from onnx import helper, numpy_helper, shape_inference
+
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.formats.onnx.graph import SHAPE_QUERIES, Graph, Node
+from lipsdp_lib.formats.unpacking import Budget, refuse_placeholder
+
+ARITHMETIC = ("Add", "Sub", "Mul", "Div")
+# Deterministic, and with a result whose size is known before it is computed.
+_FOLDABLE = {
+    *ARITHMETIC,
+    *("Abs", "Neg", "Reciprocal", "Sqrt", "Pow", "Exp", "Log", "Sign", "Max", "Min", "Sum"),
+    *("Relu", "Sigmoid", "Softplus", "Tanh", "Clip", "Equal", "Greater", "Less", "Not", "Where"),
+    *("MatMul", "Gemm", "ReduceL1", "ReduceL2", "ReduceMax", "ReduceMean", "ReduceMin"),
+    *("ReduceProd", "ReduceSum", "ReduceSumSquare", "DequantizeLinear", "Cast", "CastLike"),
+    *("Identity", "Concat", "Gather", "Slice", "Split", "Squeeze", "Unsqueeze", "Reshape"),
+    *("Flatten", "Transpose", "Expand", "Tile", "ConstantOfShape", "EyeLike", "Trilu"),
+}
+_LITERALS = {"value_float": "f4", "value_floats": "f4", "value_int": "i8", "value_ints": "i8"}
+
+
+class Constants:
+    """Evaluates on demand. `shapes` holds those of the varying values passed so far."""
+
+    def __init__(self, graph: Graph, path: Path) -> None:
+        self.graph, self._path = graph, path
+        self.shapes: dict[str, tuple[int, ...]] = {}
+        self.computed_floats = False
+        self._values: dict[str, np.ndarray] = {}
+        self._budget = Budget()
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        if name not in self._values:
+            if name in self.graph.initializers:
+                self._values[name] = self._stored(self.graph.initializers[name])
+            else:
+                nodes, _ = self.graph.ancestry(name, self.graph.varying | set(self._values))
+                for node in filter(nodes.__contains__, self.graph.nodes):
+                    self._evaluate(node)
+        return self._values[name]
+
+    def _evaluate(self, node: Node) -> None:
+        try:
+            if node.kind == "Constant":
+                results = [self._literal(node)]
+            elif node.kind in SHAPE_QUERIES:
+                results = [self._query(node)]
+            elif node.kind in _FOLDABLE:
+                results = self._computed(node)
+            else:
+                raise InputError("this operator is not supported in computing a constant")
+        except InputError as error:
+            raise InputError(f"{node}: {error}") from None
+        self._values.update(zip(node.outputs, results, strict=True))
+
+    def _literal(self, node: Node) -> np.ndarray:
+        ((kind, value),) = node.attributes.items()
+        if kind == "value":
+            return self._stored(value)
+        if kind not in _LITERALS:
+            raise InputError(f"{kind} is not supported")
+        return np.array(value, _LITERALS[kind])
+
+    def _query(self, node: Node) -> np.ndarray:
+        (name,) = node.inputs
+        if name in self.graph.varying and name not in self.shapes:
+            raise InputError(f"it needs the shape of {name}, which is not on the chain")
+        shape = self.shapes[name] if name in self.shapes else self[name].shape
+        if node.kind == "Size":
+            return np.array(math.prod(shape), np.int64)
+        return np.array(shape[node.attributes.get("start") : node.attributes.get("end")], np.int64)
+
+    def _computed(self, node: Node) -> list[np.ndarray]:
+        from onnx.reference import ReferenceEvaluator
+
+        proto, opset = node.proto, node.opset
+        operands = [self[name] if name else None for name in node.inputs]
+        for value in node.attributes.values():
+            if isinstance(value, onnx.TensorProto) and value.data_location == value.EXTERNAL:
+                raise InputError("external data in this attribute is not supported")
+        if node.kind in ARITHMETIC and opset < 7:
+            first, second = (self[name] for name in node.inputs)
+            operands[1] = legacy_aligned(second, first.ndim, node)
+            proto, opset = helper.make_node(node.kind, ["a", "b"], node.outputs), 7
+        feed = {n: v for n, v in zip(proto.input, operands, strict=True) if v is not None}
+        self._charge(Node(proto, opset), feed)
+        values = [helper.make_empty_tensor_value_info(name) for name in (*feed, *proto.output)]
+        graph = helper.make_graph([proto], "constant", values[: len(feed)], values[len(feed) :])
+        with np.errstate(all="ignore"):  # NaN and infinity are refused where they are used
+            results = ReferenceEvaluator(graph, opsets={"": opset}).run(None, feed)
+        arrays = [np.asarray(result) for result in results]
+        self.computed_floats |= any(array.dtype.kind not in "iub" for array in arrays)
+        return arrays
+
+    def _charge(self, node: Node, feed: dict[str, np.ndarray]) -> None:
+        types = {
+            name: helper.make_tensor_type_proto(helper.np_dtype_to_tensor_dtype(v.dtype), v.shape)
+            for name, v in feed.items()
+        }
+        small = {name: numpy_helper.from_array(v) for name, v in feed.items() if v.size <= 64}
+        inferred = shape_inference.infer_node_outputs(node.schema, node.proto, types, small)
+        for name in node.outputs:
+            tensor = inferred.get(name, onnx.TypeProto()).tensor_type
+            axes = tensor.shape.dim
+            if not tensor.HasField("shape") or not all(a.HasField("dim_value") for a in axes):
+                raise InputError("the size of its result is not known beforehand")
+            self._budget.spend_on_array(axis.dim_value for axis in axes)
+
+    def _stored(self, tensor: onnx.TensorProto) -> np.ndarray:
+        self._budget.spend_on_array(tensor.dims)
+        if tensor.data_location == tensor.EXTERNAL:
+            raw = self._external(tensor)
+            tensor = onnx.TensorProto(dims=tensor.dims, data_type=tensor.data_type, raw_data=raw)
+        return numpy_helper.to_array(tensor)
+
+    def _external(self, tensor: onnx.TensorProto) -> bytes:
+        entries = {entry.key: entry.value for entry in tensor.external_data}
+        location = entries.get("location", "")
+        file = (self._path.parent / location).resolve()
+        # A model that is itself a link, as in a download cache, also has the folder it points to.
+        folders = (self._path.parent.resolve(), self._path.resolve().parent)
+        if Path(location).is_absolute() or not any(map(file.is_relative_to, folders)):
+            raise InputError(f"external data {location} lies outside the model's folder")
+        if not file.is_file():
+            raise InputError(f"external data {location} is missing")
+        size = math.prod(tensor.dims) * helper.tensor_dtype_to_np_dtype(tensor.data_type).itemsize
+        if size < 0 or int(entries.get("length", size)) != size:
+            raise InputError(f"the external data of {tensor.name} does not fit its shape")
+        with file.open("rb") as stream:
+            try:
+                refuse_placeholder(stream.read(256))
+            except InputError as error:
+                raise InputError(f"external data {location} {error}") from None
+            stream.seek(int(entries.get("offset", 0)))
+            raw = stream.read(size)
+        if len(raw) < size:
+            raise InputError(f"external data {location} is cut short")
+        return raw
+
+
+def legacy_aligned(second: np.ndarray, rank: int, node: Node) -> np.ndarray:
+    """Before opset 7, `axis` says where the second operand's axes start within the first's."""
+    axis = node.attributes.get("axis")
+    if axis is None or not node.attributes.get("broadcast") or second.size == 1:
+        return second
+    if not 0 <= axis <= rank - second.ndim:
+        raise InputError(f"axis {axis} does not fit its operands")
+    return second.reshape(second.shape + (1,) * (rank - axis - second.ndim))

@@ -1,0 +1,127 @@
+"""Recognise SiLU and GELU where an exporter has spelled them out as x times a gate of x.
+
+Exporters order the factors in many ways. So the subgraph is multiplied out, as a polynomial in x
+and its one gate, and compared with the definitions.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from itertools import product
+
+from lipsdp_lib.activations import Activation
+from lipsdp_lib.formats.onnx.constants import Constants
+from lipsdp_lib.formats.onnx.graph import Graph, Node
+from lipsdp_lib.formats.stack import Stack
+
+Polynomial = dict[tuple[int, int], float]  # (power of x, power of the gate) -> coefficient
+_X, _GATE, _BOTH, _ONE = (1, 0), (0, 1), (1, 1), (0, 0)
+_RATE = math.sqrt(2 / math.pi)
+# For each gate: the activation, the gate's argument, and the whole expression.
+_FORMS: dict[str, tuple[str, Polynomial, Polynomial]] = {
+    "Sigmoid": ("silu", {_X: 1}, {_BOTH: 1}),
+    "Erf": ("gelu", {_X: math.sqrt(0.5)}, {_X: 0.5, _BOTH: 0.5}),
+    "Tanh": ("gelu_tanh", {_X: _RATE, (3, 0): _RATE * 0.044715}, {_X: 0.5, _BOTH: 0.5}),
+}
+CONSTANT_TOLERANCE = 2e-7  # single precision; the activations' slopes have room for this
+_MOST_NODES = 12
+
+
+@dataclass(frozen=True)
+class Gated:
+    """`output` = `factor` · `activation`(`source`)."""
+
+    source: str
+    output: str
+    activation: Activation
+    factor: float
+
+    def apply(self, stack: Stack) -> None:
+        stack.activate(self.activation)
+        stack.scale(self.factor)
+        stack.note(f"a subgraph that spells out {self.activation} is read as that activation")
+
+
+class _MismatchError(Exception):
+    pass
+
+
+def match_gated(node: Node, graph: Graph, constants: Constants) -> Gated | None:
+    if node.kind != "Mul":
+        return None
+    source = node.outputs[0]
+    for _ in range(_MOST_NODES):  # x lies on every path back from the product
+        if source not in graph.producers:
+            break
+        source = next(name for name in graph.producers[source].inputs if name in graph.varying)
+        try:
+            return _Expansion(source, graph, constants).gated(node.outputs[0])
+        except _MismatchError:
+            continue
+    return None
+
+
+class _Expansion:
+    def __init__(self, source: str, graph: Graph, constants: Constants) -> None:
+        self._source, self._graph, self._constants = source, graph, constants
+        self._gates: list[tuple[str, Polynomial]] = []
+        self._visits = 0
+
+    def gated(self, output: str) -> Gated:
+        whole = self._expand(output)
+        if len(self._gates) != 1:
+            raise _MismatchError
+        ((kind, argument),) = self._gates
+        name, wanted_argument, wanted = _FORMS[kind]
+        factor = whole.get(_BOTH, 0) / wanted[_BOTH]
+        same_gate = argument.keys() == wanted_argument.keys() and all(
+            math.isclose(argument[term], value, rel_tol=CONSTANT_TOLERANCE)
+            for term, value in wanted_argument.items()
+        )
+        if not same_gate or whole != {term: factor * value for term, value in wanted.items()}:
+            raise _MismatchError
+        return Gated(self._source, output, Activation(name), factor)
+
+    def _expand(self, name: str) -> Polynomial:
+        if name == self._source:
+            return {_X: 1.0}
+        if name not in self._graph.varying:
+            return {_ONE: self._scalar(name)}
+        self._visits += 1
+        node = self._graph.producers.get(name)
+        if node is None or self._visits > _MOST_NODES or node.proto.attribute:
+            raise _MismatchError
+        if node.kind in _FORMS:
+            self._gates.append((node.kind, self._expand(node.inputs[0])))
+            return {_GATE: 1.0}
+        if node.kind not in ("Add", "Mul", "Div", "Pow"):
+            raise _MismatchError
+        a, b = map(self._expand, node.inputs)
+        if node.kind == "Add":
+            return {term: a.get(term, 0) + b.get(term, 0) for term in a | b}
+        if node.kind == "Mul":
+            return _times(a, b)
+        if node.kind == "Div" and b.keys() == {_ONE} and b[_ONE]:
+            return _times(a, {_ONE: 1 / b[_ONE]})
+        if node.kind == "Pow" and b == {_ONE: 3}:
+            return _times(a, _times(a, a))
+        raise _MismatchError
+
+    def _scalar(self, name: str) -> float:
+        _, names = self._graph.ancestry(name)
+        if not self._graph.varying.isdisjoint(names):  # it needs a shape that is not known yet
+            raise _MismatchError
+        value = self._constants[name]
+        if value.shape not in ((), (1,)):
+            raise _MismatchError
+        return float(value.item())
+
+
+def _times(a: Polynomial, b: Polynomial) -> Polynomial:
+    if len(a) * len(b) > 4:
+        raise _MismatchError
+    result: Polynomial = {}
+    for (i, j), (k, m) in product(a, b):
+        result[i + k, j + m] = result.get((i + k, j + m), 0) + a[i, j] * b[k, m]
+    return result

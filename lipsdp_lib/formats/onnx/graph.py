@@ -1,0 +1,104 @@
+"""An ONNX graph, indexed by what produces each value and whether it varies with the input."""
+
+from __future__ import annotations
+
+from collections.abc import Container
+from functools import cached_property
+from typing import Any
+
+import onnx
+from onnx import TensorProto, defs, helper
+
+from lipsdp_lib.errors import InputError
+
+FLOAT_TYPES = (TensorProto.FLOAT, TensorProto.DOUBLE, TensorProto.FLOAT16, TensorProto.BFLOAT16)
+SHAPE_QUERIES = ("Shape", "Size")
+_STANDARD_DOMAINS = ("", "ai.onnx")
+_NEWEST_CHECKED = 29  # an operator that is redefined after this opset may mean something else
+
+
+class Node:
+    def __init__(self, proto: onnx.NodeProto, opset: int) -> None:
+        self.proto, self.opset = proto, opset
+        self.inputs, self.outputs = list(proto.input), list(proto.output)
+        standard = proto.domain in _STANDARD_DOMAINS
+        self.kind = proto.op_type if standard else f"{proto.domain}.{proto.op_type}"
+
+    @cached_property
+    def schema(self) -> defs.OpSchema:
+        if not defs.has(self.kind, self.opset):
+            raise InputError(f"opset {self.opset} has no such operator")
+        schema = defs.get_schema(self.kind, self.opset)
+        if schema.since_version > _NEWEST_CHECKED or self.opset > defs.onnx_opset_version():
+            raise InputError(f"opset {self.opset} is too new; export at an earlier one")
+        if not schema.min_input <= len(self.inputs) <= schema.max_input:
+            raise InputError(f"it cannot take {len(self.inputs)} inputs at opset {self.opset}")
+        return schema
+
+    @cached_property
+    def attributes(self) -> dict[str, Any]:
+        """The attributes, with the defaults that the specification gives at this opset."""
+        known = self.schema.attributes
+        values = {name: a.default_value for name, a in known.items() if a.default_value.type}
+        for attribute in self.proto.attribute:
+            if attribute.name not in known or attribute.type != int(known[attribute.name].type):
+                raise InputError(f"its attribute {attribute.name} does not fit opset {self.opset}")
+            values[attribute.name] = attribute
+        return {name: helper.get_attribute_value(value) for name, value in values.items()}
+
+    def __str__(self) -> str:
+        return f"{self.kind} node {self.proto.name or self.outputs[0]!r}"
+
+
+class Graph:
+    def __init__(self, model: onnx.ModelProto) -> None:
+        graph = model.graph
+        opsets = {item.version for item in model.opset_import if item.domain in _STANDARD_DOMAINS}
+        if 0 < model.ir_version < 3 and not opsets:
+            opsets = {1}  # these files predate opsets
+        if not graph.output or len(opsets) != 1:
+            raise InputError("is cut short or not ONNX: it lacks a graph or a single opset")
+        if graph.sparse_initializer:
+            raise InputError("sparse initializers are not supported; export dense weights")
+        self.nodes = [Node(proto, min(opsets)) for proto in graph.node]
+        self.initializers = {tensor.name: tensor for tensor in graph.initializer}
+        if len(self.initializers) < len(graph.initializer):
+            raise InputError("two initializers have the same name")
+        # Old files list every initializer among the inputs as well.
+        self.inputs = {
+            item.name: item for item in graph.input if item.name not in self.initializers
+        }
+        self.outputs = [item.name for item in graph.output]
+        self.producers: dict[str, Node] = {}
+        self.varying = set(self.inputs)
+        for node in self.nodes:
+            self._add(node)
+
+    def ancestry(self, name: str, known: Container[str] = ()) -> tuple[set[Node], set[str]]:
+        """The nodes and values that `name` is computed from, back to those that are `known`."""
+        nodes, names, waiting = set(), set(), [name]
+        while waiting:
+            if (name := waiting.pop()) not in names and name not in known:
+                names.add(name)
+                if node := self.producers.get(name):
+                    nodes.add(node)
+                    waiting += node.inputs
+        return nodes, names
+
+    def _is_defined(self, name: str) -> bool:
+        return name in self.producers or name in self.initializers or name in self.inputs
+
+    def _add(self, node: Node) -> None:
+        for name in filter(None, node.inputs):
+            if not self._is_defined(name):
+                raise InputError(f"{node} uses {name!r} before anything defines it")
+        # A subgraph can read any value without listing it.
+        if any(item.HasField("g") or item.graphs for item in node.proto.attribute):
+            raise InputError(f"{node}: control flow is not supported")
+        varies = node.kind not in SHAPE_QUERIES and not self.varying.isdisjoint(node.inputs)
+        for name in filter(None, node.outputs):
+            if self._is_defined(name):
+                raise InputError(f"{name!r} is defined twice")
+            self.producers[name] = node
+            if varies:
+                self.varying.add(name)
