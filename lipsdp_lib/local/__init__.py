@@ -1,0 +1,1 @@
+"""Bounds on a region of inputs: slopes for each neuron, a proof for each box, and the search."""

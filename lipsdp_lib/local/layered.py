@@ -1,0 +1,74 @@
+"""One box's program on the chain of cliques, for when most of a deep network is nonlinear.
+
+Eliminating a few linear neurons would then make a large program dense. They stay instead, with a
+least radius that keeps their multipliers finite. The solver only suggests γ: the closed form
+proves it, on the true slopes.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lipsdp_lib.local.closed_form import Proof, prove_closed_form
+from lipsdp_lib.local.elimination import HEADROOM
+from lipsdp_lib.local.power import suggest
+from lipsdp_lib.local.sectors import Layers, Sectors
+from lipsdp_lib.result import Status
+from lipsdp_lib.sdp.chain import Chain
+from lipsdp_lib.solver.build import chain_program, with_narrow_input
+from lipsdp_lib.solver.interior import solve
+
+_LEAST_RADIUS = 1e-4  # relative to the centre
+_START_LOAD = 0.7
+
+
+def solve_layered(
+    layers: Layers, sectors: Sectors, *, tolerance: float, deadline: float | None
+) -> tuple[Proof | None, Status]:
+    pairs = zip(sectors.centres, sectors.radii, strict=True)
+    wide = Sectors(sectors.centres, [np.maximum(r, _LEAST_RADIUS * np.abs(c)) for c, r in pairs])
+    wishes = suggest(layers, wide, 16).log2_multipliers
+    (start,) = prove_closed_form(layers, wide, wishes, _START_LOAD)
+    if start is None:
+        return None, Status.STALLED
+
+    # γ (w² − u²) is γ / (2r²) times the paper's term. Units that bring that near 1 scale the chain.
+    radii = np.hstack(wide.radii)[0]
+    live = radii > 0
+    log2_weights, units = np.zeros(len(live)), np.zeros(len(live), dtype=np.int64)
+    log2_weights[live] = 2 * np.log2(radii[live]) + 1
+    log2_paper = (np.log2(start.mantissas[live]) + start.exponents[live]) - log2_weights[live]
+    units[live] = -np.round(log2_paper / 2)
+    output_unit = round(start.log2_bound)
+    gamma_ell = HEADROOM * 4 ** (start.log2_bound - output_unit)
+    first = gamma_ell * np.append(np.exp2(log2_paper + 2 * units[live]), 1)
+
+    chain = with_narrow_input(_chain(layers, wide, units, output_unit))
+    solution = solve(chain_program(chain), first, tolerance, deadline)
+    wishes[0, live] = np.log2(solution.gamma[:-1] / solution.gamma[-1]) - 2 * units[live]
+    (proof,) = prove_closed_form(layers, sectors, wishes + log2_weights, most_load=1.0)
+    return proof, solution.status
+
+
+def _chain(layers: Layers, sectors: Sectors, units: np.ndarray, output_unit: int) -> Chain:
+    """The live neurons of every layer, the last included, followed by an identity."""
+    weights, lower, upper = [], [], []
+    kept, exponents = np.ones(layers.inputs, dtype=bool), [np.zeros(layers.inputs, dtype=np.int64)]
+    for weight, exponent, (c,), (r,), unit in zip(
+        layers.weights,
+        layers.exponents,
+        sectors.centres,
+        sectors.radii,
+        layers.split(units),
+        strict=True,
+    ):
+        columns, kept = kept, r > 0
+        powers = exponent + exponents[-1] - unit[kept, None]
+        weights.append(np.ldexp(weight[kept][:, columns], powers))
+        lower.append((c - r)[kept])
+        upper.append((c + r)[kept])
+        exponents.append(unit[kept])
+    weights.append(np.diag(np.ldexp(1.0, exponents[-1] - output_unit)))
+    exponents.append(np.full(len(exponents[-1]), output_unit))
+    errors = tuple(np.zeros_like(weight) for weight in weights)
+    return Chain(tuple(weights), errors, tuple(lower), tuple(upper), tuple(exponents))
