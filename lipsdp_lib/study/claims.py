@@ -211,6 +211,8 @@ def _race(pairs: pd.DataFrame) -> str:
         return "no cell at these depths"
     decided = (pairs.faster != "").sum()
     evidence = f"faster in {(pairs.faster == 'chordal').sum()} of {decided} decided cells"
+    if inferred := (pairs.inferred & (pairs.faster != "")).sum():
+        evidence += f" ({inferred} inferred from a smaller cell that hit the cap)"
     if pairs.both_solved.any():
         speedup = pairs[pairs.both_solved].speedup.median()
         evidence += f"; median speed-up {speedup:.3g}× where both finished"

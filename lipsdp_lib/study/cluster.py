@@ -30,7 +30,7 @@ def connect(scheduler: str | None, workers: int) -> Iterator[Client]:
 
     if scheduler:
         try:
-            client = Client(scheduler, set_as_default=False)
+            client = Client(scheduler)
         except (OSError, ValueError) as error:
             raise InputError(f"no Dask scheduler answers at {scheduler!r}: {error}") from None
         with client:
@@ -47,7 +47,7 @@ def connect(scheduler: str | None, workers: int) -> Iterator[Client]:
             memory_limit=0,  # the solves run in children, under a cap of their own
             silence_logs=logging.CRITICAL,
         ) as cluster,
-        Client(cluster, set_as_default=False) as client,
+        Client(cluster) as client,
     ):
         yield client
 

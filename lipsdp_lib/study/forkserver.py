@@ -1,6 +1,7 @@
 """The server behind `runner.run_capped`: fork a child for each request, watch it, and reply."""
 
 import ctypes
+import gc
 import importlib
 import os
 import pickle
@@ -29,6 +30,7 @@ def serve(preload: list[str]) -> None:
     for module in preload:
         with suppress(ImportError):  # the child that needs the module reports it
             importlib.import_module(module)
+    gc.freeze()  # else each child's first collection would copy every page of the imports
     with suppress(EOFError, BrokenPipeError):
         while True:
             pickle.dump(_supervise(requests, replies, *pickle.load(requests)), replies)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.study.cells import NATIVE, PROGRAMS
-from lipsdp_lib.study.rows import read_rows, to_text
+from lipsdp_lib.study.rows import SKIPPED, read_rows, to_text
 
 NETWORK = ["width", "depth"]
 _TEXT = ("method", "solver", "status", "cpu", "versions", "finished", "witness", "detail")
@@ -41,7 +41,8 @@ def paired(runs: pd.DataFrame, solver: str = NATIVE) -> pd.DataFrame:
     """One row a cell, with the columns of both programs (`seconds_chordal`, `seconds_lipsdp`).
 
     `faster` names the winner where the rows decide it: it finished, and the other took longer or
-    was still running by then. A skipped or failed solve decides nothing.
+    was still running by then. A skipped cell is `inferred` to need the whole time cap, as a smaller
+    one did. A failed solve decides nothing.
     """
     both = programs(runs, solver)
     pairs = both[both.method == "chordal"].merge(
@@ -50,13 +51,21 @@ def paired(runs: pd.DataFrame, solver: str = NATIVE) -> pd.DataFrame:
     pairs["both_solved"] = pairs.solved_chordal & pairs.solved_lipsdp
     pairs["speedup"] = pairs.seconds_lipsdp / pairs.seconds_chordal
     pairs["difference"] = (pairs.value_chordal / pairs.value_lipsdp - 1).abs()
-    timed = {m: pairs[f"status_{m}"].isin(["optimal", "time_limit"]) for m in PROGRAMS}
+    pairs["inferred"] = (pairs.status_chordal == SKIPPED) | (pairs.status_lipsdp == SKIPPED)
     wins = [
-        pairs.solved_chordal & timed["lipsdp"] & (pairs.speedup > 1),
-        pairs.solved_lipsdp & timed["chordal"] & (pairs.speedup <= 1),
+        pairs[f"solved_{own}"] & (pairs[f"seconds_{own}"] < _at_least(pairs, other))
+        for own, other in (PROGRAMS, PROGRAMS[::-1])
     ]
     pairs["faster"] = np.select(wins, PROGRAMS, "")
     return pairs
+
+
+def _at_least(pairs: pd.DataFrame, method: str) -> pd.Series:
+    """The least time that the method needs in each cell, where the rows tell."""
+    status, detail = pairs[f"status_{method}"], pairs[f"detail_{method}"].fillna("")
+    seconds = pairs[f"seconds_{method}"].where(status.isin(["optimal", "time_limit"]))
+    too_slow = (status == SKIPPED) & detail.str.contains("time_limit")
+    return seconds.mask(too_slow, pairs[f"time_cap_{method}"])
 
 
 def values(runs: pd.DataFrame) -> pd.DataFrame:

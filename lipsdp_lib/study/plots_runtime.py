@@ -76,7 +76,7 @@ def speedup(runs: pd.DataFrame) -> Figure:
         1.3 + 0.36 * pairs.width.nunique(),
     )
     figure, axes = plt.subplots(1, max(len(taus), 1), figsize=size, squeeze=False)
-    measured = pairs.both_solved | (pairs.faster != "")
+    measured = pairs.both_solved | ((pairs.faster != "") & ~pairs.inferred)
     prefix = np.where(pairs.both_solved, "", np.where(pairs.faster == "chordal", ">", "<"))
     ratio = [f"{value:.0f}" if value >= 9.95 else f"{value:.1f}" for value in pairs.speedup]
     why = pairs.status_lipsdp.map({SKIPPED: "skip", "time_limit": "cap"}).fillna("fail")

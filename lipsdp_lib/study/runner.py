@@ -43,7 +43,8 @@ def run_capped(
     request = pickle.dumps((pickle.dumps((function, arguments)), time_cap, memory_cap_mb))
     idle = _idle[threads, tuple(preload)]
     server = _take(idle) or _start(threads, preload)
-    assert server.stdin and server.stdout
+    assert server.stdin
+    assert server.stdout
     try:
         server.stdin.write(request)
         server.stdin.flush()
