@@ -94,7 +94,7 @@ def _relu_layers(network: Network) -> list[tuple[Floats, Floats]]:
     if names[-1] != "none" or not set(names) <= {"relu", "none"}:
         found = ", ".join(dict.fromkeys(names[:-1])) or "nothing"
         raise InputError(
-            f".nnet holds only ReLU with a linear output, not {found} with {names[-1]} on the output"
+            f".nnet holds only ReLU and a linear output, not {found} and {names[-1]} on the output"
         )
     layers: list[tuple[Floats, Floats]] = []
     for k, (weight, bias) in enumerate(zip(network.weights, network.biases, strict=True)):

@@ -13,7 +13,7 @@ from typing import Any
 
 from lipsdp_lib.activations import Activation
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.formats.options import Options, listed_activations
+from lipsdp_lib.formats.options import Options
 from lipsdp_lib.formats.stack import Stack
 from lipsdp_lib.formats.state_dict import read_tensors
 from lipsdp_lib.formats.tensors import Tensors
@@ -59,25 +59,23 @@ def read(data: bytes, path: Path, options: Options) -> Network:
     kind, layers = _actor_layers(tensors)
     activation = _activation(keywords, options, "tanh" if kind == "PPO or A2C" else "relu")
     plain = chain_weights(tensors, Options(activation, layers=layers), usual="out-in")
+    options.confirm_activation(plain)
+    if plain.activations[-1].name != "none":
+        raise InputError("--activation is for the hidden layers; the archive decides the output's")
     stack = Stack(plain.sizes[0])
-    stack.note(f"only the {kind} actor is read, from the flattened observation to its output")
-    for note in plain.notes:
+    for note in (f"only the {kind} actor is read, without sampling or clipping", *plain.notes):
         stack.note(note)
     for weight, bias, phi in zip(plain.weights, plain.biases, plain.activations, strict=True):
         stack.dense(weight, bias)
-        stack.activate(phi if plain.depth > 1 else Activation("none"))
-    if kind == "SAC or TD3" or (kind == "PPO or A2C" and keywords.get("squash_output")):
-        if plain.activations[-1].name not in ("none", "tanh") and plain.depth > 1:
-            raise InputError("--activation contradicts the tanh that this actor ends in")
-        if "actor.log_std" in tensors and "actor.mu.0.weight" in tensors:  # SAC with gSDE
-            limit = float(keywords.get("clip_mean", 2.0))
-            stack.activate(Activation("clip", (-limit, limit)))
-        if plain.activations[-1].name == "none" or plain.depth == 1:
-            stack.activate(Activation("tanh"))
+        stack.activate(phi)
+    if "actor.log_std" in tensors and "actor.mu.0.weight" in tensors:  # SAC with gSDE
+        limit = float(keywords.get("clip_mean", 2.0))
+        stack.activate(Activation("clip", (-limit, limit)))
+    if kind == "SAC or TD3" or keywords.get("squash_output"):
+        stack.activate(Activation("tanh"))
         stack.note("the action is squashed to [−1, 1]; its rescaling to the action box is left out")
     stack.note("VecNormalize, image scaling and one-hot encoding of observations are left out")
-    network = stack.network()
-    return options.confirm_activation(network) if "activation_fn" in keywords else network
+    return stack.network()
 
 
 def _refuse_custom_parts(settings: dict[str, Any], tensors: Tensors) -> None:
@@ -112,8 +110,7 @@ def _activation(keywords: dict[str, Any], options: Options, default: str) -> Any
             f"stores no activation; give one with --activation (the library's default is {default})"
         )
     if stored is None:
-        listed = listed_activations(options.activation or [])
-        return listed[0] if len(listed) == 1 else listed
+        return options.activation
     match = re.fullmatch(r"<class 'torch\.nn\.modules\.activation\.(\w+)'>", str(stored))
     if match is None or match[1] not in _ACTIVATIONS:
         raise InputError(f"the activation {stored} is not supported")

@@ -68,7 +68,7 @@ def select_layers(tensors: Tensors, options: Options) -> tuple[list[StoredLayer]
 
 def numbering_is_uneven(layers: list[StoredLayer]) -> bool:
     """Whether some numbers are adjacent and others not, as in 0, 1, 3."""
-    numbers = [_numbers(layer.name) for layer in layers]
+    numbers = [numbers_in(layer.name) for layer in layers]
     steps = {b[-1] - a[-1] for a, b in pairwise(numbers) if a and b and a[:-1] == b[:-1]}
     return 1 in steps and len(steps) > 1
 
@@ -92,7 +92,7 @@ def _pair_up(arrays: dict[str, np.ndarray]) -> dict[str, StoredLayer]:
 
 def _pair_by_position(arrays: dict[str, np.ndarray]) -> dict[str, StoredLayer]:
     """A plain list of arrays, in which each bias comes right after its matrix."""
-    keys = sorted(arrays, key=_numbers)
+    keys = sorted(arrays, key=numbers_in)
     layers = {key: StoredLayer(key, key, arrays[key]) for key in keys if arrays[key].ndim > 1}
     for before, key in pairwise(keys):
         if key not in layers and before in layers:
@@ -165,14 +165,14 @@ def _in_numeric_order(layers: list[StoredLayer], tensors: Tensors) -> list[Store
     if not layers:
         raise InputError(f"holds no weight matrices (it holds {listing(tensors) or 'nothing'})")
     stems = {re.sub(r"[._]?\d+", "", layer.name) for layer in layers}
-    if len(stems) > 1 or len({_numbers(layer.name) for layer in layers}) < len(layers):
+    if len(stems) > 1 or len({numbers_in(layer.name) for layer in layers}) < len(layers):
         names = listing((f"{layer.name} {layer.weight.shape}" for layer in layers), 40)
         raise InputError(
             f"the names do not give one chain: {names}; list the layers in order with --layers, "
             "or choose one network by its prefix with --head"
         )
-    return sorted(layers, key=lambda layer: _numbers(layer.name))
+    return sorted(layers, key=lambda layer: numbers_in(layer.name))
 
 
-def _numbers(name: str) -> tuple[int, ...]:
+def numbers_in(name: str) -> tuple[int, ...]:
     return tuple(int(digits) for digits in re.findall(r"\d+", name))

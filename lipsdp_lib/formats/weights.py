@@ -2,38 +2,24 @@
 
 from __future__ import annotations
 
-import re
 from itertools import pairwise
 
 import numpy as np
 
 from lipsdp_lib.activations import Activation
 from lipsdp_lib.errors import InputError
+from lipsdp_lib.formats.named_activations import activation_texts, named_activations
 from lipsdp_lib.formats.options import LAYOUTS, Options, is_bare_prelu, listed_activations
 from lipsdp_lib.formats.tensors import StoredLayer, Tensors, numbering_is_uneven, select_layers
 from lipsdp_lib.formats.wording import listing
 from lipsdp_lib.network import ActivationSpec, Network
-
-_ACTIVATION_KEY = re.compile(
-    r"(?:.*[./])?(?:hidden_)?(?:act|activations?|nonlinearity)(?:_?(?:fc?n|func|function)s?)?"
-    r"(?:[._]?(\d+))?",
-    re.IGNORECASE,
-)
-_MATLAB_NAMES = {
-    "purelin": "none",
-    "poslin": "relu",
-    "tansig": "tanh",
-    "logsig": "sigmoid",
-    "satlin": "clip:0:1",
-    "satlins": "clip:-1:1",
-}
 
 
 def chain_weights(tensors: Tensors, options: Options, *, usual: str | None = None) -> Network:
     """`usual` is the layout that the file's writer always uses, where there is one."""
     options.allow("activation", "layout", "layers", "head")
     layers, left_out = select_layers(tensors, options)
-    order = listing((layer.name for layer in layers), 20)
+    order = listing((layer.key for layer in layers), 20)
     prelus = _take_prelus(layers) if is_bare_prelu(options.activation) else None
     for layer in layers:
         _check_numbers(layer)
@@ -41,14 +27,17 @@ def chain_weights(tensors: Tensors, options: Options, *, usual: str | None = Non
     weights = [layer.weight if layout == "out-in" else layer.weight.T for layer in layers]
     biases = [layer.bias for layer in layers]
     notes = [f"read as a plain chain of {order}, each stored as ({layout.replace('-', ', ')})"]
-    if bare := [layer.name for layer in layers if layer.bias is None]:
-        notes.append(f"no bias is stored for {listing(bare)}: taken as 0")
+    if bare := [layer.key for layer in layers if layer.bias is None]:
+        which = "any layer" if len(bare) == len(layers) else listing(bare)
+        notes.append(f"no bias is stored for {which}: taken as 0")
 
-    texts = _activation_texts(tensors, left_out) if options.layers is options.head is None else {}
+    texts = activation_texts(tensors)
     if left_out := [key for key in left_out if key not in texts]:
         notes.append(f"left out, so no part of the bound: {listing(left_out)}")
-    if stored := _stored_activations(texts, options, notes):
+    if stored := named_activations(texts, len(layers), options, notes):
         return options.confirm_activation(Network(weights, biases, stored, notes=notes))
+    if len(layers) == 1:
+        notes.append('there is no hidden layer; an activation on the output is given as "relu,"')
     return Network(weights, biases, prelus or _given_activations(layers, options), notes=notes)
 
 
@@ -113,42 +102,9 @@ def _first_fault(layers: list[StoredLayer], layout: str) -> str | None:
     return None
 
 
-def _activation_texts(tensors: Tensors, keys: list[str]) -> dict[str, str]:
-    found = [
-        (int(match[1] or 0), key, text)
-        for key in keys
-        if isinstance(text := tensors[key], str) and (match := _ACTIVATION_KEY.fullmatch(key))
-    ]
-    return {key: text for _, key, text in sorted(found)}
-
-
-def _stored_activations(
-    texts: dict[str, str], options: Options, notes: list[str]
-) -> ActivationSpec | None:
-    names = [name.strip().lower() for text in texts.values() for name in text.split(",")]
-    names = [_MATLAB_NAMES.get(name, name) for name in names if name]
-    if len(names) > 1 and names[-1] == "softmax":
-        names[-1] = "none"
-        notes.append("the final softmax is left out: the bound is on the logits")
-    for k, name in enumerate(names):
-        if ":" not in name and (name == "prelu" or Activation.parse(name).name == "leaky_relu"):
-            names[k] = _with_given_slope(name, options)
-    return ",".join(names) or None
-
-
-def _with_given_slope(name: str, options: Options) -> str:
-    """Libraries differ on the default slope of a leaky ReLU, so the user must give it."""
-    given = listed_activations(options.activation or [])
-    slopes = {phi.parameters for phi in given if phi.name == "leaky_relu"}
-    if len(slopes) != 1:
-        raise InputError(f"names {name} but not its slope; give --activation leaky_relu:SLOPE")
-    return f"leaky_relu:{slopes.pop()[0]!r}"
-
-
 def _given_activations(layers: list[StoredLayer], options: Options) -> ActivationSpec:
     if len(layers) == 1:
-        # With no hidden layer, an activation can only be meant for the output.
-        return listed_activations(options.activation or "none")
+        return options.activation or "none"
     if options.activation is None:
         raise InputError("stores no activation; give one with --activation, such as relu or tanh")
     by_number = options.layers is None and layers[0].name != layers[0].key
@@ -158,7 +114,7 @@ def _given_activations(layers: list[StoredLayer], options: Options) -> Activatio
         and numbering_is_uneven(layers)
     ):
         raise InputError(
-            f"the layers {listing(layer.name for layer in layers)} are unevenly numbered, so a "
+            f"the layers {listing(layer.key for layer in layers)} are unevenly numbered, so a "
             "layer or an activation may be missing; give --activation with one entry a layer"
         )
     return options.activation

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ from lipsdp_lib.formats.hdf5 import datasets, open_hdf5, text
 from lipsdp_lib.formats.keras.layers import Tracer
 from lipsdp_lib.formats.keras.topology import Layer, chain, input_shape
 from lipsdp_lib.formats.options import Options
+from lipsdp_lib.formats.tensors import numbers_in
 from lipsdp_lib.formats.unpacking import open_zip, read_member
 from lipsdp_lib.formats.weights import chain_weights
 from lipsdp_lib.formats.wording import listing
@@ -99,13 +99,20 @@ def _weights_alone(file: h5py.File, options: Options) -> Network:
         elif is_keras:
             key = re.sub(r"^([^/]+)/(?:[^/]+/)?\1/", r"\1.", key)
         tensors[key] = dataset[...] if dataset.dtype.kind in "biufc" else None
-    if "layer_names" in file.attrs and options.layers is options.head is None:
-        listed = [
-            name for name in _names(file, "layer_names") if _names(file[name], "weight_names")
-        ]
-        if all({f"{name}.kernel", f"{name}.kernel:0"} & tensors.keys() for name in listed):
-            options = replace(options, layers=tuple(listed))
+    if is_keras and options.layers is options.head is None:
+        _refuse_other_than_chain(file)
     return chain_weights(tensors, options, usual="in-out" if is_keras else None)
+
+
+def _refuse_other_than_chain(file: h5py.File) -> None:
+    """Even without a configuration, the names of the layers can show a join or another order."""
+    listed = _names(file, "layer_names")
+    for name in listed or file.get("layers", ()):
+        if re.fullmatch(r"(add|subtract|multiply|average|m..imum|concatenate|dot)(_\d+)?", name):
+            raise InputError(f"the layer {name} joins branches, as a residual connection does")
+    weighted = [name for name in listed if _names(file[name], "weight_names")]
+    if weighted != sorted(weighted, key=numbers_in):
+        raise InputError(f"{listing(weighted)} are not in numeric order; give --layers")
 
 
 def _keras3_key(layer: str, position: int) -> str:

@@ -46,6 +46,10 @@ class Node:
             values[attribute.name] = attribute
         return {name: helper.get_attribute_value(value) for name, value in values.items()}
 
+    def check(self) -> None:
+        """Refuse a node that the specification does not allow at this opset."""
+        _ = self.attributes
+
     def __str__(self) -> str:
         return f"{self.kind} node {self.proto.name or self.outputs[0]!r}"
 

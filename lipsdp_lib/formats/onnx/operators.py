@@ -41,7 +41,7 @@ def apply(node: Node, signal: Signal, constants: Constants) -> None:
         raise InputError("this operator is not supported")
     if positions[0] > (node.kind in _EITHER_SIDE):
         raise InputError(f"its input {positions[0] + 1} must be a constant")
-    node.attributes  # noqa: B018 (checks the node against the specification)
+    node.check()
     operands = [
         constants[name] if name and k not in positions else None
         for k, name in enumerate(node.inputs)
@@ -110,16 +110,17 @@ def _gemm(
     """alpha · A′ B′ + beta · C, where ′ is a transpose if asked for."""
     settings, constant = node.attributes, _one_of(a, b)
     own, other = ("transA", "transB") if a is None else ("transB", "transA")
-    if a is None and not settings[own] and x.shape[-1:] == (x.index.size,):
-        x.index = x.index.reshape(1, -1)  # MATLAB's exporter feeds Gemm a (1, 1, 1, n) tensor
-    if len(x.shape) != 2 or constant.ndim != 2:
-        raise InputError(f"it needs matrices, not shapes {x.shape} and {constant.shape}")
-    x.index = x.index.T if settings[own] else x.index
-    constant = constant.T if settings[other] else constant
+    # Opset 29 lets A have any rank, and MATLAB's exporter has always assumed as much.
+    if (constant.ndim if a is None else len(x.shape)) != 2:
+        raise InputError("its second operand is not a matrix")
+    if settings[own] and len(x.shape) > 1:
+        x.index = x.index.swapaxes(-1, -2)
+    if settings[other] and constant.ndim > 1:
+        constant = constant.swapaxes(-1, -2)
     _matmul(node, x, *((None, constant) if a is None else (constant, None)))
     x.stack.scale(settings["alpha"])
-    if c is not None:
-        if c.dtype == np.float64 and settings["beta"] not in (0, 1):
+    if c is not None and settings["beta"] != 0:
+        if c.dtype == np.float64 and settings["beta"] != 1:
             x.stack.note("Gemm's beta is folded into its bias in float64")
         x.stack.shift(settings["beta"] * x.per_neuron(c))
 

@@ -41,7 +41,7 @@ class Signal:
         if shape is None or math.prod(shape) != self.index.size:
             raise InputError(f"a constant of shape {constant.shape} does not fit {self.shape}")
         self.index = self.index.reshape(shape)
-        values = np.empty(self.index.size, np.result_type(constant.dtype.type(0).item(), float))
+        values = np.empty(self.index.size, complex if np.iscomplexobj(constant) else float)
         values[self.index] = constant
         rows = values.reshape(self.samples, -1)
         if not all(np.array_equal(row, rows[0], equal_nan=True) for row in rows):
