@@ -1,9 +1,63 @@
-"""Proved Lipschitz bounds for feedforward neural networks."""
+"""Proved Lipschitz bounds for feedforward neural networks.
 
-from lipsdp_lib.activations import Activation
-from lipsdp_lib.errors import InputError
-from lipsdp_lib.network import Network
-from lipsdp_lib.paper_networks import paper_network
+The names in `__all__` are the public interface. Each loads on first use, to keep start-up short.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from lipsdp_lib.activations import Activation
+    from lipsdp_lib.bounds.estimate import estimate
+    from lipsdp_lib.bounds.lower import lower_bound
+    from lipsdp_lib.errors import InputError
+    from lipsdp_lib.formats import load, write_nnet
+    from lipsdp_lib.local.box import Box
+    from lipsdp_lib.network import Network
+    from lipsdp_lib.paper_networks import paper_network
+    from lipsdp_lib.proof.certificate import save_certificate
+    from lipsdp_lib.proof.verifier import verify
+    from lipsdp_lib.result import Result, Status
 
 __version__ = "0.1.0"
-__all__ = ["Activation", "InputError", "Network", "paper_network"]
+__all__ = [
+    "Activation",
+    "Box",
+    "InputError",
+    "Network",
+    "Result",
+    "Status",
+    "estimate",
+    "load",
+    "lower_bound",
+    "paper_network",
+    "save_certificate",
+    "verify",
+    "write_nnet",
+]
+
+_MODULES = {
+    "Activation": "activations",
+    "Box": "local.box",
+    "InputError": "errors",
+    "Network": "network",
+    "Result": "result",
+    "Status": "result",
+    "estimate": "bounds.estimate",
+    "load": "formats",
+    "lower_bound": "bounds.lower",
+    "paper_network": "paper_networks",
+    "save_certificate": "proof.certificate",
+    "verify": "proof.verifier",
+    "write_nnet": "formats",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

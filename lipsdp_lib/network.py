@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import itertools
 from collections.abc import Sequence
 from typing import Any
 
@@ -38,6 +39,7 @@ class Network:
         self.activations = _per_layer(activations, len(self.weights))
         self.name = name
         self.notes = tuple(notes)
+        self.selected_output: int | None = None
         self.slopes = tuple(
             activation.slopes(len(weight))
             for activation, weight in zip(self.activations, self.weights, strict=True)
@@ -85,13 +87,16 @@ class Network:
         last = self.activations[-1]
         if last.name == "prelu" and len(last.parameters) > 1:
             last = Activation("prelu", (last.parameters[index],))
-        return Network(
+        selected = Network(
             [*self.weights[:-1], self.weights[-1][[index]]],
             [*self.biases[:-1], self.biases[-1][[index]]],
             [*self.activations[:-1], last],
             name=self.name,
             notes=(*self.notes, f"only output {index} of {outputs} is kept"),
         )
+        earlier = self.selected_output
+        selected.selected_output = int(index) if earlier is None else earlier
+        return selected
 
     def digest(self) -> str:
         """SHA-256 of the sizes, weights, biases and activations. Certificates depend on it."""
@@ -109,7 +114,9 @@ class Network:
         return points
 
     def __repr__(self) -> str:
-        return f"<Network {self.name!r}: {'-'.join(map(str, self.sizes))}>"
+        runs = [(size, len(list(run))) for size, run in itertools.groupby(self.sizes)]
+        parts = (f"({size}×{n})" if n > 3 else "-".join([str(size)] * n) for size, n in runs)
+        return f"<Network {self.name!r}: {'-'.join(parts)}>"
 
 
 def _frozen(values: Any, label: str) -> Floats:

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from lipsdp_lib.arrays import Floats, Ints
+import numpy as np
+
+from lipsdp_lib.arrays import TINY, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,3 +28,25 @@ class Chain:
     def sizes(self) -> tuple[int, ...]:
         """n_1, …, n_K: the blocks of Z(γ)."""
         return tuple(weight.shape[1] for weight in self.weights)
+
+    def rescaled(self, shifts: list[Ints]) -> Chain:
+        """The same network with each signal divided by `2**shifts`, one array a layer's output."""
+        shifts = [np.zeros_like(self.exponents[0]), *shifts]
+        weights, errors = [], []
+        for weight, error, before, after in zip(
+            self.weights, self.errors, shifts, shifts[1:], strict=False
+        ):
+            scaled, radius = scaled_exactly(weight, error, before - after[:, None])
+            weights.append(scaled)
+            errors.append(radius)
+        exponents = tuple(old + new for old, new in zip(self.exponents, shifts, strict=True))
+        return Chain(tuple(weights), tuple(errors), self.lower, self.upper, exponents)
+
+
+def scaled_exactly(matrix: Floats, error: Floats, exponent: Ints | int) -> tuple[Floats, Floats]:
+    """A matrix and its error times `2**exponent`. Only underflow rounds, and it joins the error."""
+    scaled, radius = np.ldexp(matrix, exponent), np.ldexp(error, exponent)
+    underflowed = ((np.abs(scaled) < TINY) & (matrix != 0)) | ((radius < TINY) & (error != 0))
+    if underflowed.any():
+        radius = np.where(underflowed, np.nextafter(radius + 2 * TINY, np.inf), radius)
+    return scaled, radius
