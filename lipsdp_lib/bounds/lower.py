@@ -20,10 +20,11 @@ from lipsdp_lib.result import LowerBound
 if TYPE_CHECKING:
     from lipsdp_lib.local.box import Box
 
-# Work is counted in multiply-adds. The elementwise steps cost as much as 150 of them a neuron.
-_WORK, _WORK_PER_NEURON = 3e9, 150
+# Work is counted in weights visited, with a price for elementwise steps and for random draws.
+_WORK, _WORK_PER_NEURON, _WORK_PER_INPUT = 4.5e9, 150, 600
 _FEWEST_POINTS, _MOST_POINTS = 256, 60_000
 _FLOATS_AT_ONCE = 2**20  # points in a batch × neurons
+_FEW_INPUTS = 3  # up to here, samples cover the space and gradients add little
 _CLIMBERS, _ROUNDS = 64, 24
 _WITNESS_STEPS = 2.0 ** np.array([-8, -22, -36])  # relative to the point, or to the region
 
@@ -61,13 +62,23 @@ def lower_bound(
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"seed must be a nonnegative integer, not {seed!r}")
     work = sum(weight.size for weight in network.weights) + _WORK_PER_NEURON * sum(network.sizes)
+    work += _WORK_PER_INPUT * network.sizes[0]
     budget = max(int(effort * min(_WORK / work, _MOST_POINTS)), _FEWEST_POINTS)
     with threadpool_limits(1, "blas"):  # the products are small, and threads change rounding
         search = _Search(network, region, np.random.default_rng(seed))
-        summit = search.polish(search.climb(search.sample(budget // 2), budget // 2))
+        if network.sizes[0] <= _FEW_INPUTS:
+            points = search.sample(2 * budget // 3)
+        else:
+            points = search.ascend(search.sample(budget // 4), budget // 2)
+        summit = search.polish(search.climb(points, budget // 3))
+    if summit.log_norms[0] == -np.inf:
+        # Flat wherever we looked, as saturated networks are. Points far apart may still differ.
+        x, *others = np.clip(search.draw(9), *_limits(region))
+        return _best_pair(network, x, np.array(others))
     return witness_near(network, summit.x[0], summit.directions[0], region)
 
 
+@np.errstate(over="ignore")
 def witness_near(
     network: Network, x: Floats, direction: Floats, region: Box | None = None
 ) -> LowerBound:
@@ -75,10 +86,8 @@ def witness_near(
 
     A long step may cross a kink, and a short one loses the direction to rounding.
     """
-    from lipsdp_lib.proof.witness import witnessed_ratios  # loads flint
-
     size = np.abs(x).max() or _input_scales(network)[0]
-    low, high = (-np.inf, np.inf) if region is None else (region.lower, region.upper)
+    low, high = _limits(region)
     x = np.clip(x, low, high)
     direction = np.where(low < high, direction, 0.0)
     if region is not None and direction.any():
@@ -88,6 +97,18 @@ def witness_near(
     sides = np.clip([x + steps, x - steps], low, high)
     kept = np.abs((sides - x) @ direction)
     others = np.where((kept[0] >= kept[1] / 1.001)[:, None], sides[0], sides[1])
+    return _best_pair(network, x, others)
+
+
+def _limits(region: Box | None) -> tuple[Floats, Floats]:
+    if region is None:
+        return np.array(-np.inf), np.array(np.inf)
+    return region.lower, region.upper
+
+
+def _best_pair(network: Network, x: Floats, others: Floats) -> LowerBound:
+    from lipsdp_lib.proof.witness import witnessed_ratios  # loads flint
+
     ratios = witnessed_ratios(network, x, others)
     best = max(range(len(ratios)), key=lambda index: ratios[index].fraction())
     return LowerBound(ratios[best], x, others[best])
@@ -120,10 +141,27 @@ class _Search:
         best = None
         for start in range(0, count, self._batch):
             size = min(self._batch, count - start)
-            found = self._measure(self._draw(size), self._random_directions(size))
+            found = self._measure(self.draw(size), self._random_directions(size))
             best = (found if best is None else best.joined(found)).best(_CLIMBERS)
         assert best is not None
         return best
+
+    def ascend(self, points: _Points, count: int) -> _Points:
+        """Gradient ascent with momentum, on a surface that is smoothed less and less.
+
+        The walkers take every step, even downhill. The steepest points on their way are kept.
+        """
+        steps = min(max(count // 16, 8), 100)
+        x, _, directions = points.best(min(max(count // (2 * steps), 2), self._batch))
+        velocity = np.zeros_like(x)
+        for blur in np.geomspace(1, 0.02, steps):
+            here = self._probe(x, directions, np.full(len(x), blur))
+            assert here.uphill is not None
+            directions = np.nan_to_num(here.directions)
+            points = points.joined(_Points(x, here.log_norms, directions)).best(_CLIMBERS)
+            velocity = 0.7 * velocity + here.uphill
+            x = self._moved(x, 0.2 * blur * velocity)
+        return points
 
     def climb(self, points: _Points, count: int) -> _Points:
         """Move each point to the best of its trial steps, and drop the laggards as rounds pass."""
@@ -147,19 +185,21 @@ class _Search:
         parents = np.repeat(np.arange(count), trials)
         moves = self._random_directions(len(parents))
         moves[::2] = here.uphill[parents[::2]]
-        lengths = self._log_uniform(2e-3, 2, len(parents))[:, None] * math.sqrt(self._inputs)
-        if self._box is None:
-            sizes = np.abs(points.x).mean(axis=1, keepdims=True)[parents]
-            x = np.clip(points.x[parents] + lengths * sizes * moves, -1e300, 1e300)
-        else:
-            centre, radius = self._box
-            x = points.x[parents] + np.clip(lengths * moves, -2, 2) * radius
-            x = np.clip(x, centre - radius, centre + radius)
+        x = self._moved(points.x[parents], self._log_uniform(2e-3, 2, len(moves))[:, None] * moves)
         # Each parent competes with its own trials, which start from its improved direction.
         pool = _Points(points.x, here.log_norms, here.directions)
         pool = pool.joined(self._measure(x, here.directions[parents]))
         families = np.c_[np.arange(count), count + np.arange(len(parents)).reshape(count, trials)]
         return pool.take(families[np.arange(count), pool.log_norms[families].argmax(axis=1)])
+
+    @np.errstate(over="ignore")  # a step past the float range is clipped like any other
+    def _moved(self, x: Floats, moves: Floats) -> Floats:
+        """A move of length 1 is as long as the point itself, or as the box's half diagonal."""
+        moves = moves * math.sqrt(self._inputs)
+        if self._box is None:
+            return np.clip(x + moves * np.abs(x).mean(axis=1, keepdims=True), -1e300, 1e300)
+        centre, radius = self._box
+        return np.clip(x + moves * radius, centre - radius, centre + radius)
 
     def _measure(self, x: Floats, directions: Floats) -> _Points:
         lost = ~directions.any(axis=1, keepdims=True)  # a point with J = 0 passes on no direction
@@ -173,15 +213,20 @@ class _Search:
             np.nan_to_num(np.concatenate([part.directions for part in found])),
         )
 
-    def _draw(self, count: int) -> Floats:
+    def draw(self, count: int) -> Floats:
+        """Random inputs, most of them at the scales where the first layer bends."""
         shape = (count, self._inputs)
-        if self._box is not None:
-            centre, radius = self._box
-            # Some draws crowd the centre, for wide boxes, and some land on the faces.
-            spread = self._random.choice([1, 1, 1, 1.5, 0.1, 1e-3], (count, 1))
-            return centre + radius * np.clip(spread * self._random.uniform(-1, 1, shape), -1, 1)
-        scales = self._random.choice(self._scales, count) * 4 * self._random.lognormal(0, 2, count)
-        return scales[:, None] * self._random.standard_normal(shape)
+        spreads = self._random.choice([1, 1, 1, 3], count)
+        scales = self._random.choice(self._scales, count) * 3 * self._random.lognormal(0, spreads)
+        natural = scales[:, None] * self._random.standard_normal(shape)
+        if self._box is None:
+            return natural
+        # In a box, some draws land on the faces. A wide one keeps the natural draws that it holds.
+        centre, radius = self._box
+        spreads = self._random.choice([1, 1, 1.5], (count, 1))
+        uniform = centre + radius * np.clip(spreads * self._random.uniform(-1, 1, shape), -1, 1)
+        kept = (np.abs(natural - centre) <= radius).all(axis=1) & (np.arange(count) % 2 == 0)
+        return np.where(kept[:, None], natural, uniform)
 
     def _random_directions(self, count: int) -> Floats:
         return unit_rows(self._random.standard_normal((count, self._inputs)))[0]

@@ -86,7 +86,7 @@ class Probe:
     def _backward(self, traces: list[_Trace], adjoint: Floats, *, climbing: bool) -> Steepness:
         log_norms, gradient = np.zeros(len(adjoint)), np.zeros_like(adjoint)
         for (weight, _, _), trace in zip(self._layers[::-1], traces[::-1], strict=True):
-            if trace.bend is not None:
+            if trace.bend is not None and trace.tangent is not None:
                 # adjoint · tangent is ‖Jv‖ at every layer, so this is a gradient of log ‖Jv‖.
                 stretch = np.einsum("ij,ij->i", adjoint, trace.tangent)[:, None]
                 gradient = trace.slopes * gradient + trace.bend * adjoint / stretch
