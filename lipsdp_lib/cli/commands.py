@@ -88,7 +88,7 @@ def _load(options: Namespace, output: int | None) -> Network:
 
 def _require_certificate_possible(options: Namespace) -> None:
     """Whatever would stop the certificate is found before the solve, not after it."""
-    certificate.require_certifiable(options.method, options.tau)
+    certificate.require_certifiable(options.method.lower(), options.tau)
     for source in filter(None, (getattr(options, name) for name in ("network", *FLAGS))):
         with suppress(OSError):  # one of the two is not a file
             if os.path.samefile(source, options.certificate):

@@ -29,7 +29,7 @@ def complain(message: str) -> None:
 
 @contextmanager
 def status_line() -> Iterator[Callable[[str], None]]:
-    """Yield a function that shows progress on stderr, if that is a terminal and the work is long."""
+    """Yield a function that shows the progress of long work on stderr, if that is a terminal."""
     if sys.stderr is None or not sys.stderr.isatty():
         yield lambda text: None
         return

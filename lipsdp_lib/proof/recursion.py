@@ -77,7 +77,7 @@ def _live_layers(network: Network, gamma_alpha: Sequence[Scaled]) -> list[_Layer
     for k, (weight, (lower, upper)) in enumerate(zip(network.weights, network.slopes, strict=True)):
         kept, gamma = live[k + 1], None
         if not network.activations[k].is_linear:
-            gamma = [gamma_alpha[first + neuron] for neuron in np.flatnonzero(kept)]
+            gamma = [gamma_alpha[first + neuron] for neuron in np.flatnonzero(kept).tolist()]
             first += len(weight)
         layers.append(_Layer(weight[np.ix_(kept, live[k])], lower[kept], upper[kept], gamma))
     return layers
