@@ -1,5 +1,6 @@
 """Run the notebooks in order with papermill, and export each as HTML."""
 
+import csv
 import os
 import sys
 import time
@@ -38,9 +39,15 @@ def reproduce(
     for path, names in notebooks.items():
         parameters: dict[str, Any] = {k: v for k, v in given.items() if k in names}
         parameters |= {"profile": profile} | ({} if solve else {"solve": False})
+        started = time.monotonic()
+        print(f"{path.name} ... ", end="", flush=True)
         # A redrawn notebook must not replace the page of the one that measured.
         if not _execute(path, parameters, folders.build / ("" if solve else "redrawn")):
             return 1
+        seconds = time.monotonic() - started
+        print(f"{seconds:.0f} s", flush=True)
+        if solve:
+            _record_seconds(folders, path.stem, seconds)
     print(f"Figures and tables: {folders.figures}\nNotebooks and HTML: {folders.build}")
     return exit_code
 
@@ -50,6 +57,20 @@ def sweep_and_compare(plan: Plan, given: Mapping[str, str], **options: Any) -> i
     comparison = compare(rows, committed_rows(plan.folders))
     print(f"Rows: {plan.folders.results / 'runs.csv'}\n{comparison}", flush=True)
     return 1 if comparison.differences else 0
+
+
+def notebook_seconds(folders: Folders) -> dict[str, float]:
+    """How long each notebook took when `reproduce` last ran it."""
+    path = folders.results / "notebooks.csv"
+    lines = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
+    return {row["notebook"]: float(row["seconds"]) for row in csv.DictReader(lines)}
+
+
+def _record_seconds(folders: Folders, name: str, seconds: float) -> None:
+    timings = sorted((notebook_seconds(folders) | {name: seconds}).items())
+    lines = "".join(f"{notebook},{seconds:.1f}\n" for notebook, seconds in timings)
+    folders.results.mkdir(parents=True, exist_ok=True)
+    files.write_text(folders.results / "notebooks.csv", "notebook,seconds\n" + lines)
 
 
 def declared_parameters(path: Path) -> set[str]:
@@ -75,8 +96,7 @@ def _execute(path: Path, parameters: dict[str, Any], folder: Path) -> bool:
     from nbconvert import HTMLExporter
 
     folder.mkdir(parents=True, exist_ok=True)
-    executed, started = folder / path.name, time.monotonic()
-    print(f"{path.name} ... ", end="", flush=True)
+    executed = folder / path.name
     try:
         papermill.execute_notebook(path, executed, parameters, progress_bar=False)
     except papermill.PapermillExecutionError as error:
@@ -87,5 +107,4 @@ def _execute(path: Path, parameters: dict[str, Any], folder: Path) -> bool:
         return False
     page, _ = HTMLExporter().from_filename(os.fspath(executed))
     files.write_text(executed.with_suffix(".html"), page)
-    print(f"{time.monotonic() - started:.0f} s", flush=True)
     return True
