@@ -14,13 +14,20 @@ from lipsdp_lib.network import Network
 
 
 def read(data: bytes, path: Path, options: Options) -> Network:
-    archive, budget = open_zip(data), Budget()
-    tensors: dict[str, np.ndarray | str] = {}
-    for member in archive.namelist():
-        key = member.removesuffix(".npy")
-        array = _array(io.BytesIO(read_member(archive, member)), key, budget)
-        tensors[key] = ",".join(array.astype(str).flat) if array.dtype.kind in "SU" else array
+    tensors: dict[str, np.ndarray | str] = {
+        key: ",".join(array.astype(str).flat) if array.dtype.kind in "SU" else array
+        for key, array in read_arrays(data).items()
+    }
     return chain_weights(tensors, options)
+
+
+def read_arrays(data: bytes) -> dict[str, np.ndarray]:
+    archive, budget = open_zip(data), Budget()
+    keys = {member: member.removesuffix(".npy") for member in archive.namelist()}
+    return {
+        key: _array(io.BytesIO(read_member(archive, member)), key, budget)
+        for member, key in keys.items()
+    }
 
 
 def _array(stream: io.BytesIO, key: str, budget: Budget) -> np.ndarray:

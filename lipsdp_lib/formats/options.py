@@ -65,18 +65,10 @@ class Options:
 
     def confirm_activation(self, network: Network) -> Network:
         """Return a network whose source stores its activations, unless the user gave others."""
-        if self.activation is None:
-            return network
-        hidden, everywhere = _nonlinear(network.activations[:-1]), _nonlinear(network.activations)
-        if is_bare_prelu(self.activation):
-            given = [activation for activation in hidden if activation.name == "prelu"]
-        else:
-            given = listed_activations(self.activation)
-            given *= len(hidden) if len(given) == 1 and hidden else 1
-        if not any(_agree(_nonlinear(given), stored) for stored in (hidden, everywhere)):
-            stored_names = listing(map(str, network.activations))
+        if self.activation is not None and not _describes(self.activation, network.activations):
+            stored = listing(map(str, network.activations))
             raise InputError(
-                f"--activation contradicts the stored activations ({stored_names}); leave it out"
+                f"--activation contradicts the stored activations ({stored}); leave it out"
             )
         return network
 
@@ -92,6 +84,23 @@ def listed_activations(spec: ActivationSpec) -> list[Activation]:
 def is_bare_prelu(spec: object) -> bool:
     """A "prelu" without parameters asks for the slopes that the file stores."""
     return isinstance(spec, str) and spec.strip().lower() == "prelu"
+
+
+def _describes(spec: ActivationSpec, stored: Sequence[Activation]) -> bool:
+    """A reader adds linear layers of its own, so the user need not count those."""
+    hidden = _nonlinear(stored[:-1])
+    if is_bare_prelu(spec):
+        return {activation.name for activation in hidden} == {"prelu"}
+    given = listed_activations(spec)
+    if len(given) == 1 and hidden:
+        return _agree(given * len(hidden), hidden)
+    if len(given) == len(stored) > 1:
+        return _agree(given, stored)
+    return (
+        _agree(given, stored[:-1])
+        or _agree(given, hidden)
+        or _agree(_nonlinear(given), _nonlinear(stored))
+    )
 
 
 def _nonlinear(activations: Sequence[Activation]) -> list[Activation]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 import numpy as np
 
@@ -165,7 +165,10 @@ def _in_numeric_order(layers: list[StoredLayer], tensors: Tensors) -> list[Store
     if not layers:
         raise InputError(f"holds no weight matrices (it holds {listing(tensors) or 'nothing'})")
     stems = {re.sub(r"[._]?\d+", "", layer.name) for layer in layers}
-    if len(stems) > 1 or len({numbers_in(layer.name) for layer in layers}) < len(layers):
+    numbers = [numbers_in(layer.name) for layer in layers]
+    # Two numbers that vary mean blocks or twin networks, as in q1.0, q1.2, q2.0, q2.2.
+    varying = sum(len(set(column)) > 1 for column in zip_longest(*numbers))
+    if len(stems) > 1 or varying > 1 or len(set(numbers)) < len(layers):
         names = listing((f"{layer.name} {layer.weight.shape}" for layer in layers), 40)
         raise InputError(
             f"the names do not give one chain: {names}; list the layers in order with --layers, "

@@ -1,0 +1,163 @@
+"""Files that Keras wrote (see samples/), and files in Keras 2's layout written here."""
+
+import json
+import zipfile
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+
+from lipsdp_lib.formats import load
+
+SAMPLES = Path(__file__).parent / "samples"
+RECORDED = json.loads((SAMPLES / "keras_outputs.json").read_text())
+KERNEL, BIAS = np.arange(6.0).reshape(2, 3) - 2, np.array([0.5, -1, 0])
+X = np.random.default_rng(0).normal(size=(8, 2))
+
+
+@pytest.mark.parametrize("suffix", [".keras", ".h5"])
+def test_against_keras(suffix):
+    network, record = load(SAMPLES / f"mixed{suffix}"), RECORDED["mixed"]
+    np.testing.assert_allclose(network(record["x"]), record["y"], rtol=1e-4)
+
+
+@pytest.mark.parametrize("suffix", [".keras", ".h5"])
+def test_two_heads_against_keras(refused, suffix):
+    path, record = SAMPLES / f"two_heads{suffix}", RECORDED["two_heads"]
+    refused(path, "--head from action, value")
+    for head, other, y in zip(("action", "value"), ("value", "action"), record["y"], strict=True):
+        network = load(path, head=head)
+        np.testing.assert_allclose(network(record["x"]), y, rtol=1e-4)
+        assert any(note.endswith(f"left out: {other}") for note in network.notes)
+
+
+def layer(kind, name, *arrays, inputs=None, **config):
+    spec = {"class_name": kind, "config": {"name": name, **config}}
+    if inputs is not None:
+        spec["inbound_nodes"] = [[[source, 0, 0, {}] for source in inputs]] if inputs else []
+    return spec, arrays
+
+
+def dense(name="dense", kernel=KERNEL, bias=BIAS, **config):
+    return layer("Dense", name, kernel, bias, units=kernel.shape[1], **config)
+
+
+def write_weights(group, layers):
+    group.attrs["layer_names"] = [spec["config"]["name"].encode() for spec, _ in layers]
+    for spec, arrays in layers:
+        name = spec["config"]["name"]
+        keys = [f"{name}/{role}:0" for role in ("kernel", "bias", "extra")[: len(arrays)]]
+        inner = group.create_group(name)
+        inner.attrs["weight_names"] = [key.encode() for key in keys]
+        inner.update(dict(zip(keys, arrays, strict=True)))
+
+
+@pytest.fixture
+def save(tmp_path):
+    def write(*layers, kind="Sequential", **config):
+        model = {"class_name": kind, "config": {"layers": [spec for spec, _ in layers], **config}}
+        with h5py.File(tmp_path / "net.h5", "w") as file:
+            file.attrs["model_config"] = json.dumps(model)
+            write_weights(file.create_group("model_weights"), layers)
+        return tmp_path / "net.h5"
+
+    return write
+
+
+def test_keras_2_sequential(save, refused):
+    last = dense("out", KERNEL.T.astype(np.float16), BIAS[:2], activation="softmax")
+    path = save(dense(), layer("LeakyReLU", "leaky", alpha=0.25), last)
+    u = X @ KERNEL + BIAS
+    np.testing.assert_allclose(load(path)(X), np.maximum(u, u / 4) @ KERNEL.T + BIAS[:2])
+    assert "logits" in load(path).notes[0]
+    refused(path, "contradicts", activation="relu")
+
+
+def test_keras_2_functional(save, refused):
+    start = layer("InputLayer", "x", batch_input_shape=[None, 2], inputs=[])
+    layers = start, dense(inputs=["x"]), layer("ReLU", "relu", max_value=1.0, inputs=["dense"])
+    network = load(save(*layers, kind="Model", output_layers=[["relu", 0, 0]]))
+    np.testing.assert_allclose(network(X), np.clip(X @ KERNEL + BIAS, 0, 1))
+    join = layer("Add", "add", inputs=["dense", "relu"])
+    refused(save(*layers, join, kind="Model", output_layers=[["add", 0, 0]]), "residual")
+
+
+@pytest.mark.parametrize(
+    ("layers", "cause"),
+    [
+        ([layer("Conv2D", "conv", np.ones((3, 3, 1, 2)))], "Conv2D layer 'conv': a convolution"),
+        ([dense(), layer("Lambda", "f")], "Lambda layer 'f'"),
+        ([dense(activation="hard_sigmoid")], "activation hard_sigmoid"),
+        ([dense(activation={"class_name": "function", "config": "relu"})], "relu (custom)"),
+        ([dense(), layer("ReLU", "r", threshold=0.5)], "discontinuous"),
+        ([dense(use_bias=False)], "1 more array"),
+        ([layer("Dense", "dense", KERNEL, units=3)], "missing"),
+        ([dense(), dense("second")], "shapes do not chain"),
+        ([dense(batch_input_shape=[None, 5, 2])], "each row"),
+        ([dense(kernel=KERNEL.astype(np.int8))], "quantised"),
+        ([dense(bias=BIAS * np.nan)], "NaN"),
+        ([({**dense()[0], "module": "my_layers"}, dense()[1])], "custom layer"),
+    ],
+)
+def test_refusals(save, refused, layers, cause):
+    refused(save(*layers), cause)
+
+
+def test_an_array_that_no_layer_uses(save, refused):
+    with h5py.File(path := save(dense()), "a") as file:
+        file["model_weights/top_level/scale"] = [2.0]
+    refused(path, "accounts for top_level/scale")
+
+
+def test_weights_alone(tmp_path, refused):
+    def write(*layers):
+        with h5py.File(tmp_path / "weights.h5", "w") as file:
+            write_weights(file, layers)
+        return tmp_path / "weights.h5"
+
+    square = np.arange(9.0).reshape(3, 3)
+    first, second = dense("dense", square), dense("dense_1", square - 4)
+    refused(write(first, second), "--activation")
+    np.testing.assert_array_equal(
+        load(write(first, second), activation="relu").weights[0], square.T
+    )
+    refused(write(second, first), "--layers", activation="relu")
+    refused(write(first, second, layer("Add", "add_1")), "residual", activation="relu")
+
+
+def test_weights_alone_from_keras_3(tmp_path, refused):
+    with h5py.File(path := tmp_path / "net.weights.h5", "w") as file:
+        file.create_group("vars")
+        file.update({"layers/dense/vars/0": KERNEL, "layers/dense/vars/1": BIAS})
+        file.update({"layers/dense_1/vars/0": KERNEL.T, "optimizer/vars/2": KERNEL})
+    expected = np.tanh(X @ KERNEL + BIAS) @ KERNEL.T
+    np.testing.assert_allclose(load(path, activation="tanh")(X), expected)
+    with zipfile.ZipFile(SAMPLES / "mixed.keras") as archive:
+        path.write_bytes(archive.read("model.weights.h5"))
+    refused(path, "not a plain Dense layer", activation="relu")
+
+
+def test_hdf5_that_reaches_into_other_files(save, tmp_path, refused):
+    with h5py.File(other := str(tmp_path / "other.h5"), "w") as file:
+        file["values"] = BIAS
+    view = h5py.VirtualLayout((3,), float)
+    view[:] = h5py.VirtualSource(other, "values", (3,))
+    for add in (
+        lambda file: file.update(link=h5py.ExternalLink(other, "values")),
+        lambda file: file.create_dataset("raw", (3,), float, external=[(other, 0, 24)]),
+        lambda file: file.create_virtual_dataset("view", view),
+    ):
+        with h5py.File(path := save(dense()), "a") as file:
+            add(file)
+        with pytest.raises(ValueError, match=r"external or symbolic link|in another file"):
+            load(path)
+
+
+def test_limit_and_cuts(save, refused, tmp_path):
+    with h5py.File(path := save(dense()), "a") as file:
+        file.create_dataset("huge", (10**6, 10**6), float, chunks=(10, 10))
+    refused(path, "limit")
+    for name in ("mixed.h5", "mixed.keras"):
+        (tmp_path / name).write_bytes((SAMPLES / name).read_bytes()[:-100])
+        refused(tmp_path / name, "cut short")

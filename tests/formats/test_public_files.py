@@ -1,0 +1,69 @@
+"""Network files as their authors published them. The values come from an independent prototype."""
+
+import pytest
+
+from lipsdp_lib import estimate
+from lipsdp_lib.formats import load
+
+RELU = {"activation": "relu"}
+VALUES = [
+    ("lipsdp_random_weights.mat", RELU, 36.48223),
+    ("lipsdp_mnist_weights.mat", RELU, 24.36635),
+    ("glipsdp_fnn3_seed0.mat", RELU, 15.58140),
+    ("glipsdp_mlp_L17_W16.mat", RELU, 0.03607073),
+    ("eclipse_lyr2n80.npz", RELU, 0.7372570),
+    ("acasxu_testnetwork.nnet", {}, 3235768),
+    ("acasxu_testnetwork.nnet", {"scaling": False}, 88258.82),
+    ("acasxu_testnetwork2_nnet2onnx.onnx", {}, 3235768),
+    ("mnist_fc_256x2.onnx", {}, 312.4161),
+    ("rl_cartpole.onnx", {}, 15.13510),
+    ("rl_lunarlander.onnx.gz", {}, 65.72486),
+    ("tll_n2_N8.onnx", {}, 210.1747),
+    ("arch_acc_5x20.onnx", {}, 97.78134),
+    ("arch_attitude_sigmoid.onnx", {}, 18.09404),
+    ("arch_tora.onnx", {}, 7.479796),
+    ("arch_tora_relu_tanh.mat", {}, 0.08909375),
+    ("arch_single_pendulum.onnx", {}, 3.074245),
+    ("arch_single_pendulum.h5", {}, 3.074245),
+    ("arch_single_pendulum.mat", {}, 3.074234),
+    ("glipsdp_fnn3_archive.pt", RELU, 13.66183),
+    ("sb3_ppo_cartpole.zip", {"activation": "tanh"}, 128.4690),
+    ("iris_keras3.keras", {}, 12.23037),
+]
+
+
+@pytest.fixture
+def public(shared_dir):
+    def path(name):
+        if name.endswith((".pt", ".pth", ".zip")):
+            pytest.importorskip("torch", reason="torch is an optional extra")
+        return shared_dir / "networks" / name
+
+    return path
+
+
+def certified_value(network, **settings):
+    result = estimate(network, **settings)
+    assert result.certified
+    return result.value
+
+
+@pytest.mark.parametrize(("name", "options", "value"), VALUES, ids=[row[0] for row in VALUES])
+def test_value(public, name, options, value):
+    assert certified_value(load(public(name), **options)) == pytest.approx(value, rel=1e-5)
+
+
+def test_values_listed_to_fewer_digits_or_for_one_output(public):
+    pendulum = load(public("arch_single_pendulum.nnet"))
+    assert certified_value(pendulum) == pytest.approx(3.0742, abs=5e-5)
+    random = load(public("lipsdp_random_weights.mat"), **RELU)
+    assert certified_value(random, method="layer") == pytest.approx(39.839, abs=5e-4)
+    one_output = load(public("glipsdp_fnn3_seed0.mat"), **RELU).select_output(7)
+    assert certified_value(one_output) == pytest.approx(9.7286139, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    "name", ["conv_mnist_avgpool.onnx", "conv_cifar_resnet_2b.onnx", "conv_cifar_deep_kw.pth"]
+)
+def test_convolutions_are_refused(public, refused, name):
+    refused(public(name), "convolution", **RELU)

@@ -1,0 +1,42 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from lipsdp_lib import load
+
+
+def tables(folders):
+    bounds = pd.read_csv(folders.figures / "own_bounds.csv", index_col="method")
+    return bounds, pd.read_csv(folders.results / "own_radius.csv", index_col="radius")
+
+
+def test_the_digits_classifier(run_notebook, project_dir):
+    bounds, curves = tables(run_notebook("4_own_network"))
+    value, folder = bounds["value"], project_dir / "data/networks"
+    network = load(folder / "digits.npz")
+    assert list(bounds["certified"].dropna()) == [True] * 6
+    norms = [np.linalg.norm(weight, 2) for weight in network.weights]
+    assert value["Naive-Lip"] == pytest.approx(np.prod(norms), rel=1e-4)
+    assert value["LipSDP"] == pytest.approx(value["Chordal-LipSDP"], rel=1e-4)
+    order = ["witnessed lower bound", "Chordal-LipSDP", "LipSDP-Layer", "closed form", "Naive-Lip"]
+    assert value[order].is_monotonic_increasing
+
+    with np.load(folder / "digits_test_data.npz") as data:
+        outputs, y = network(data["x"]), data["y"]
+    own = outputs[np.arange(len(y)), y]
+    lead = own - np.where(np.eye(10, dtype=bool)[y], -np.inf, outputs).max(axis=1)
+    expected = [np.mean(lead > np.sqrt(2) * value["Chordal-LipSDP"] * r) for r in curves.index]
+    np.testing.assert_allclose(curves["chordal"], expected, atol=1.5 / len(y))
+    assert curves["chordal"].iloc[0] > 0.95
+    assert (curves["naive"] <= curves["chordal"]).all()
+    assert (curves["chordal"] <= curves["lower"]).all()
+
+
+def test_a_network_without_samples(run_notebook, tmp_path):
+    """3 relu(2x) has the constant 6."""
+    np.savez(tmp_path / "my_net.npz", W1=[[2.0]], W2=[[3.0]])
+    folders = run_notebook("4_own_network", network=str(tmp_path / "my_net.npz"), activation="relu")
+    (written,) = folders.root.rglob("own_radius.csv")
+    curves = pd.read_csv(written, index_col="radius")
+    for method in ("chordal", "lower"):
+        np.testing.assert_allclose(curves[method], 6 * curves.index, rtol=1e-5)
