@@ -1,0 +1,18 @@
+import pandas as pd
+
+
+def test_all_solvers_meet_and_only_the_native_one_certifies(run_notebook):
+    rows = pd.read_csv(run_notebook("6_benchmark").results / "benchmark.csv")
+    rows = rows[rows.part.isin(["headline", "depth", "width", "tau"])]
+    assert set(rows.solver) == {"native", "sdpa", "clarabel", "cvxopt"}
+    assert set(rows.tau) == {0, 1}
+    assert (rows.distance[rows.solver != "native"].abs() < 1e-5).all()
+    assert (rows.certified == ((rows.solver == "native") & (rows.tau == 0))).all()
+    assert (rows.peak_memory_mb > 10).all()
+
+
+def test_scaling_rescues_a_solve(run_notebook):
+    table = pd.read_csv(run_notebook("6_benchmark").figures / "benchmark_scaling.csv")
+    errors = table.set_index("scaling").relative_error
+    assert errors["balanced"] < 1e-5
+    assert not errors["none"] < 1e-4

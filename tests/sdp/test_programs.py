@@ -1,0 +1,111 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from lipsdp_lib.bounds.estimate import estimate
+from lipsdp_lib.network import Network
+from lipsdp_lib.paper_networks import paper_network, random_network
+from lipsdp_lib.result import Status
+from lipsdp_lib.sdp import programs
+from lipsdp_lib.sdp.cliques import cliques
+from lipsdp_lib.sdp.matrices import matrix_Z
+from lipsdp_lib.sdp.programs import chordal_lipsdp, solve_program
+from lipsdp_lib.sdp.reduction import reduce_network
+from lipsdp_lib.solver.start import balance
+
+OPEN_SOLVERS = ["Clarabel", "SCS", "SDPA", "CVXOPT"]
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("tau", [0, 1, 3])
+def test_the_native_and_literal_forms_agree(ragged, seed, tau):
+    network = ragged(seed, narrowest=3 if tau else 1)
+    native = estimate(network, tau=tau)
+    for method in ("chordal", "lipsdp"):
+        literal = estimate(network, method=method, tau=tau, solver="clarabel")
+        assert literal.value == pytest.approx(native.value, rel=1e-5)
+        assert literal.certified == (tau == 0)
+
+
+@pytest.mark.parametrize("solver", OPEN_SOLVERS)
+@pytest.mark.parametrize("chordal", [False, True])
+def test_every_solver_solves_both_programs_in_silence(ragged, solver, chordal, capfd):
+    network = ragged(2)
+    chain = balance(reduce_network(network))
+    found = solve_program(chain, tau=0, chordal=chordal, solver=solver)
+    value = np.ldexp(np.sqrt(found.gamma[-1]), chain.exponents[-1][0])
+    assert value == pytest.approx(estimate(network).value, rel=1e-4)
+    assert np.linalg.eigvalsh(matrix_Z(chain, 0, found.gamma))[-1] < 1e-4
+    assert found.status == Status.OPTIMAL
+    assert found.iterations > 3
+    assert found.gap < 1e-4
+    assert capfd.readouterr().out == ""
+
+
+@pytest.mark.parametrize(("tau", "optimum"), [(0, 12.031086), (2, 7.1889551)])
+def test_reference_values_on_the_papers_first_network(tau, optimum):
+    found = estimate(paper_network("W10-D5"), tau=tau, solver="clarabel")
+    assert found.value == pytest.approx(optimum, rel=1e-5)
+
+
+@pytest.mark.parametrize("solver", OPEN_SOLVERS)
+@pytest.mark.parametrize("method", ["chordal", "lipsdp"])
+def test_a_single_layer_gives_its_norm(solver, method):
+    for weight, norm in (([[3.0, 4.0]], 5), ([[-2.0]], 2)):
+        found = estimate(Network([weight]), method=method, solver=solver)
+        assert norm <= found.value <= norm * (1 + 1e-4)
+
+
+def test_the_chordal_program_has_a_variable_for_each_clique(ragged):
+    chain = reduce_network(ragged(0), 1)
+    variables = chordal_lipsdp(chain, 1).var_dict
+    wanted = {f"Z_{k}": (len(C), len(C)) for k, C in enumerate(cliques(chain.sizes, 1), 1)}
+    assert {name: v.shape for name, v in variables.items() if name != "gamma"} == wanted
+
+
+def test_a_loose_tolerance_stops_earlier_and_shows_in_the_gap():
+    chain = balance(reduce_network(random_network(4, 4)))
+    loose, tight = (
+        solve_program(chain, tau=0, chordal=False, solver="sdpa", tolerance=tolerance)
+        for tolerance in (1e-2, 1e-7)
+    )
+    assert loose.iterations < tight.iterations
+    assert 1e-5 < 1 - tight.gamma[-1] / loose.gamma[-1] <= loose.gap
+
+
+@pytest.mark.parametrize("solver", OPEN_SOLVERS)
+def test_a_spent_time_limit_gives_no_answer(solver):
+    chain = reduce_network(random_network(4, 4))
+    found = solve_program(chain, tau=0, chordal=True, solver=solver, time_limit=1e-9)
+    assert (found.gamma, found.status) == (None, Status.TIME_LIMIT)
+
+
+def test_a_solver_without_a_clock_answers_from_its_child_process():
+    chain = balance(reduce_network(random_network(4, 4)))
+    here = solve_program(chain, tau=0, chordal=False, solver="sdpa")
+    there = solve_program(chain, tau=0, chordal=False, solver="sdpa", time_limit=600)
+    np.testing.assert_allclose(there.gamma, here.gamma, rtol=1e-6)
+
+
+@pytest.mark.parametrize("solver", ["sdpa", "cvxopt"])
+def test_a_breakdown_is_a_status(solver, capfd):
+    chain = reduce_network(Network([1e12 * W for W in random_network(3, 4).weights]))
+    found = solve_program(chain, tau=0, chordal=False, solver=solver)
+    assert (found.gamma, found.status) == (None, Status.STALLED)
+    assert capfd.readouterr().out == ""
+
+
+def test_ctrl_c_is_a_status(monkeypatch):
+    def interrupted(*arguments, **options):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(programs, "run_solver", interrupted)
+    found = solve_program(reduce_network(random_network(2, 2)), tau=0, chordal=True, solver="scs")
+    assert (found.gamma, found.status) == (None, Status.INTERRUPTED)
+
+
+def test_importing_the_programs_leaves_cvxpy_unloaded():
+    code = "import sys, lipsdp_lib.sdp.programs; sys.exit('cvxpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -1,0 +1,111 @@
+"""The benchmark's decisions, on scripted solves: no test here depends on a clock."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.study import benchmark, peers
+from lipsdp_lib.study import benchmark_tables as tables
+from lipsdp_lib.study.outcome import Ending, Outcome
+from lipsdp_lib.study.peers import Case
+
+
+@pytest.fixture
+def scripted(monkeypatch):
+    """`scripted(peer)` is a benchmark in which `peer(case, solver, form)` gives (seconds, error)."""
+
+    def make(peer, native=lambda case: 1.0, time_cap=100.0):
+        def run_capped(function, *arguments, time_cap, **_):
+            if function is peers.time_product:
+                return Outcome(Ending.FINISHED, {"status": "optimal", "seconds": 0.5})
+            is_native = function is peers.solve_natively
+            seconds, error = (native(*arguments), 0) if is_native else peer(*arguments[:3])
+            if seconds > time_cap:
+                return Outcome(Ending.TIME_LIMIT, None, time_cap + 0.02, 100)
+            found = {"status": "optimal", "seconds": seconds, "value": "1", "log10_value": error}
+            certified = is_native and arguments[0].tau == 0
+            return Outcome(Ending.FINISHED, found | {"certified": certified}, seconds, 700)
+
+        monkeypatch.setattr(benchmark, "run_capped", run_capped)
+        saves = []
+        bench = benchmark.Benchmark(saves.append, 1, time_cap, 1000)
+        bench.try_formulations(Case("W10-D5"))
+        return bench, saves
+
+    return make
+
+
+def test_a_peer_runs_its_best_right_formulation_for_each_case(scripted):
+    def peer(case, solver, form):
+        if form == "chordal":
+            return 0.1, 0.01  # fast but wrong
+        deep = case.network == "W10-D50"
+        return {"dense": 9 if deep else 1, "overlaps": 2}.get(form, 50), 0
+
+    bench, saves = scripted(peer)
+    assert bench.contenders["sdpa"] == ["dense", "overlaps"]
+    bench.compare("depth", [Case("W10-D10"), Case("W10-D50")])
+    rows = saves[-1].query("part == 'depth' and solver == 'sdpa'")
+    assert rows[["formulation", "seconds"]].values.tolist() == [["dense", 1], ["overlaps", 2]]
+    assert [len(table) for table in saves] == list(range(1, len(saves) + 1))
+
+
+def test_a_capped_peer_is_marked_and_skips_the_larger_cases(scripted):
+    bench, saves = scripted(lambda case, *_: (1 if case.network == "W10-D5" else 500, 0))
+    bench.compare("width", [Case("W10-D5"), Case("W20-D5"), Case("W30-D5")])
+    shown = tables.solves_table(saves[-1].query("part == 'width' and solver == 'sdpa'"))
+    assert list(shown.status) == ["optimal", "time_limit", "skipped"]
+    assert list(shown.seconds) == ["1", "> 100", ""]
+
+
+@pytest.mark.parametrize(
+    ("sdpa", "cap", "measured", "met"),
+    [
+        ((35, 0), 40, "35.0 times as fast as SDPA", "yes"),
+        ((20, 0), 40, "20.0 times as fast as SDPA", "no"),
+        ((500, 0), 40, "more than 40.0 times as fast as SDPA", "yes"),
+        ((500, 0), 10, "more than 10.0 times as fast as SDPA", "unknown"),
+    ],
+)
+def test_the_speed_up_is_a_lower_bound_where_a_cap_ended_it(scripted, sdpa, cap, measured, met):
+    def peer(case, solver, form):
+        return (1, 0) if case.network == "W10-D5" else sdpa if solver == "sdpa" else (900, 0)
+
+    bench, saves = scripted(peer)
+    bench.compare("headline", [tables.SPEED_UP_CASE], cap)
+    line = tables.targets_table(saves[-1]).iloc[0]
+    assert (line.measured, line.met) == (measured, met)
+
+
+def test_each_goal_is_judged_in_its_own_unit(scripted):
+    seconds = {tables.MNIST: 4, "W20-D50": 2, "W20-D500": 48, "W50-D50": 9}
+    bench, saves = scripted(lambda *_: (1, 0), lambda case: seconds.get(case.network, 1))
+    bench.measure_product()
+    bench.measure_native(tables.target_cases()[:-1])
+    table = tables.targets_table(saves[-1]).set_index(["network", "τ"])
+    assert table.met.to_dict() == {
+        ("W30-D20", 0): "not run",
+        ("784-256-256-10 (random)", 0): "no",
+        ("W20-D20", 6): "yes",
+        ("W50-D50", 0): "no",  # 18 products are few enough, but 700 MB are too many
+        ("W20-D500 (random)", 0): "yes",
+        ("784-1000-1000-1000-10 (random)", 0): "yes",
+        ("W50-D50", 6): "yes",
+        ("W50-D50", 8): "not run",
+    }
+    assert table.measured["W50-D50", 0] == "18 products of order 3000"
+    assert table.measured["W20-D500 (random)", 0] == "24 times W20-D50"
+    assert "not a bound" in table.value["W20-D20", 6]
+
+
+def test_rows_of_format_1_stay_readable(tmp_path):
+    rows = tables.read_rows(Path(__file__).with_name("benchmark_v1.csv"))
+    assert tables.solves_table(rows).value[0].endswith("(certified)")
+    assert tables.speed_up(rows).ratio == pytest.approx(rows.seconds[1:].min() / rows.seconds[0])
+    with pytest.raises(InputError, match="make bench"):
+        tables.read_rows(tmp_path / "none.csv")
+    pd.DataFrame({"format": [2]}).to_csv(tmp_path / "newer.csv")
+    with pytest.raises(InputError, match="not a benchmark in format 1"):
+        tables.read_rows(tmp_path / "newer.csv")

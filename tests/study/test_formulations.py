@@ -1,0 +1,49 @@
+import math
+
+import pytest
+
+from lipsdp_lib.bounds.estimate import estimate
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.study.formulations import FORMULATIONS
+from lipsdp_lib.study.peers import Case, solve_with_peer
+from lipsdp_lib.study.scalings import SCALINGS
+
+RAGGED = "3-4-2-1-5-3-2"  # at τ = 2 a coordinate lies in more than two cliques
+
+
+def error(case, solver, formulation, scaling):
+    found = solve_with_peer(case, solver, formulation, scaling)
+    return abs(10 ** found["log10_value"] / estimate(case.load(), tau=case.tau).value - 1)
+
+
+@pytest.mark.parametrize("name", FORMULATIONS)
+@pytest.mark.parametrize("tau", [0, 2])
+def test_every_formulation_has_the_native_optimum(name, tau):
+    solver = FORMULATIONS[name].only_for or "clarabel"
+    assert error(Case(RAGGED, tau), solver, name, "balanced") < 1e-5
+
+
+@pytest.mark.parametrize("scaling", SCALINGS)
+def test_every_scaling_keeps_the_optimum(scaling):
+    assert error(Case("W4-D3"), "clarabel", "dense", scaling) < 1e-5
+
+
+def test_a_peer_without_an_answer_gives_no_value():
+    found = solve_with_peer(Case("W10-D10"), "sdpa", "dense", "none")
+    assert found["status"] == "failed"
+    assert math.isnan(found.get("log10_value", math.nan))
+
+
+def test_cases_say_where_their_weights_come_from(tmp_path):
+    from lipsdp_lib.formats import write_nnet
+
+    assert [Case(name).source for name in ("W20-D50", "W20-D500", "4-3-2")] == [
+        "paper",
+        "random",
+        "random",
+    ]
+    network, path = Case("4-3-2").load(), str(tmp_path / "small.nnet")
+    write_nnet(network, path)
+    assert Case("4-3-2", file=path).load().digest() == network.digest()
+    with pytest.raises(InputError, match="has sizes 4-3-2, not 784-10"):
+        Case("784-10", file=path).load()
