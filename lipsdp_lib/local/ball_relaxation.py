@@ -67,11 +67,8 @@ def straight_span(shape: list[Span], low: arb, high: arb) -> Span | None:
 
 def enclose(
     phi: Activation, neuron: int, shape: list[Span], low: arb, high: arb, line: arb
-) -> tuple[list[arb], list[arb]]:
-    """Balls whose hulls hold every slope, and every φ(u) − line · u, for low ≤ u ≤ high.
-
-    `low` and `high` are exact. The balls are kept apart because a union has a coarse radius.
-    """
+) -> tuple[tuple[arb, arb], tuple[arb, arb]]:
+    """Limits on the slopes, and on φ(u) − line · u, for u between the exact `low` and `high`."""
     slopes, heights = [], []
     for span in shape:
         a, b = max(low, span.start), min(high, span.stop)
@@ -92,7 +89,14 @@ def enclose(
             share = max(_ZERO, min(_ONE, share)) if share.is_finite() else _ZERO
             at_start = share * (e_b - q * (b - a)) + (1 - share) * e_a
             heights += [at_start, at_start + (share * q + (1 - share) * p) * (b - a)]
-    return slopes, heights
+    return _hull(slopes), _hull(heights)
+
+
+def _hull(items: list[arb]) -> tuple[arb, arb]:
+    """Exact limits, where a union of balls would round its radius to 30 bits."""
+    if not items or not all(item.is_finite() for item in items):
+        return -_INFINITY, _INFINITY
+    return min(item.lower() for item in items), max(item.upper() for item in items)
 
 
 def _curved_slope(phi: Activation, neuron: int, u: arb) -> arb:

@@ -11,6 +11,7 @@ from lipsdp_lib.arrays import Floats
 from lipsdp_lib.local.box import Box
 from lipsdp_lib.local.closed_form import Proof, prove_closed_form
 from lipsdp_lib.local.elimination import solve_eliminated
+from lipsdp_lib.local.goal import Goal
 from lipsdp_lib.local.layered import solve_layered
 from lipsdp_lib.local.partition import RECORD, Part
 from lipsdp_lib.local.power import suggest
@@ -23,11 +24,10 @@ from lipsdp_lib.solver.blas import allowed_threads, threads_for
 # Power iterations, and the load that the closed form allows. A low load forgives poor multipliers,
 # and a high one does justice to good ones. Later attempts go only to boxes that might close.
 _ATTEMPTS = ((5, 0.8), (20, 0.98))
-# The solver's limits, which keep it under about 1.5 GB: the dense program's multipliers and order,
-# and the chain's multipliers and width.
-_DENSE_NEURONS, _DENSE_ORDER = 600, 3000
+# Beyond 300 multipliers a deep program is faster as a chain. The other limits keep memory in check.
+_DENSE_NEURONS, _DENSE_ORDER = 300, 2000
 _CHAIN_NEURONS, _CHAIN_WIDTH = 5000, 1024
-_WORK_AT_ONCE, _MOST_BOXES_AT_ONCE = 1e9, 512  # multiply-adds; keeps a stack well under a second
+_WORK_AT_ONCE, _MOST_BOXES_AT_ONCE = 10**9, 512  # multiply-adds; keeps a stack well under a second
 
 
 @dataclass(eq=False, slots=True)
@@ -39,6 +39,7 @@ class Bounded:
     part: Part | None  # None if nothing could be proved
     log2_bound: float
     log2_floor: float  # no multipliers prove less
+    nonlinear: int  # neurons
     axis: int | None  # where to split; None if that cannot help
 
 
@@ -71,27 +72,28 @@ class Bounder:
         self._network = network
         self._free = region.lower < region.upper
         self._layers = Layers.of(network, self._free)
-        symbols = np.cumsum(network.sizes)
-        work = sum(
-            w.size * (n + 4 * len(w)) for w, n in zip(network.weights, symbols, strict=False)
-        )
-        self.boxes_at_once = int(np.clip(_WORK_AT_ONCE // work, 2, _MOST_BOXES_AT_ONCE))
+
+    def boxes_at_once(self, nonlinear: int) -> int:
+        """How many boxes to stack, if each has about this many nonlinear neurons."""
+        symbols = self._network.sizes[0] + nonlinear // 2
+        work = sum(weight.size * (symbols + 4 * len(weight)) for weight in self._network.weights)
+        return min(max(_WORK_AT_ONCE // work, 2), _MOST_BOXES_AT_ONCE)
 
     def bound(self, lower: Floats, upper: Floats, log2_target: float = math.inf) -> list[Bounded]:
         """Closed-form bounds, with a second attempt on boxes that might get under the target."""
         with threads_for(max(self._network.sizes[1:]), allowed_threads()):
             stack = self._relax(lower, upper)
-            axes = _axes(stack)
+            counts = stack.nonlinear.sum(axis=1).tolist()
             found = [
-                Bounded(*sides, None, math.inf, -math.inf, axis)
-                for *sides, axis in zip(lower, upper, axes, strict=True)
+                Bounded(low, high, None, math.inf, -math.inf, count, axis)
+                for low, high, count, axis in zip(lower, upper, counts, _axes(stack), strict=True)
             ]
             open_boxes = np.arange(len(found))
             for iterations, load in _ATTEMPTS:
                 sectors = stack.sectors.take(open_boxes)
                 floors, wishes = suggest(self._layers, sectors, iterations)
                 proofs = prove_closed_form(self._layers, sectors, wishes, load)
-                for box, floor, proof in zip(open_boxes, floors, proofs, strict=True):
+                for box, floor, proof in zip(open_boxes.tolist(), floors, proofs, strict=True):
                     found[box].log2_floor = max(found[box].log2_floor, floor)
                     _improve(found[box], stack, box, proof)
                 open_boxes = np.flatnonzero([might_close(box, log2_target) for box in found])
@@ -99,14 +101,7 @@ class Bounder:
                     break
         return found
 
-    def solve(
-        self,
-        box: Bounded,
-        *,
-        tolerance: float,
-        deadline: float | None,
-        log2_target: float | None = None,
-    ) -> Status:
+    def solve(self, box: Bounded, goal: Goal) -> Status:
         """Improve one box's bound with the native solver. With a target, only if that is cheap."""
         stack = self._relax(box.lower[None], box.upper[None])
         layers, sectors = self._layers, stack.sectors
@@ -115,22 +110,18 @@ class Bounder:
         (floor,), wishes = suggest(layers, sectors, iterations)
         (start,) = prove_closed_form(layers, sectors, wishes, load)
         _improve(box, stack, 0, start)
-        if not neurons or box.log2_bound <= floor + math.log2(1 + tolerance / 2):
+        if not neurons or box.log2_bound <= floor + math.log2(1 + goal.tolerance / 2):
             return Status.OPTIMAL
 
         widths = [np.count_nonzero(live) for live in sectors.live()]
-        dense = neurons <= max(_DENSE_NEURONS, 2 * max(widths))
+        dense = neurons <= _DENSE_NEURONS or (
+            goal.log2_target is None and neurons <= 2 * max(widths)
+        )
+        layered = goal.log2_target is None and max(widths) <= _CHAIN_WIDTH
         if start is not None and dense and neurons + layers.inputs <= _DENSE_ORDER:
-            proof, status = solve_eliminated(
-                layers,
-                sectors,
-                start,
-                tolerance=tolerance,
-                deadline=deadline,
-                log2_target=log2_target,
-            )
-        elif log2_target is None and sum(widths) <= _CHAIN_NEURONS and max(widths) <= _CHAIN_WIDTH:
-            proof, status = solve_layered(layers, sectors, tolerance=tolerance, deadline=deadline)
+            proof, status = solve_eliminated(layers, sectors, start, goal)
+        elif layered and sum(widths) <= _CHAIN_NEURONS:
+            proof, status = solve_layered(layers, sectors, goal)
         else:
             return Status.STALLED
         _improve(box, stack, 0, proof)

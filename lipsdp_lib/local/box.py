@@ -50,7 +50,8 @@ class Box:
         return Box(self.lower.repeat(inputs), self.upper.repeat(inputs))
 
     def contains(self, x: ArrayLike) -> bool:
-        return bool(np.all((self.lower <= x) & (x <= self.upper)))
+        point = np.asarray(x, dtype=float)
+        return bool(np.all((self.lower <= point) & (point <= self.upper)))
 
     def __repr__(self) -> str:
         lower, upper = (

@@ -14,16 +14,13 @@ import numpy as np
 from lipsdp_lib.arrays import Floats, Ints
 from lipsdp_lib.bounds.norms import EPSILON
 from lipsdp_lib.local.closed_form import Proof
+from lipsdp_lib.local.goal import RETREATS, Goal, interior_start
 from lipsdp_lib.local.rounding import FLOOR, Drift, sum_error
 from lipsdp_lib.local.sectors import Layers, Sectors
 from lipsdp_lib.proof.check import proves
 from lipsdp_lib.result import Status
 from lipsdp_lib.scaled import Scaled
-from lipsdp_lib.solver.interior import solve
 from lipsdp_lib.solver.program import Program, dense_program
-
-HEADROOM = 1.25  # takes γ_ℓ of a proof, which lies on the boundary, well inside it
-_RETREATS = (0.0, 1e-10, 1e-8, 1e-6, 1e-4, 1e-2)  # toward the start, until the proof passes
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +45,7 @@ class Eliminated:
         """Without the input directions that no row sees. It rounds, so it is not for proofs."""
         if self.inputs <= len(self.rows):
             return self
-        seen = np.linalg.qr(self.rows[:, : self.inputs].T, mode="r").T
+        seen = np.transpose(np.linalg.qr(self.rows[:, : self.inputs].T, mode="r"))
         return Eliminated(np.hstack([seen, self.rows[:, self.inputs :]]), self.errors, len(seen))
 
 
@@ -77,7 +74,7 @@ def eliminate(layers: Layers, sectors: Sectors, units: Ints, output_unit: int) -
         z = c[:, None] * u
         z[bent, used + np.arange(len(bent))] = np.ldexp(r[bent], unit[bent] - exponent)
         used += len(bent)
-        shift = max(math.frexp(np.abs(z).max())[1], 0 if (np.abs(z) < FLOOR).all() else -64)
+        shift = max(math.frexp(np.abs(z).max())[1], -400)  # no underflow is scaled above FLOOR
         z, factors, exponent = np.ldexp(z, -shift), np.ldexp(c, -shift), exponent + shift
         drift.scale(factors[None])
         error = np.abs(factors) * error + EPSILON * np.linalg.norm(z, axis=1) + FLOOR
@@ -87,36 +84,27 @@ def eliminate(layers: Layers, sectors: Sectors, units: Ints, output_unit: int) -
 
 
 def solve_eliminated(
-    layers: Layers,
-    sectors: Sectors,
-    start: Proof,
-    *,
-    tolerance: float,
-    deadline: float | None,
-    log2_target: float | None = None,
+    layers: Layers, sectors: Sectors, start: Proof, goal: Goal
 ) -> tuple[Proof | None, Status]:
     """Improve on a closed-form proof for one box. None if no better point could be proved."""
     bent = np.hstack(sectors.radii)[0] > 0
     fractions, powers = np.frexp(start.mantissas)
     powers = powers + start.exponents
-    units, output_unit = -(powers // 2), round(start.log2_bound)  # these bring γ near 1
+    units = -(powers // 2)  # these bring γ near 1
+    first, output_unit = interior_start(start, np.ldexp(fractions, powers + 2 * units)[bent] / 2)
     eliminated = eliminate(layers, sectors, units, output_unit)
     if not (np.isfinite(eliminated.rows).all() and np.isfinite(eliminated.errors).all()):
         return None, Status.STALLED
-
-    gamma_ell = HEADROOM * 4 ** (start.log2_bound - output_unit)
-    first = gamma_ell * np.append(np.ldexp(fractions, powers + 2 * units)[bent] / 2, 1)
-    target = None if log2_target is None else 4 ** (log2_target - output_unit)
-    solution = solve(eliminated.narrowed().program(), first, tolerance, deadline, target)
+    solution = goal.pursue(eliminated.narrowed().program(), first, output_unit)
 
     program, radii = eliminated.program(), eliminated.radii()
-    for retreat in _RETREATS:
+    for retreat in RETREATS:
         gamma = solution.gamma + retreat * (first - solution.gamma)
         if proves(program, gamma, radii):
             mantissas = np.zeros(len(bent))
             mantissas[bent] = 2 * gamma[:-1]
             bound = Scaled(float(gamma[-1]), 2 * output_unit).sqrt_above()
-            short = solution.status is Status.OPTIMAL and retreat > tolerance
+            short = solution.status is Status.OPTIMAL and retreat > goal.tolerance
             status = Status.STALLED if short else solution.status
             return Proof(bound, mantissas, -2 * units, float(gamma[-1])), status
     return None, Status.STALLED if solution.status is Status.OPTIMAL else solution.status

@@ -10,21 +10,18 @@ from __future__ import annotations
 import numpy as np
 
 from lipsdp_lib.local.closed_form import Proof, prove_closed_form
-from lipsdp_lib.local.elimination import HEADROOM
+from lipsdp_lib.local.goal import RETREATS, Goal, interior_start
 from lipsdp_lib.local.power import suggest
 from lipsdp_lib.local.sectors import Layers, Sectors
 from lipsdp_lib.result import Status
 from lipsdp_lib.sdp.chain import Chain
 from lipsdp_lib.solver.build import chain_program, with_narrow_input
-from lipsdp_lib.solver.interior import solve
 
-_LEAST_RADIUS = 1e-4  # relative to the centre
+_LEAST_RADIUS = 1e-6  # relative to the centre
 _START_LOAD = 0.7
 
 
-def solve_layered(
-    layers: Layers, sectors: Sectors, *, tolerance: float, deadline: float | None
-) -> tuple[Proof | None, Status]:
+def solve_layered(layers: Layers, sectors: Sectors, goal: Goal) -> tuple[Proof | None, Status]:
     pairs = zip(sectors.centres, sectors.radii, strict=True)
     wide = Sectors(sectors.centres, [np.maximum(r, _LEAST_RADIUS * np.abs(c)) for c, r in pairs])
     wishes = suggest(layers, wide, 16).log2_multipliers
@@ -39,15 +36,17 @@ def solve_layered(
     log2_weights[live] = 2 * np.log2(radii[live]) + 1
     log2_paper = (np.log2(start.mantissas[live]) + start.exponents[live]) - log2_weights[live]
     units[live] = -np.round(log2_paper / 2)
-    output_unit = round(start.log2_bound)
-    gamma_ell = HEADROOM * 4 ** (start.log2_bound - output_unit)
-    first = gamma_ell * np.append(np.exp2(log2_paper + 2 * units[live]), 1)
+    first, output_unit = interior_start(start, np.exp2(log2_paper + 2 * units[live]))
 
     chain = with_narrow_input(_chain(layers, wide, units, output_unit))
-    solution = solve(chain_program(chain), first, tolerance, deadline)
-    wishes[0, live] = np.log2(solution.gamma[:-1] / solution.gamma[-1]) - 2 * units[live]
-    (proof,) = prove_closed_form(layers, sectors, wishes + log2_weights, most_load=1.0)
-    return proof, solution.status
+    solution = goal.pursue(chain_program(chain), first, output_unit)
+    # At the very boundary rounding costs more than a small step back, so several are proved.
+    gammas = solution.gamma + np.array(RETREATS)[:, None] * (first - solution.gamma)
+    wishes = np.tile(log2_weights - 2 * units, (len(gammas), 1))
+    wishes[:, live] += np.log2(gammas[:, :-1] / gammas[:, -1:])
+    copies = sectors.take(np.zeros(len(gammas), dtype=np.int64))
+    proofs = filter(None, prove_closed_form(layers, copies, wishes, most_load=1.0))
+    return min(proofs, key=lambda proof: proof.log2_bound, default=None), solution.status
 
 
 def _chain(layers: Layers, sectors: Sectors, units: np.ndarray, output_unit: int) -> Chain:

@@ -75,6 +75,7 @@ class Partition:
                     f"the partition has version {payload['version']!r:.20}, "
                     f"but this release reads version {VERSION}"
                 )
+            _require_only(payload, "version", "lower", "upper", "parts")
             lower, upper = (list(map(decode_float, payload[key])) for key in ("lower", "upper"))
             region = Box(lower, upper)
             parts = (_read_part(entry, region, bound, neurons) for entry in payload["parts"])
@@ -90,7 +91,15 @@ class Partition:
         return f"<Partition of {self.region} into {len(self.parts)} boxes>"
 
 
+def _require_only(fields: Any, *names: str) -> None:
+    """An unknown field could carry a claim that nothing checks."""
+    for name in fields:
+        if name not in names:
+            raise ValueError(f"{name!r:.40} is not a known field")
+
+
 def _read_part(entry: Any, region: Box, bound: Scaled, neurons: int) -> Part:
+    _require_only(entry, "sides", "input_weight", "neurons")
     lower, upper = region.lower.copy(), region.upper.copy()
     for axis, low, high in entry["sides"]:
         if type(axis) is not int or not 0 <= axis < len(lower):

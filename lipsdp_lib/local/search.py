@@ -20,6 +20,7 @@ from lipsdp_lib.errors import InputError
 from lipsdp_lib.local.bounder import Bounder, might_close
 from lipsdp_lib.local.box import Box
 from lipsdp_lib.local.closed_form import log2
+from lipsdp_lib.local.goal import Goal
 from lipsdp_lib.local.partition import Partition
 from lipsdp_lib.local.power import suggest
 from lipsdp_lib.local.sectors import Layers, live_sectors
@@ -50,8 +51,6 @@ def bound_on_region(
     `global_result` takes a time limit and gives the certified global bound. It is called only if
     it might be the better one. Ctrl-C ends the search as a time limit does.
     """
-    if gap is not None and not 0 <= gap < math.inf:
-        raise InputError(f"the gap must be a finite number, 0 or more, not {gap}")
     if gap is not None and not network.can_evaluate:
         raise InputError(
             "a network with explicit slopes has no lower bound, so no gap can close: "
@@ -116,20 +115,22 @@ class _Search:
         self._report(root.log2_bound)
         free_inputs = np.count_nonzero(self._region.lower < self._region.upper)
         split_at_once = self._gap is not None and free_inputs <= _FEW_INPUTS
-        if self._witnesses is not None and self._seconds_left() > 0:
-            self._witnesses.sample(min(0.1 if split_at_once else 1, self._seconds_left() / 5))
+        effort = min(0.1 if split_at_once else 1, self._seconds_left() / 5)  # 1 takes up to 1 s
+        if self._witnesses is not None and effort > 0:
+            self._witnesses.sample(effort)
 
         if not split_at_once and root.log2_bound > self._log2_target():
             status = Status.TIME_LIMIT
             if self._seconds_left() > 0:
-                status = self._solve(root, self._tolerance)
+                status = self._solve(root, Goal(self._tolerance, self.deadline, None, self._report))
             self._report(root.log2_bound)
             if self._gap is None:
                 return status
         return Status.OPTIMAL if self._gap is None else self._split_until_closed(self._gap)
 
     def _split_until_closed(self, gap: float) -> Status:
-        tree, watch = self._tree, _Watch(self._bounder.boxes_at_once)
+        tree, watch = self._tree, _Watch(self._bounder.boxes_at_once(0))
+        pace = math.inf  # boxes a second
         while (log2_upper := self._log2_upper()) > self._log2_target():
             if self._seconds_left() <= 0:
                 return Status.TIME_LIMIT
@@ -139,7 +140,13 @@ class _Search:
                 return Status.STALLED
             if self._seconds_left() < time.monotonic() - self._started:
                 self._try_global(log2_upper)  # half the time is gone, and the other half may do
-            self._split(tree.take_worst(self._bounder.boxes_at_once // 2, self._log2_target()), gap)
+                if self._log2_upper() < log2_upper or self._seconds_left() <= 0:
+                    continue
+            began, boxes = time.monotonic(), self._bounder.boxes_at_once(tree.worst.box.nonlinear)
+            boxes = int(min(boxes, max(2, pace * self._seconds_left())))
+            parents = tree.take_worst(boxes // 2, self._log2_target())
+            self._split(parents, gap)
+            pace = 2 * len(parents) / max(time.monotonic() - began, 1e-6)
             self._report(self._log2_upper())
         return Status.OPTIMAL
 
@@ -156,13 +163,11 @@ class _Search:
                     child.near_misses = parent.near_misses + 1
                 if child.near_misses == _NEAR_MISSES and self._seconds_left() > 0:
                     child.near_misses = 0
-                    self._solve(child, min(self._tolerance, gap / 16) or self._tolerance, target)
+                    self._solve(child, Goal(self._tolerance, self.deadline, target))
             self._tree.attach(parent, children)
 
-    def _solve(self, node: Node, tolerance: float, log2_target: float | None = None) -> Status:
-        status = self._bounder.solve(
-            node.box, tolerance=tolerance, deadline=self.deadline, log2_target=log2_target
-        )
+    def _solve(self, node: Node, goal: Goal) -> Status:
+        status = self._bounder.solve(node.box, goal)
         if status is Status.INTERRUPTED:
             raise KeyboardInterrupt  # the solver caught it in order to keep its best point
         return status
@@ -230,6 +235,7 @@ class _Search:
 
     def _report(self, log2_upper: float) -> None:
         if self._progress is not None:
+            log2_upper = min(log2_upper, self._tree.root.log2_bound)
             excess = log2_upper - self._log2_lower() if log2_upper > -math.inf else 0
             gap = 2**excess - 1 if excess < 1000 else math.inf
             self._progress(Progress(self._tree.size, log2_upper * math.log10(2), gap))

@@ -42,7 +42,8 @@ class Tree:
     def take_worst(self, most: int, log2_target: float) -> list[Node]:
         """Remove the worst leaves above the target, up to one that cannot be split."""
         # A third at most, so that the order stays close to best-first.
-        most, taken = min(most, len(self._leaves) // 3 + 1), []
+        most = min(most, len(self._leaves) // 3 + 1)
+        taken: list[Node] = []
         while self._leaves and len(taken) < most:
             if self.worst.log2_bound <= log2_target or self.worst.box.axis is None:
                 break

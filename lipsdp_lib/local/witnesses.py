@@ -41,7 +41,7 @@ class Witnesses:
         with np.errstate(all="ignore"):
             jacobians = self._network.jacobian(points) * self._free
         jacobians[~np.isfinite(jacobians).all(axis=(1, 2))] = 0
-        norms = np.linalg.matrix_norm(jacobians, ord=2)
+        norms = np.linalg.svdvals(jacobians)[:, 0]
         steepest = int(norms.argmax())
         if norms[steepest] and math.log2(norms[steepest] / (1 + least_gain)) > self.log2_bound:
             direction = np.linalg.svd(jacobians[steepest], full_matrices=False)[2][0]

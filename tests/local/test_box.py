@@ -1,0 +1,50 @@
+import math
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from lipsdp_lib import InputError
+from lipsdp_lib.local.box import Box
+
+
+def test_around_is_the_least_box_that_holds_the_exact_one():
+    random = np.random.default_rng(0)
+    center, radius = random.normal(size=200), 10 ** random.uniform(-20, 2, 200)
+    box = Box.around(center, radius)
+    for c, r, low, high in zip(center, radius, box.lower, box.upper, strict=True):
+        assert low <= Fraction(c) - Fraction(r) < math.nextafter(low, math.inf)
+        assert high >= Fraction(c) + Fraction(r) > math.nextafter(high, -math.inf)
+
+
+def test_one_number_stands_for_every_input_and_images_are_flattened():
+    assert Box(-1, 2).for_inputs(3).upper.tolist() == [2, 2, 2]
+    assert Box.around([[1, 2], [3, 4]], 0.5).lower.tolist() == [0.5, 1.5, 2.5, 3.5]
+
+
+def test_a_box_keeps_its_own_read_only_copy():
+    lower = np.zeros(2)
+    box = Box(lower, 1)
+    lower[0] = 5
+    assert box.contains([0, 1])
+    assert not box.contains([0, 1.01])
+    assert not box.lower.flags.writeable
+
+
+@pytest.mark.parametrize(
+    ("build", "message"),
+    [
+        (lambda: Box([0, 2], [1, 1]), "empty: in input 1"),
+        (lambda: Box.around([1, 2], 0), "single point"),
+        (lambda: Box.around(0, -1), "must not be negative"),
+        (lambda: Box(0, math.inf), "must be finite"),
+        (lambda: Box.around(1e308, 1e308), "must be finite"),
+        (lambda: Box([], []), "no entries"),
+        (lambda: Box("0", 1), "real numbers"),
+        (lambda: Box([0, 0], [1, 1, 1]), "2 entries, but the upper limit has 3"),
+        (lambda: Box([0, 0], 1).for_inputs(3), "network has 3 inputs"),
+    ],
+)
+def test_bad_regions_are_refused(build, message):
+    with pytest.raises(InputError, match=message):
+        build()

@@ -1,0 +1,38 @@
+import pandas as pd
+import pytest
+
+
+@pytest.fixture(scope="module")
+def folders(run_notebook):
+    return run_notebook("5_local_bounds")
+
+
+def test_the_intervals_hold_the_known_constants(folders):
+    rows = pd.read_csv(folders.figures / "local_intervals.csv", index_col="network")
+    for name, constant, everywhere in [("W10-D5", 4.5612, 12.031), ("W10-D10", 4.3510, 445.40)]:
+        row = rows.loc[name]
+        assert row.lower == pytest.approx(constant, abs=2e-4)
+        assert constant <= row.upper <= 1.0201 * constant
+        assert row["global"] == pytest.approx(everywhere, rel=1e-4)
+        assert row.status == "optimal"
+    assert rows.lower["W30-D20"] < rows.upper["W30-D20"]
+
+
+def test_one_box_runs_from_the_jacobian_norm_to_the_global_bound(folders):
+    for _, rows in pd.read_csv(folders.results / "local_radius.csv").groupby("activation"):
+        assert rows.upper.is_monotonic_increasing
+        assert rows.upper.iloc[0] == pytest.approx(rows.jacobian.iloc[0], rel=0.01)
+        assert rows.upper.iloc[-1] == pytest.approx(12.031, rel=1e-3)
+        assert (rows.lower <= rows.upper).all()
+
+
+def test_a_witness_refutes_the_value_at_tau_2(folders):
+    rows = pd.read_csv(folders.figures / "local_tau_values.csv", index_col="setting")
+    assert rows.claim["τ = 2"] == "not a bound"
+    assert rows.value["τ = 2"] < 7.67 <= rows.lower["[−10, 10]²"]
+
+
+@pytest.mark.parametrize("name", ["radius", "gap", "partition", "tau"])
+def test_every_figure_is_written(folders, name):
+    assert (folders.figures / f"local_{name}.png").read_bytes().startswith(b"\x89PNG")
+    assert (folders.figures / f"local_{name}.pdf").read_bytes().startswith(b"%PDF")
