@@ -2,7 +2,6 @@
 
 import gzip
 import itertools
-import math
 import warnings
 
 import numpy as np
@@ -298,7 +297,7 @@ def test_two_heads(save, refused):
     refused(path, "contradicts", head="value", activation="tanh")
 
 
-def erf_gelu(rate=math.sqrt(2), offset=1.0):
+def erf_gelu(rate=2**0.5, offset=1.0):
     gate = [op("Div", "x", rate), op("Erf"), op("Add", ..., offset)]
     return [*gate, op("Mul", "x", ...), op("Mul", ..., 0.5), DENSE]
 

@@ -3,6 +3,7 @@
 import io
 import json
 import zipfile
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -22,7 +23,7 @@ def assert_matches(network, model):
 
 
 def mlp(*sizes, activation=nn.ReLU):
-    pairs = zip(sizes, sizes[1:], strict=False)
+    pairs = pairwise(sizes)
     return nn.Sequential(*[m for pair in pairs for m in (nn.Linear(*pair), activation())][:-1])
 
 
