@@ -34,6 +34,9 @@ def run_notebook(tmp_path_factory):
 
     def run(name, **parameters):
         root = tmp_path_factory.mktemp(name) if parameters else shared_root
+        if name == "0_map" and not parameters:  # it reads the tables of these
+            run("1_theory")
+            run("6_benchmark")
         if parameters or name not in done:
             with pytest.MonkeyPatch.context() as patch:
                 patch.setenv(OUTPUT_VARIABLE, os.fspath(root))

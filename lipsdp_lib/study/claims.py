@@ -51,7 +51,7 @@ def claims_table(runs: pd.DataFrame, tables: Path) -> pd.DataFrame:
         scaling_helps(_table(tables / "benchmark_scaling.csv")),
         tau_gives_bounds(runs),
     ]
-    return pd.DataFrame(claims).astype(str)
+    return pd.DataFrame(claims).map(str)
 
 
 def theorems(runs: pd.DataFrame, checks: pd.DataFrame | None) -> Iterator[Claim]:
@@ -159,11 +159,12 @@ def cp_is_exponential(runs: pd.DataFrame) -> Claim:
     literal = solved[solved.method == "cp_literal"].sort_values("depth")
     steps = literal.groupby("width")
     factor = (literal.seconds / steps.seconds.shift()) ** (1 / steps.depth.diff())
-    factor = factor[literal.depth >= 15].dropna()  # below that, overhead hides the growth
-    if factor.empty:
-        return Claim(text, Verdict.UNDECIDED, "the literal sum has no timing at depth ≥ 15")
+    factor = factor.dropna().groupby(literal.width).last()  # the deepest step has least overhead
+    grows = len(factor) and factor.median() >= 1.5
+    if not grows and (factor.empty or literal.depth.max() < 15):
+        return Claim(text, Verdict.UNDECIDED, "the literal sum has no timing deep enough to tell")
     evidence = f"each layer multiplies the literal sum's time by {factor.median():.2g}"
-    if factor.median() < 1.5:
+    if not grows:
         return Claim(text, Verdict.NOT_REPRODUCED, evidence)
     recursion = solved[solved.method == "cp"]
     both = literal.merge(recursion, on=frames.NETWORK)

@@ -19,9 +19,7 @@ def load_runs(folder: Path) -> pd.DataFrame:
     rows = read_rows(folder / "runs.csv")
     if not rows:
         raise InputError(f"{folder / 'runs.csv'} has no rows yet: `make reproduce` measures them")
-    runs = pd.read_csv(
-        io.StringIO(to_text(rows)), dtype=dict.fromkeys(_TEXT, str), float_precision="round_trip"
-    )
+    runs = pd.read_csv(io.StringIO(to_text(rows)), dtype=dict.fromkeys(_TEXT, str))
     runs["solved"] = runs.status == "optimal"
     # A killed solve reports no base of its own, but its series shares one.
     base = runs.groupby(["method", "solver"]).base_memory_mb.transform("median")

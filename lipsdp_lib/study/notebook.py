@@ -37,10 +37,14 @@ class Run:
 
     def save_figure(self, figure: Figure, name: str) -> None:
         """Write figures/PROFILE/NAME as PDF and PNG."""
+        # Laying a figure out costs more than drawing it, so it is done once for all formats.
+        figure.draw_without_rendering()
+        figure.set_layout_engine("none")
+        box = figure.get_tightbbox().padded(0.08)
         # With no date in the PDF, the same data give the same bytes.
         for suffix, metadata in (("pdf", {"CreationDate": None}), ("png", {})):
             with files.replacing(_file(self.folders.figures, f"{name}.{suffix}")) as scratch:
-                figure.savefig(scratch, metadata=metadata, bbox_inches="tight")
+                figure.savefig(scratch, metadata=metadata, bbox_inches=box)
 
     def save_table(self, table: pd.DataFrame, name: str) -> Markdown:
         """Write figures/PROFILE/NAME as CSV, Markdown and LaTeX, and return it for display."""

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import NullLocator
 
 
 def panels(
@@ -26,11 +27,23 @@ def panels(
 
 
 def label_outer(axes: Sequence[Axes], x: str, y: str) -> None:
+    """Label the outer axes, and tidy every panel's logarithmic scale."""
     for ax in axes:
+        log_ticks(ax)
         place = ax.get_subplotspec()
         assert place is not None
         ax.set_xlabel(x if place.is_last_row() else "")
         ax.set_ylabel(y if place.is_first_col() else "")
+
+
+def log_ticks(ax: Axes) -> None:
+    """Powers of ten, or 1, 2, 5, 10, … where those would be too few to read the axis by."""
+    low, high = ax.get_ylim()
+    ax.yaxis.set_minor_locator(NullLocator())
+    if low > 0 and high / low < 100 and high < 1e5:
+        ticks = [m * 10.0**e for e in range(-5, 5) for m in (1, 2, 5) if low <= m * 10.0**e <= high]
+        if len(ticks) > 1:
+            ax.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
 
 
 def legend(figure: Figure, entries: dict[str, dict[str, Any]], columns: int = 4) -> None:

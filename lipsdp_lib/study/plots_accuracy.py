@@ -7,7 +7,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, LogNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogFormatterSciNotation, NullFormatter
 
 from lipsdp_lib.study import frames, theme
 from lipsdp_lib.study.panels import label_outer, legend, network_map, panels, spread
@@ -56,13 +55,6 @@ def _values(ax: Axes, rows: pd.DataFrame) -> None:
     ax.set_ylim(bottom / margin, top * margin)
     if "lower" in levels:
         ax.axhspan(bottom / margin, levels["lower"], color=COLORS["lower"], alpha=0.1, linewidth=0)
-    if top / bottom < 50:  # too few powers of ten to read the axis by
-        ticks = [m * 10**e for e in range(-1, 5) for m in (1, 2, 5)]
-        inside = [tick for tick in ticks if bottom / margin <= tick <= top * margin]
-        ax.set_yticks(inside, [f"{tick:g}" for tick in inside])
-    else:
-        ax.yaxis.set_major_formatter(LogFormatterSciNotation())
-    ax.yaxis.set_minor_formatter(NullFormatter())
 
 
 def tau_maps(runs: pd.DataFrame) -> Figure:

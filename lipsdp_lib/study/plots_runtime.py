@@ -89,7 +89,7 @@ def speedup(runs: pd.DataFrame) -> Figure:
         network_map(ax, pairs[pairs.tau == tau], cmap=colors, norm=norm)
         ax.set_title(f"τ = {tau}")
     figure.suptitle("Time of LipSDP / time of Chordal-LipSDP")
-    figure.supxlabel("> and cap: LipSDP was stopped at the time cap. skip: it was not run.", size=8)
+    figure.supxlabel("> or cap: LipSDP hit the time cap. skip: a smaller cell had hit it.", size=8)
     return figure
 
 
@@ -106,8 +106,8 @@ def baselines(runs: pd.DataFrame) -> Figure:
         _, color, style = styles[method]
         _curve(ax, rows, "depth", color, linewidth=0.8, markersize=2.5, **style)
     _draw_cap([ax], shown)
-    ax.set(yscale="log", xlabel="depth (a curve a width)", ylabel=_UNITS["seconds"])
-    ax.set_xticks(spread(shown.depth, 10))
+    ax.set(yscale="log", xticks=spread(shown.depth, 10))
+    label_outer([ax], "depth (a curve a width)", _UNITS["seconds"])
     entries = {label: {"color": color, **style} for label, color, style in styles.values()}
     legend(figure, entries | _marks_in(shown), 3)
     return figure
@@ -141,7 +141,7 @@ def _bands(groups: dict[str, pd.DataFrame], x: str, y: str) -> Figure:
         entries[f"τ = {tau}"] = {"color": "0.3", **_tau_style(tau, least, most)}
     if shown.tau.nunique() > 2:
         entries["τ in between"] = {"color": "0.3", **_tau_style(-1, least, most)}
-    legend(figure, entries | _marks_in(shown), 4)
+    legend(figure, entries | _marks_in(shown), 4 if len(groups) > 3 else 3)
     return figure
 
 
@@ -167,11 +167,14 @@ def _curve(
     ax.plot(rows[x], rows[y].where(rows.solved), color=color, **{"marker": "o", **style})
     capped = rows.status.isin(OVER_A_CAP)
     last_step = rows[capped | (rows.solved & capped.shift(-1, fill_value=False))]
-    ax.plot(last_step[x], last_step[y], color=color, linestyle=":", linewidth=0.8)
+    if len(last_step):
+        ax.plot(last_step[x], last_step[y], color=color, linestyle=":", linewidth=0.8)
     _mark_unfinished(ax, rows, x, color, y)
 
 
 def _mark_unfinished(ax: Axes, rows: pd.DataFrame, x: str, color: str, y: str = "seconds") -> None:
+    if rows.solved.all():
+        return
     capped, skipped, failed = _unfinished(rows)
     ax.plot(capped[x], capped[y], color=color, markersize=5, zorder=4, **theme.CAPPED)
     timed, untimed = failed[failed[y].notna()], failed[failed[y].isna()]

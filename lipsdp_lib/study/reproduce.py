@@ -93,12 +93,18 @@ def _select(solve: bool, only: str | None) -> dict[Path, set[str]]:
 
 def _execute(path: Path, parameters: dict[str, Any], folder: Path) -> bool:
     import papermill
+    import zmq
     from nbconvert import HTMLExporter
+    from traitlets.config import Config
 
     folder.mkdir(parents=True, exist_ok=True)
     executed = folder / path.name
+    # A kernel warns at every start unless its traffic is encrypted.
+    kernel = {"transport_encryption": "auto"} if zmq.has("curve") else {}
     try:
-        papermill.execute_notebook(path, executed, parameters, progress_bar=False)
+        papermill.execute_notebook(
+            path, executed, parameters, progress_bar=False, config=Config(KernelManager=kernel)
+        )
     except papermill.PapermillExecutionError as error:
         print("failed", flush=True)
         print(f"{error.ename}: {error.evalue}\nSee {executed}", file=sys.stderr)

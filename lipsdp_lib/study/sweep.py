@@ -92,6 +92,7 @@ def _work(client: Client, schedule: Schedule, wanted: set[Cell], store: Store) -
         for future in [future for future in running if future.done()]:
             cell = running.pop(future)
             row = _row(future, schedule.tasks[cell])
+            future.release()  # or Dask would solve it again if the worker that holds it died
             store.record(row)
             schedule.finish(cell, row)
             store.publish(_in_order(schedule))

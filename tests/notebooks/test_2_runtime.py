@@ -1,0 +1,60 @@
+import shutil
+
+import pandas as pd
+import papermill
+import pytest
+
+from lipsdp_lib.study.folders import OUTPUT_VARIABLE, Folders
+
+# From an independent prototype at a gap of 1e-7: the optimum at τ = 0 and 2, CP-Lip, Naive-Lip.
+REFERENCE = {
+    (10, 5): (12.031086, 7.1889551, 29.446222, 61.430545),
+    (10, 10): (445.39129, 207.81276, 2157.6171, 11191.762),
+    (20, 5): (57.354837, 38.541128, 156.30846, 405.55244),
+    (20, 10): (12974.748, 7408.4969, 76612.592, 487063.46),
+}
+
+
+def test_the_rows_meet_the_reference_values(run_notebook):
+    runs = pd.read_csv(run_notebook("2_runtime").results / "runs.csv")
+    assert len(runs) == 34
+    assert set(runs.status) == {"optimal"}
+    assert set(runs.solver) == {"native", "clarabel", "none"}
+    for row in runs[runs.method != "lower"].itertuples():
+        column = {"cp": 2, "cp_literal": 2, "naive": 3}.get(row.method, row.tau // 2)
+        assert row.value == pytest.approx(REFERENCE[row.width, row.depth][column], rel=1e-5)
+        assert row.certified == (row.tau == 0 and row.method != "cp_literal")
+    assert (runs.seconds > 0).all()
+    assert (runs.peak_memory_mb >= runs.base_memory_mb).all()
+    assert set(runs.threads) == {1}
+    assert runs[runs.tau > 0].detail.str.contains("not a bound").all()
+
+
+def test_the_tables_sum_up_the_rows(run_notebook):
+    figures = run_notebook("2_runtime").figures
+    by_depth = pd.read_csv(figures / "runtime_by_depth.csv")
+    assert by_depth.both_finished.tolist() == [4, 4]
+    assert (by_depth.chordal_faster + by_depth.lipsdp_faster).tolist() == [4, 4]
+    assert by_depth.largest_relative_difference.max() < 1e-5
+    assert pd.read_csv(figures / "cvxpy_accuracy.csv").largest_relative_distance.max() < 1e-5
+    assert len(list(figures.glob("figure[234]_*.png"))) == 3
+
+
+def test_a_value_that_differs_from_the_committed_one_fails_the_notebook(
+    run_notebook, project_dir, tmp_path, monkeypatch
+):
+    measured, copy = run_notebook("2_runtime"), Folders(tmp_path, "smoke")
+    shutil.copytree(measured.build / "journal", copy.build / "journal")
+    committed = pd.read_csv(measured.results / "runs.csv", dtype=str)
+    committed.loc[(committed.method == "naive").idxmax(), "value"] = "61.44"
+    copy.results.mkdir(parents=True)
+    committed.to_csv(copy.results / "runs.csv", index=False)
+    monkeypatch.setenv(OUTPUT_VARIABLE, str(tmp_path))
+    with pytest.raises(papermill.PapermillExecutionError, match=r"naive on W10-D5.*61\.44"):
+        papermill.execute_notebook(
+            project_dir / "notebooks" / "2_runtime.ipynb",
+            tmp_path / "out.ipynb",
+            {"profile": "smoke", "widths": "[10,20]", "tolerance": "1e-6"},
+            progress_bar=False,
+            start_timeout=300,
+        )

@@ -1,0 +1,43 @@
+import shutil
+
+import pandas as pd
+import papermill
+import pytest
+
+from lipsdp_lib.study.folders import OUTPUT_VARIABLE, Folders
+
+
+def test_both_counterexamples_are_found(run_notebook):
+    results = run_notebook("3_tau_accuracy").results
+    found = pd.read_csv(results / "counterexamples.csv").set_index(["network", "tau"])
+    first, tanh = found.loc["W10-D5"], found.loc["two tanh neurons"]
+    assert first.value[[0, 2, 6]].tolist() == pytest.approx([12.031086, 7.1889551, 5.9277141], 1e-5)
+    assert first.lower[0] == pytest.approx(7.670117, rel=1e-5)
+    assert tanh.lower[0] == pytest.approx(0.9335, abs=1e-4)
+    assert tanh.value[1] < 1e-3
+    assert found[found.certified].index.get_level_values("tau").tolist() == [0, 0]
+
+
+def test_bounds_are_printed_rounded_outward(run_notebook):
+    table = pd.read_csv(run_notebook("3_tau_accuracy").figures / "tau_certified_bounds.csv")
+    assert table.iloc[0].tolist() == ["W10-D5", 7.6701, 12.032, 29.447, 61.431]
+
+
+def test_it_redraws_from_stored_rows_without_solving(
+    run_notebook, project_dir, tmp_path, monkeypatch
+):
+    measured, copy = run_notebook("3_tau_accuracy"), Folders(tmp_path, "smoke")
+    shutil.copytree(measured.results, copy.results)
+    written = {path: path.stat().st_mtime_ns for path in copy.results.iterdir()}
+    monkeypatch.setenv(OUTPUT_VARIABLE, str(tmp_path))
+    papermill.execute_notebook(
+        project_dir / "notebooks" / "3_tau_accuracy.ipynb",
+        tmp_path / "out.ipynb",
+        {"profile": "smoke", "solve": "false"},
+        progress_bar=False,
+        start_timeout=300,
+    )
+    assert written == {path: path.stat().st_mtime_ns for path in copy.results.iterdir()}
+    assert not copy.build.exists()
+    for name in ("figure5_value_against_tau.png", "tau_counterexamples.md"):
+        assert (copy.figures / name).read_bytes() == (measured.figures / name).read_bytes()

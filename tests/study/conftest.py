@@ -1,0 +1,64 @@
+import pytest
+
+from lipsdp_lib.study import frames
+from lipsdp_lib.study.folders import OUTPUT_VARIABLE
+from lipsdp_lib.study.plan import Plan
+from lipsdp_lib.study.schedule import Schedule
+from lipsdp_lib.study.store import Store
+from lipsdp_lib.study.task import Task
+
+
+@pytest.fixture
+def output(tmp_path, monkeypatch):
+    """A folder that takes the place of the checkout for everything a study writes."""
+    monkeypatch.setenv(OUTPUT_VARIABLE, str(tmp_path))
+    return tmp_path
+
+
+@pytest.fixture
+def invented_runs(output):
+    """Rows of an imaginary sweep: `model(cell)` gives a cell's columns, and the caps apply."""
+
+    def invent(model, profile="quick", **overrides):
+        plan = Plan.of(profile, overrides)
+        schedule = Schedule(Task.of(plan, cell) for cell in plan.cells)
+        while ready := schedule.ready():
+            for cell in ready:
+                task = schedule.tasks[cell]
+                columns = {"status": "optimal", "base_memory_mb": 50, **model(cell)}
+                if columns["seconds"] > task.time_cap:
+                    columns |= {"status": "time_limit", "seconds": task.time_cap, "value": None}
+                schedule.finish(cell, task.row(**columns))
+        Store(plan.folders).publish(schedule.rows.values())
+        return frames.load_runs(plan.folders.results)
+
+    return invent
+
+
+@pytest.fixture
+def paper_world():
+    """A model in which the paper is right on every count, except that τ > 0 gives no bound."""
+
+    def model(cell):
+        size, bound = cell.width * cell.depth / 1000, 2.0**cell.depth
+        seconds, value, memory = {
+            "chordal": (size * (1 + cell.tau) ** 0.1, bound / 1.6**cell.tau, 90),
+            "lipsdp": (
+                size * (cell.depth / 15) ** 3 * (1 + cell.tau) ** 0.2,
+                bound / 1.6**cell.tau,
+                60,
+            ),
+            "cp_literal": (1e-5 * 2.0**cell.depth, 3 * bound, 51),
+            "cp": (0.01, 3 * bound, 51),
+            "naive": (0.001, 9 * bound, 51),
+            "lower": (1, 4.0, 51),
+        }[cell.method]
+        certified = cell.tau == 0 and cell.method != "lower"
+        return {
+            "seconds": seconds,
+            "value": value,
+            "peak_memory_mb": memory,
+            "certified": certified,
+        }
+
+    return model

@@ -1,0 +1,49 @@
+import shutil
+from dataclasses import replace
+
+import pytest
+
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.study.cells import Cell
+from lipsdp_lib.study.fingerprint import code_fingerprint
+from lipsdp_lib.study.plan import Plan
+from lipsdp_lib.study.task import Task, perform
+
+SERIES = {"native": ("chordal", "native"), "cvxpy": ("chordal", "scs"), "lower": ("lower", "none")}
+CODE = "\nEDITED = 1\n"
+
+
+@pytest.mark.parametrize(
+    ("edits", "stale"),
+    [
+        ({"solver/interior.py": CODE}, {"native", "cvxpy"}),
+        ({"sdp/programs.py": CODE, "bounds/lower.py": CODE}, {"cvxpy", "lower"}),
+        ({"paper_networks.py": CODE}, set(SERIES)),
+        (
+            dict.fromkeys(["study/plots_runtime.py", "local/box.py", "formats/__init__.py"], CODE)
+            | {"solver/interior.py": '\n# A comment.\n"""A docstring."""\n'},
+            set(),
+        ),
+    ],
+)
+def test_only_the_code_behind_a_row_makes_it_stale(project_dir, tmp_path, edits, stale):
+    copy = shutil.copytree(project_dir / "lipsdp_lib", tmp_path / "lipsdp_lib")
+    for name, addition in edits.items():
+        (copy / name).write_text((copy / name).read_text() + addition)
+    changed = {k for k, s in SERIES.items() if code_fingerprint(*s, copy) != code_fingerprint(*s)}
+    assert changed == stale
+
+
+def test_a_changed_parameter_changes_the_rows_that_depend_on_it():
+    def fingerprint(method, **given):
+        return Task.of(Plan.of("smoke", given), Cell(method, "native", 10, 5)).fingerprint
+
+    for name, value in {"tolerance": 1e-4, "threads": 2, "memory_cap": 500, "time_cap": 1}.items():
+        assert fingerprint("lipsdp", **{name: value}) != fingerprint("lipsdp")
+    assert fingerprint("chordal", time_cap=1, widths=[10]) == fingerprint("chordal")
+
+
+def test_a_worker_with_other_code_refuses():
+    task = Task.of(Plan.of("smoke", {}), Cell("naive", "none", 10, 5))
+    with pytest.raises(InputError, match="same checkout"):
+        perform(replace(task, code="other"))

@@ -1,0 +1,78 @@
+import io
+
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.study import notebook, tables
+from lipsdp_lib.study.folders import OUTPUT_VARIABLE
+from lipsdp_lib.study.parameters import ByProfile, parse
+
+DEFAULTS = {"widths": ByProfile([10], [10, 20], [50]), "tolerance": 1e-6}
+
+
+@pytest.mark.parametrize(
+    ("given", "like", "parsed"),
+    [
+        ("[10,20]", [1], [10, 20]),
+        ("10, 20", [1], [10, 20]),
+        (10, [1], [10]),
+        (["1e-3", 2], [1.0], [0.001, 2.0]),
+        ("['MOSEK', \"scs\"]", ["a"], ["MOSEK", "scs"]),
+        ("1e-6", 1.0, 1e-6),
+        ("False", True, False),
+        (7, "", "7"),
+    ],
+)
+def test_strings_are_parsed_to_the_type_of_the_default(given, like, parsed):
+    assert repr(parse("p", given, like)) == repr(parsed)
+
+
+@pytest.mark.parametrize(
+    ("given", "like"),
+    [("ten", 1), ("2.5", 1), ("nan", 1.0), ("[]", [1]), ("maybe", True), (True, 1)],
+)
+def test_a_bad_value_is_refused_by_name(given, like):
+    with pytest.raises(InputError, match=r"^widths must"):
+        parse("widths", given, like)
+
+
+def test_an_unknown_profile_is_refused():
+    with pytest.raises(InputError, match="smoke, quick, paper"):
+        notebook.start({"profile": "../paper"})
+
+
+@pytest.mark.parametrize("variable_names_the_checkout", [False, True])
+def test_only_a_run_without_overrides_publishes(
+    project_dir, tmp_path, monkeypatch, variable_names_the_checkout
+):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv(OUTPUT_VARIABLE, str(project_dir) if variable_names_the_checkout else "")
+
+    def figures(**given):
+        return notebook.start({"profile": "quick", **given}, **DEFAULTS).folders.figures
+
+    assert figures(widths=None) == project_dir / "figures" / "quick"
+    assert figures(widths="[10,20]", tolerance="1e-6") == figures()
+    assert figures(widths="10").is_relative_to(project_dir / "build" / "custom")
+    assert figures(widths="10") == figures(widths=[10]) != figures(widths=[20])
+
+
+def test_figures_and_tables_are_saved_in_every_form(output):
+    run = notebook.start({"profile": "smoke"})
+    run.save_figure(Figure((1, 1)), "plot")
+    run.save_table(pd.DataFrame({"n": [1, 2], "x": [0.1 + 0.2, None]}).set_index("n"), "table")
+    folder = output / "figures" / "smoke"
+    assert (folder / "plot.pdf").read_bytes().startswith(b"%PDF")
+    assert (folder / "plot.png").read_bytes().startswith(b"\x89PNG")
+    assert (folder / "table.csv").read_text() == "n,x\n1,0.30000000000000004\n2,\n"
+    assert (folder / "table.md").read_text().endswith("| 1 | 0.3 |\n| 2 |  |\n")
+    assert r"1 & 0.3 \\" in (folder / "table.tex").read_text()
+
+
+def test_text_stays_text_in_every_form():
+    table = pd.DataFrame({"name": ["=1+1", "a|b\n<i>$x$", r"\input{f} 5% τ", "-2"]})
+    assert pd.read_csv(io.StringIO(tables.to_csv(table))).name[[0, 3]].tolist() == ["'=1+1", "-2"]
+    assert r"| a\|b &lt;i&gt;\$x\$ |" in tables.to_markdown(table)
+    assert r"\textbackslash{}input\{f\} 5\% $\tau$ \\" in tables.to_latex(table)

@@ -1,0 +1,63 @@
+from collections import Counter
+
+import pytest
+
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.study.plan import Plan
+from lipsdp_lib.study.schedule import Schedule
+from lipsdp_lib.study.task import Task
+
+
+def test_the_paper_profile_is_the_papers_grid():
+    counts = Counter(cell.group for cell in Plan.of("paper", {}).cells)
+    assert counts["chordal"] == counts["lipsdp"] == 350
+    assert counts["naive"] == counts["cp"] == counts["cp_literal"] == counts["lower"] == 50
+
+
+def test_quick_bounds_all_fifty_networks_unless_the_grid_is_overridden():
+    def networks(**given):
+        cells = Plan.of("quick", given).cells
+        return {cell.network for cell in cells if cell.group == "chordal" and cell.tau == 0}
+
+    assert len(networks()) == 50
+    assert networks(widths="20,20", depths="[5]") == {"W20-D5"}
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"widths": "15"},
+        {"cvxpy_depths": "7"},
+        {"taus": "-1"},
+        {"taus": "40"},
+        {"tolerance": "2"},
+        {"time_cap": "0"},
+        {"solver": "gurobi"},
+        {"solver": "native"},
+    ],
+)
+def test_a_bad_parameter_is_refused_by_name(given):
+    with pytest.raises(InputError, match=next(iter(given))):
+        Plan.of("quick", given)
+
+
+def test_no_cell_above_a_capped_one_is_ever_started():
+    plan = Plan.of("quick", {})
+    schedule, started = Schedule(Task.of(plan, cell) for cell in plan.cells), []
+
+    def too_large(cell):
+        return cell.width * cell.depth * (1 + cell.tau) > 900
+
+    before = schedule.seconds_left(schedule.pending())
+    while ready := schedule.ready():  # as if there were a worker for every cell
+        started += ready
+        for cell in ready:
+            status = "time_limit" if too_large(cell) else "optimal"
+            schedule.finish(cell, schedule.tasks[cell].row(status=status, seconds=1))
+
+    capped = [cell for cell in started if cell.is_capped and too_large(cell)]
+    above = {cell for cell in plan.cells if any(other.is_below(cell) for other in capped)}
+    assert above == {cell for cell, row in schedule.rows.items() if row["status"] == "skipped"}
+    assert sorted([*started, *above]) == plan.cells
+    assert {cell.group for cell in above} == {"lipsdp"}
+    assert before > 0 == schedule.seconds_left(schedule.pending())

@@ -1,0 +1,89 @@
+"""`make` and the command behind it, on a checkout whose notebooks only record their parameters."""
+
+import json
+import os
+import shlex
+import subprocess
+
+import nbformat
+import pytest
+
+from lipsdp_lib.study import folders, reproduce
+from lipsdp_lib.study.__main__ import main
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    (tmp_path / "notebooks").mkdir()
+    for module in (folders, reproduce):
+        monkeypatch.setattr(module, "project_root", lambda: tmp_path)
+    monkeypatch.setenv(folders.OUTPUT_VARIABLE, "")
+    record = (
+        "import json, os\n"
+        "print(json.dumps([os.environ['LIPSDP_OUTPUT'], profile, globals().get('label')]))"
+    )
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    for name, declared in {"0_last": "label = None", "1_first": ""}.items():
+        cells = [nbformat.v4.new_code_cell(f"profile = 'quick'\n{declared}")]
+        cells[0].metadata.tags = ["parameters"]
+        cells.append(nbformat.v4.new_code_cell(record))
+        book = nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel})
+        nbformat.write(book, tmp_path / "notebooks" / f"{name}.ipynb")
+    return tmp_path
+
+
+def test_one_override_keeps_every_notebook_off_the_published_folders(checkout, capsys):
+    assert main(["reproduce", "--profile", "smoke", 'LABEL=it\'s "$x"']) == 0
+    printed = capsys.readouterr().out
+    assert printed.index("1_first") < printed.index("0_last")
+    [root] = (checkout / "build" / "custom").iterdir()
+    for name, label in {"0_last": 'it\'s "$x"', "1_first": None}.items():
+        executed = nbformat.read(root / "build" / "smoke" / f"{name}.ipynb", 4)
+        assert json.loads(executed.cells[-1].outputs[0].text) == [str(root), "smoke", label]
+        assert "<html" in (root / "build" / "smoke" / f"{name}.html").read_text()
+    assert {path.name for path in checkout.iterdir()} == {"notebooks", "build"}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("reproduce LABLE=x", "unknown parameter 'lable'; choose from label"),
+        ("reproduce --profile full", "unknown profile 'full'"),
+        ("reproduce --notebook 9_none", "no notebook named '9_none'"),
+        ("sweep widths", "NAME=VALUE"),
+        ("sweep width=10", "unknown parameter 'width'"),
+        ("sweep --methods dense", "unknown method 'dense'"),
+        ("sweep workers=0", "at least 1"),
+    ],
+)
+def test_bad_input_is_one_line_and_writes_nothing(checkout, capsys, arguments, cause):
+    assert main(arguments.split()) == 2
+    [line] = capsys.readouterr().err.splitlines()
+    assert cause in line
+    assert [path.name for path in checkout.iterdir()] == ["notebooks"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "command"),
+    [
+        (["reproduce"], ["reproduce", "--profile", "quick"]),
+        (["figures"], ["figures", "--profile", "paper"]),
+        (["figures", "PROFILE=quick"], ["figures", "--profile", "quick"]),
+        (["bench"], ["reproduce", "--notebook", "6_benchmark", "--profile", "paper"]),
+        (
+            ["reproduce", "PROFILE=paper", "WIDTHS=[10, 20]", "NETWORK=it's $a; b"],
+            ["reproduce", "--profile", "paper", "NETWORK=it's $a; b", "WIDTHS=[10, 20]"],
+        ),
+    ],
+)
+def test_make_hands_over_its_variables_as_they_were_typed(project_dir, arguments, command):
+    dry_run = subprocess.run(
+        ["make", "--dry-run", *arguments],
+        cwd=project_dir,
+        env={"PATH": os.environ["PATH"]},
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    python = [".venv/bin/python", "-m", "lipsdp_lib.study"]
+    assert shlex.split(dry_run.stdout.splitlines()[-1]) == python + command

@@ -1,0 +1,109 @@
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.study import compare as comparing
+from lipsdp_lib.study import frames
+from lipsdp_lib.study.cells import Cell
+from lipsdp_lib.study.compare import committed_rows, compare
+from lipsdp_lib.study.folders import Folders
+from lipsdp_lib.study.plan import Plan
+from lipsdp_lib.study.rows import from_text, make_row, read_rows, to_text
+from lipsdp_lib.study.store import Store
+from lipsdp_lib.study.sweep import sweep
+from lipsdp_lib.study.task import Task
+
+VERSION_1 = Path(__file__).parent / "fixtures" / "runs_v1.csv"
+CELL = Cell("chordal", "native", 10, 5)
+
+
+def row(value, cell=CELL, **columns):
+    usual = {"status": "optimal", "tolerance": 1e-6, "certified": True, "fingerprint": "h0"}
+    return make_row(cell, value=value, **usual | columns)
+
+
+@pytest.fixture
+def checkout(output, monkeypatch):
+    monkeypatch.setattr(comparing, "project_root", lambda: output)
+    return Folders(output, "smoke")
+
+
+def test_version_1_is_still_read(tmp_path):
+    assert to_text(read_rows(VERSION_1)) == VERSION_1.read_text()
+    (tmp_path / "runs.csv").write_bytes(VERSION_1.read_bytes())
+    values = frames.values(frames.load_runs(tmp_path)).set_index("tau")
+    assert values.value[0] == pytest.approx(12.031086)
+    assert values.refuted.to_dict() == {0: False, 2: True}
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda text: text.replace(",1\n", ",2\n"), "format '2'"),
+        (lambda text: text[:-30], "has no"),
+        (lambda text: text.replace("\n10,", "\nten,"), "line 2"),
+        (lambda text: "", "no format column"),
+    ],
+)
+def test_a_damaged_or_newer_file_is_refused(damage, cause):
+    with pytest.raises(InputError, match=cause):
+        from_text(damage(VERSION_1.read_text()), "runs.csv")
+
+
+@pytest.mark.parametrize(
+    ("fresh", "compared", "differs"),
+    [
+        (row(100.0005, seconds=9), 1, False),
+        (row(100.002), 1, True),
+        (row(99.998, status="stalled"), 1, True),
+        (row(100.002, tolerance=1e-3), 1, False),
+        (row(100.0, certified=False), 1, True),
+        (row(None, status="crashed"), 1, True),
+        (row(None, status="time_limit"), 0, False),
+        (row(5.0, CELL._replace(tau=1)), 0, False),
+        (row(60.0, Cell("lower", "none", 10, 5)), 1, False),
+        (row(100.1, Cell("lower", "none", 10, 5)), 1, True),
+    ],
+)
+def test_values_are_compared_and_times_are_not(fresh, compared, differs):
+    comparison = compare([fresh], [row(100.0, seconds=1)])
+    assert (comparison.compared, bool(comparison.differences)) == (compared, differs)
+
+
+def test_committed_values_outlive_any_number_of_sweeps(checkout):
+    store = Store(checkout)
+    store.publish([row(1.0, finished="long ago")])
+    for value in (2.0, 3.0):
+        with store.writing():
+            store.record(fresh := row(value, finished="today"))
+            store.publish([fresh])
+        assert {old["value"] for old in committed_rows(checkout)} == {"1.0"}
+
+
+def test_git_keeps_the_committed_values_of_other_profiles(checkout):
+    paper = Store(Folders(checkout.root, "paper"))
+    paper.publish([row(1.0)])
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for command in (["init"], ["add", "."], [*identity, "commit", "--no-gpg-sign", "-m", "rows"]):
+        subprocess.run(["git", *command], cwd=checkout.root, check=True, capture_output=True)
+    paper.published.unlink()
+    assert [old["value"] for old in committed_rows(checkout)] == ["1.0"]
+
+
+def test_a_sweep_resumes_from_current_journal_rows_alone(output):
+    plan = Plan.of("smoke", {})
+    store, task = Store(plan.folders), Task.of(plan, CELL)
+    store.publish([task.row(status="optimal", value=1.0)])
+    store.record(row(2.0, fingerprint="h-of-an-older-solver"))
+    assert sweep(plan, methods=[]) == []
+    store.record(crashed := task.row(status="crashed"))
+    assert sweep(plan, methods=[]) == [crashed]
+    assert sweep(plan, methods=[], retry=True) == []
+
+
+def test_two_sweeps_cannot_share_a_journal(output):
+    plan = Plan.of("smoke", {})
+    with Store(plan.folders).writing(), pytest.raises(InputError, match="another sweep"):
+        sweep(plan)
