@@ -179,7 +179,11 @@ def _mark_unfinished(ax: Axes, rows: pd.DataFrame, x: str, color: str, y: str = 
     ax.plot(capped[x], capped[y], color=color, markersize=5, zorder=4, **theme.CAPPED)
     timed, untimed = failed[failed[y].notna()], failed[failed[y].isna()]
     ax.plot(timed[x], timed[y], color=color, markersize=5, zorder=4, **theme.FAILED)
-    at_top = {"transform": ax.get_xaxis_transform(), "clip_on": False, "color": color}
+    at_top: dict[str, Any] = {
+        "transform": ax.get_xaxis_transform(),
+        "clip_on": False,
+        "color": color,
+    }
     if len(untimed):
         ax.plot(untimed[x], np.full(len(untimed), 0.98), **at_top, **theme.FAILED)
     if y == "seconds":

@@ -53,7 +53,7 @@ def reproduce(
 
 
 def sweep_and_compare(plan: Plan, given: Mapping[str, str], **options: Any) -> int:
-    rows = sweep(plan, **{name: given.get(name) for name in _PLACEMENT}, **options)
+    rows = sweep(plan, workers=given.get("workers"), scheduler=given.get("scheduler"), **options)
     comparison = compare(rows, committed_rows(plan.folders))
     print(f"Rows: {plan.folders.results / 'runs.csv'}\n{comparison}", flush=True)
     return 1 if comparison.differences else 0
