@@ -54,7 +54,7 @@ def chordal_lipsdp(chain: Chain, tau: int) -> cp.Problem:
     C = cliques(chain.sizes, tau)
     Z_k = [cp.Variable((len(C_k),) * 2, f"Z_{k}", symmetric=True) for k, C_k in enumerate(C, 1)]
     E_C = [selector(C_k, Z.shape[0]) for C_k in C]
-    total = sum(E.T @ part @ E for E, part in zip(E_C, Z_k, strict=True))
+    total = cp.sum([E.T @ part @ E for E, part in zip(E_C, Z_k, strict=True)])
     # The other entries repeat these or read 0 = 0, and solvers need independent equations.
     i, j = np.nonzero(np.triu(edges(chain.sizes, tau)))
     constraints = [Z[i, j] == total[i, j], gamma >= 0, *(part << 0 for part in Z_k)]
@@ -125,7 +125,7 @@ def _solve(
     if variable.value is None or not np.isfinite(variable.value).all():
         status = Status.STALLED if run.status == Status.OPTIMAL else run.status
         return GeneralSolution(None, status, run.iterations)
-    gamma = np.array(variable.value, dtype=float)
+    gamma = np.maximum(variable.value, 0.0)  # an early iterate can break even γ ≥ 0
     return GeneralSolution(gamma, run.status, run.iterations, _gap(problem, gamma[-1]))
 
 

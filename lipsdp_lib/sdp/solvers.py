@@ -48,8 +48,8 @@ def _scs(tolerance: float, seconds: float, threads: int) -> Options:
 def _sdpa(tolerance: float, seconds: float, threads: int) -> Options:
     return {
         "epsilonStar": tolerance,
-        # SDPA splits an equality into two inequalities, and stalls if asked for more than this.
-        "epsilonDash": tolerance,
+        # SDPA splits an equality into two inequalities, and stalls if asked for much more.
+        "epsilonDash": tolerance / 5,
         "lambdaStar": 10.0,  # the size of its starting point, for multipliers near 1
         "numThreads": threads,
     }

@@ -1,12 +1,14 @@
 """The benchmark's two figures."""
 
+from typing import cast
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator
 from matplotlib.transforms import offset_copy
 
 from lipsdp_lib.study import theme
@@ -48,16 +50,15 @@ def plot_growth(rows: pd.DataFrame) -> Figure:
             for solver, runs in part.groupby("solver", sort=False):
                 _draw_series(axes, runs, variable, measure, str(solver))
             axes.set(yscale="log", xscale="linear" if variable == "tau" else "log")
+            axes.minorticks_off()
         ticks = sorted(set(part[variable]))
         column[0].set_title(titles[variable])
         column[1].set_xticks(ticks, [f"{tick:g}" for tick in ticks])
-        column[1].set_xticks([], minor=True)
         column[1].set_xlabel("τ" if variable == "tau" else variable)
     for axes, label in zip(grid[:, 0], _MEASURES.values(), strict=True):
         axes.set_ylabel(label)
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axes.yaxis.set_major_formatter("{x:g}")
-        axes.yaxis.set_minor_formatter(NullFormatter())
     marks = {
         "certified": theme.CERTIFIED,
         "not certified": theme.UNCERTIFIED,
@@ -75,7 +76,8 @@ def _draw_series(axes: Axes, runs: pd.DataFrame, x: str, y: str, solver: str) ->
     heights = runs[y].ffill()  # a skipped run is drawn level with the one that met the cap
     # All peers meet the same cap, so their marks stand side by side.
     points = 4 * (list(_COLORS).index(solver) - 2)
-    aside = {"transform": offset_copy(axes.transData, axes.get_figure(), points, units="points")}
+    figure = cast(Figure, axes.figure)
+    aside = {"transform": offset_copy(axes.transData, figure, points, units="points")}
     axes.update_datalim(np.column_stack([runs[x], heights]))
     for chosen, style in (
         (done, theme.UNCERTIFIED),
@@ -109,6 +111,8 @@ def plot_scalings(table: pd.DataFrame) -> Figure:
                 axes.plot(x[chosen], y[chosen], color=_COLORS[solver], markersize=6, **style)
         axes.axvspan(_LEAST_ERROR / 3, ACCURATE, color="0.93", zorder=0)
         axes.set(title=network, xscale="log", xlim=(_LEAST_ERROR / 3, 5 * no_answer))
+        axes.minorticks_off()
+        axes.xaxis.set_major_locator(LogLocator(numticks=5))
     grid[0, 0].set_yticks(range(len(SCALINGS)), list(SCALINGS))
     grid[0, 0].invert_yaxis()
     grid[0, 0].set_ylabel("scaling")

@@ -13,6 +13,7 @@ from lipsdp_lib.sdp.cliques import cliques
 from lipsdp_lib.sdp.matrices import matrix_Z
 from lipsdp_lib.sdp.programs import chordal_lipsdp, solve_program
 from lipsdp_lib.sdp.reduction import reduce_network
+from lipsdp_lib.sdp.solvers import Run
 from lipsdp_lib.solver.start import balance
 
 OPEN_SOLVERS = ["Clarabel", "SCS", "SDPA", "CVXOPT"]
@@ -44,9 +45,12 @@ def test_every_solver_solves_both_programs_in_silence(ragged, solver, chordal, c
     assert capfd.readouterr().out == ""
 
 
-@pytest.mark.parametrize(("tau", "optimum"), [(0, 12.031086), (2, 7.1889551)])
-def test_reference_values_on_the_papers_first_network(tau, optimum):
-    found = estimate(paper_network("W10-D5"), tau=tau, solver="clarabel")
+@pytest.mark.parametrize(
+    ("solver", "tau", "optimum"),
+    [("clarabel", 0, 12.031086), ("sdpa", 0, 12.031086), ("clarabel", 2, 7.1889551)],
+)
+def test_reference_values_on_the_papers_first_network(solver, tau, optimum):
+    found = estimate(paper_network("W10-D5"), tau=tau, solver=solver)
     assert found.value == pytest.approx(optimum, rel=1e-5)
 
 
@@ -109,3 +113,14 @@ def test_ctrl_c_is_a_status(monkeypatch):
 def test_importing_the_programs_leaves_cvxpy_unloaded():
     code = "import sys, lipsdp_lib.sdp.programs; sys.exit('cvxpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_an_early_iterate_has_no_negative_multiplier(monkeypatch):
+    def stopped_early(problem, *arguments, **options):
+        gamma = problem.var_dict["gamma"]
+        gamma.value = -np.ones(gamma.shape)
+        return Run(Status.TIME_LIMIT, 1, 0.0)
+
+    monkeypatch.setattr(programs, "run_solver", stopped_early)
+    found = solve_program(reduce_network(random_network(2, 2)), tau=1, chordal=True, solver="scs")
+    assert (found.gamma.tolist(), found.gap) == ([0, 0, 0, 0], None)

@@ -14,7 +14,7 @@ from lipsdp_lib.study.peers import Case
 
 @pytest.fixture
 def scripted(monkeypatch):
-    """`scripted(peer)` is a benchmark in which `peer(case, solver, form)` gives (seconds, error)."""
+    """`scripted(peer)` is a benchmark where `peer(case, solver, form)` gives (seconds, error)."""
 
     def make(peer, native=lambda case: 1.0, time_cap=100.0):
         def run_capped(function, *arguments, time_cap, **_):

@@ -4,6 +4,8 @@ import pytest
 
 from lipsdp_lib.bounds.estimate import estimate
 from lipsdp_lib.errors import InputError
+from lipsdp_lib.sdp.programs import solve_program
+from lipsdp_lib.sdp.reduction import reduce_network
 from lipsdp_lib.study.formulations import FORMULATIONS
 from lipsdp_lib.study.peers import Case, solve_with_peer
 from lipsdp_lib.study.scalings import SCALINGS
@@ -26,6 +28,17 @@ def test_every_formulation_has_the_native_optimum(name, tau):
 @pytest.mark.parametrize("scaling", SCALINGS)
 def test_every_scaling_keeps_the_optimum(scaling):
     assert error(Case("W4-D3"), "clarabel", "dense", scaling) < 1e-5
+
+
+@pytest.mark.parametrize(
+    ("scaling", "documented"),
+    [("none", 7.416), ("norm 1", 7.142), ("norm 2", 7.332), ("closed form", 7.189)],
+)
+def test_at_positive_tau_the_optimum_depends_on_the_scaling(scaling, documented):
+    """The table in docs/differences.md."""
+    chain, factor = SCALINGS[scaling](reduce_network(Case("W10-D5").load(), 2))
+    found = solve_program(chain, tau=2, chordal=False, solver="sdpa")
+    assert factor * math.sqrt(found.gamma[-1]) == pytest.approx(documented, abs=6e-4)
 
 
 def test_a_peer_without_an_answer_gives_no_value():
