@@ -94,6 +94,10 @@ def _require_certificate_possible(options: Namespace) -> None:
             if os.path.samefile(source, options.certificate):
                 raise InputError(f"the certificate would overwrite the input file {source}")
     certificate.require_writable(options.certificate)
+    # A model can keep its weights in further files, which only its reader knows.
+    with suppress(OSError), open(options.certificate, "rb") as existing:
+        if b"\0" in existing.read(2**20):
+            raise InputError(f"the certificate would overwrite {existing.name}, a binary file")
 
 
 def _progress(status: Callable[[str], None], region: Box | None) -> ProgressCallback:

@@ -181,9 +181,10 @@ def test_bad_input_is_exit_2_and_one_line(lipsdp, arguments, cause):
         ("--certificate proof.json --method naive", "no multipliers"),
         ("--certificate missing/proof.json", "cannot be written"),
         ("--certificate .", "cannot be written"),
-        ("--certificate ./net.npz", "overwrite"),
-        ("--certificate link.json", "overwrite"),
-        ("--certificate x.npy --center x.npy --radius 1", "overwrite"),
+        ("--certificate ./net.npz", "overwrite the input"),
+        ("--certificate link.json", "overwrite the input"),
+        ("--certificate x.npy", "a binary file"),
+        ("--certificate x.npy --center x.npy --radius 1", "overwrite the input"),
     ],
 )
 def test_an_impossible_certificate_is_refused_before_the_solve(lipsdp, monkeypatch, flags, cause):
