@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from lipsdp_lib.arrays import Floats
+from lipsdp_lib.bounds.memory import available_bytes
+from lipsdp_lib.errors import InputError
 from lipsdp_lib.local.box import Box
 from lipsdp_lib.local.closed_form import Proof, prove_closed_form
 from lipsdp_lib.local.elimination import solve_eliminated
@@ -27,7 +30,10 @@ _ATTEMPTS = ((5, 0.8), (20, 0.98))
 # Beyond 300 multipliers a deep program is faster as a chain. The other limits keep memory in check.
 _DENSE_NEURONS, _DENSE_ORDER = 300, 2000
 _CHAIN_NEURONS, _CHAIN_WIDTH = 5000, 1024
-_WORK_AT_ONCE, _MOST_BOXES_AT_ONCE = 10**9, 512  # multiply-adds; keeps a stack well under a second
+_WORK_AT_ONCE, _MOST_BOXES_AT_ONCE = (
+    2 * 10**9,
+    512,
+)  # multiply-adds; keeps a stack well under a second
 
 
 @dataclass(eq=False, slots=True)
@@ -69,6 +75,7 @@ class Bounder:
     """Bounds a network on boxes within one region."""
 
     def __init__(self, network: Network, region: Box) -> None:
+        _require_memory(network)
         self._network = network
         self._free = region.lower < region.upper
         self._layers = Layers.of(network, self._free)
@@ -76,7 +83,9 @@ class Bounder:
     def boxes_at_once(self, nonlinear: int) -> int:
         """How many boxes to stack, if each has about this many nonlinear neurons."""
         symbols = self._network.sizes[0] + nonlinear // 2
-        work = sum(weight.size * (symbols + 4 * len(weight)) for weight in self._network.weights)
+        work = sum(
+            (n + w) * w * (symbols + 4 * w) for n, w in itertools.pairwise(self._network.sizes)
+        )
         return min(max(_WORK_AT_ONCE // work, 2), _MOST_BOXES_AT_ONCE)
 
     def bound(self, lower: Floats, upper: Floats, log2_target: float = math.inf) -> list[Bounded]:
@@ -146,6 +155,17 @@ def might_close(box: Bounded, log2_target: float) -> bool:
 
 def midpoint(lower: Floats, upper: Floats) -> Floats:
     return lower / 2 + upper / 2
+
+
+def _require_memory(network: Network) -> None:
+    """For the least stack, of two boxes: the zonotopes, the ellipsoids and a factorisation."""
+    width = max(network.sizes[1:])
+    needed, free = 2 * 8 * width * (4 * sum(network.sizes) + 18 * width), available_bytes()
+    if needed > free:
+        raise InputError(
+            f"{network.name}: a bound on a region needs about {needed / 1e9:.3g} GB of memory, "
+            f"but {free / 1e9:.3g} GB is available; try --method naive with no region"
+        )
 
 
 def _improve(found: Bounded, stack: _Stack, box: int, proof: Proof | None) -> None:

@@ -33,6 +33,7 @@ MOST_BYTES = 2**30  # of the tree
 _FEW_INPUTS = 3  # up to here, splitting gains more than a solve or a long hunt for a witness
 _NEAR_MISSES = 3  # a solve costs as much as dozens of closed forms, so splitting goes first
 _LEAST_PROGRESS = 0.02  # of log(upper / lower), while the number of boxes grows eightfold
+_GRACE = 0.5  # seconds that the global solve gets even when time is up; small networks need no more
 _LOG_SLACK = 1e-11  # for the rounding of logarithms
 
 
@@ -138,8 +139,8 @@ class _Search:
                 return Status.STALLED
             if self.deadline is None and watch.stagnant(tree.size, log2_upper, self._log2_lower()):
                 return Status.STALLED
-            if self._seconds_left() < time.monotonic() - self._started:
-                self._try_global(log2_upper)  # half the time is gone, and the other half may do
+            if self._seconds_left() < 9 * (time.monotonic() - self._started):
+                self._try_global(log2_upper)  # splitting had a tenth of the time to get under it
                 if self._log2_upper() < log2_upper or self._seconds_left() <= 0:
                     continue
             began, boxes = time.monotonic(), self._bounder.boxes_at_once(tree.worst.box.nonlinear)
@@ -177,7 +178,7 @@ class _Search:
             return
         try:
             found = self._global_result(
-                None if self.deadline is None else max(self._seconds_left(), 1e-3)
+                None if self.deadline is None else max(self._seconds_left(), _GRACE)
             )
         except InputError:  # too large for the memory
             if log2_upper == math.inf:

@@ -267,3 +267,9 @@ def test_a_linear_box_is_not_split(draw):
     result = estimate(draw(0, [2, 3, 2], "none"), region=UNIT, gap=1e-16)
     assert (result.status, result.iterations) == (Status.STALLED, 1)
     assert result.gap < 1e-9
+
+
+def test_a_network_too_wide_for_the_memory_is_refused(monkeypatch):
+    monkeypatch.setattr(bounder, "available_bytes", lambda: 10**6)
+    with pytest.raises(InputError, match=r"needs about 0\.0\d+ GB"):
+        estimate(random_network(300, 2), region=UNIT)

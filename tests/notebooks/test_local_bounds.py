@@ -15,7 +15,7 @@ def test_the_intervals_hold_the_known_constants(folders):
         assert constant <= row.upper <= 1.0201 * constant
         assert row["global"] == pytest.approx(everywhere, rel=1e-4)
         assert row.status == "optimal"
-    assert rows.lower["W30-D20"] < rows.upper["W30-D20"]
+    assert rows.lower["W20-D10"] <= 150.79 <= rows.upper["W20-D10"]
 
 
 def test_one_box_runs_from_the_jacobian_norm_to_the_global_bound(folders):
