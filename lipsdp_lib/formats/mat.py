@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import io
-import struct
 import warnings
-import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -15,14 +13,13 @@ from scipy import sparse
 from scipy.io import matlab
 
 from lipsdp_lib.errors import InputError
+from lipsdp_lib.formats.mat_elements import check_elements
 from lipsdp_lib.formats.options import Options
-from lipsdp_lib.formats.unpacking import BLOCK, Budget
+from lipsdp_lib.formats.unpacking import Budget
 from lipsdp_lib.formats.weights import chain_weights
 from lipsdp_lib.network import Network
 
 Entries = Iterator[tuple[str, np.ndarray | str | None]]
-_HEADER_BYTES = 128
-_COMPRESSED = 15
 
 
 def read(data: bytes, path: Path, options: Options) -> Network:
@@ -32,7 +29,7 @@ def read(data: bytes, path: Path, options: Options) -> Network:
 
         return chain_weights(dict(mat_hdf5.entries(data)), options)
     if version == 1:
-        _check_elements(data)
+        check_elements(data)
     with warnings.catch_warnings():
         warnings.simplefilter("error")  # SciPy only warns of a variable that it skips or replaces
         variables = matlab.loadmat(io.BytesIO(data))
@@ -51,20 +48,6 @@ def cell_items(name: str, cells: np.ndarray) -> Iterator[tuple[str, Any]]:
     if cells.squeeze().ndim > 1:
         raise InputError(f"{name} is a cell or struct array of shape {cells.shape}, with no order")
     return ((f"{name}.{k}", item) for k, item in enumerate(cells.flat, 1))
-
-
-def _check_elements(data: bytes) -> None:
-    """See that every variable is whole and within the limit, before SciPy unpacks it."""
-    order, start, budget = "<" if data[126:128] == b"IM" else ">", _HEADER_BYTES, Budget()
-    while start < len(data):
-        kind, size = struct.unpack_from(f"{order}II", data, start)
-        packed, start = data[start + 8 : start + 8 + size], start + 8 + size
-        if len(packed) < size:
-            raise InputError("is cut short")
-        stream = zlib.decompressobj()
-        while kind == _COMPRESSED and packed and not stream.eof:
-            budget.spend(len(stream.decompress(packed, 16 * BLOCK)))
-            packed = stream.unconsumed_tail
 
 
 def _entries(name: str, value: Any, budget: Budget) -> Entries:

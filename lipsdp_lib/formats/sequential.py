@@ -12,7 +12,7 @@ from torch.nn.utils import parametrize
 from lipsdp_lib.activations import Activation
 from lipsdp_lib.arrays import Floats
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.formats.stack import Stack
+from lipsdp_lib.formats.stack import SOFTPLUS_NOTE, SOFTPLUS_THRESHOLD, Stack
 from lipsdp_lib.network import Network
 
 _ACTIVATIONS: dict[type, Callable[[Any], Activation]] = {
@@ -28,7 +28,6 @@ _ACTIVATIONS: dict[type, Callable[[Any], Activation]] = {
     nn.SiLU: lambda _: Activation("silu"),
 }
 _DROPOUTS = (nn.Dropout, nn.Dropout1d, nn.AlphaDropout)
-_SOFTPLUS_THRESHOLD = 20
 
 
 def read(model: Any) -> Network:
@@ -68,9 +67,9 @@ def _apply(module: Any, stack: Stack) -> None:
         stack.activate(_ACTIVATIONS[kind](module))
     elif kind is nn.PReLU:
         stack.prelu(_array(module.weight))
-    elif kind is nn.Softplus and module.threshold >= _SOFTPLUS_THRESHOLD:
+    elif kind is nn.Softplus and module.threshold >= SOFTPLUS_THRESHOLD:
         stack.activate(Activation("softplus", (module.beta,)))
-        stack.note("softplus is read without PyTorch's switch to the identity at its threshold")
+        stack.note(SOFTPLUS_NOTE)
     elif kind is nn.BatchNorm1d and module.running_mean is not None:
         gain = 1 if module.weight is None else _array(module.weight)
         offset = 0 if module.bias is None else _array(module.bias)

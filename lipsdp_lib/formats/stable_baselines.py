@@ -59,7 +59,8 @@ def read(data: bytes, path: Path, options: Options) -> Network:
     kind, layers = _actor_layers(tensors)
     activation = _activation(keywords, options, "tanh" if kind == "PPO or A2C" else "relu")
     plain = chain_weights(tensors, Options(activation, layers=layers), usual="out-in")
-    options.confirm_activation(plain)
+    if plain.depth > 1:
+        options.confirm_activation(plain)
     if plain.activations[-1].name != "none":
         raise InputError("--activation is for the hidden layers; the archive decides the output's")
     stack = Stack(plain.sizes[0])

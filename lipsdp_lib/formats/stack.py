@@ -19,6 +19,8 @@ from lipsdp_lib.formats.unpacking import Budget
 from lipsdp_lib.network import Network
 
 WIDEST_DIAGONAL = 1024  # a wider elementwise step costs too much as a matrix of its own
+SOFTPLUS_THRESHOLD = 20  # from here on, softplus is within 2.1e-9 of the identity
+SOFTPLUS_NOTE = "softplus is read without PyTorch's switch to the identity at its threshold"
 _NONE = Activation("none")
 
 

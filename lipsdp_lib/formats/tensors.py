@@ -57,6 +57,7 @@ def select_layers(tensors: Tensors, options: Options) -> tuple[list[StoredLayer]
         _refuse_other_layers(arrays, layers)
         _refuse_strays(arrays, layers)
         layers = _in_numeric_order(layers, tensors)
+        _refuse_hidden_vectors(arrays, layers)
     else:
         layers = [_named(name, found, arrays) for name in options.layers]
         inside = {key: arrays[key] for key in arrays if _owner(key, layers)}
@@ -158,6 +159,19 @@ def _refuse_strays(arrays: dict[str, np.ndarray], layers: list[StoredLayer]) -> 
             raise InputError(
                 f"{key}, of shape {array.shape}, may be a layer but is not named like a weight; "
                 "name the layers to read, in order, with --layers"
+            )
+
+
+def _refuse_hidden_vectors(arrays: dict[str, np.ndarray], layers: list[StoredLayer]) -> None:
+    """A vector with one entry a hidden neuron may be a normalisation, under whatever name."""
+    shapes = [layer.weight.shape for layer in layers if layer.weight.ndim == 2]
+    widths = {n for a, b in pairwise(shapes) for n, m in ((a[0], b[1]), (a[1], b[0])) if n == m > 1}
+    used = _keys(layers)
+    for key, array in arrays.items():
+        if key not in used and array.size in widths:
+            raise InputError(
+                f"{key} has one entry for each neuron of a hidden layer, so it may act on it; "
+                "if it does not, name the layers to read with --layers"
             )
 
 

@@ -116,3 +116,13 @@ def test_sparse_weights_in_v73(tmp_path):
 def test_a_sparse_matrix_counts_at_its_dense_size(tmp_path, refused):
     io.savemat(tmp_path / "net.mat", {"W1": sparse.eye_array(2000).tocsc()})
     refused(tmp_path / "net.mat", "limit")
+
+
+@pytest.mark.parametrize(("position", "byte"), [(176, 0), (176, 14), (176, 200), (145, 8)])
+def test_tags_that_would_crash_scipy(tmp_path, refused, position, byte):
+    """A wrong type on the numbers, and a complex flag with no imaginary part."""
+    io.savemat(path := tmp_path / "net.mat", {"W1": np.ones((2, 3)), "b1": np.ones(2)})
+    data = bytearray(path.read_bytes())
+    data[position] = byte
+    path.write_bytes(data)
+    refused(path, "do not fit together")

@@ -302,6 +302,17 @@ def erf_gelu(rate=2**0.5, offset=1.0):
     return [*gate, op("Mul", "x", ...), op("Mul", ..., 0.5), DENSE]
 
 
+def switched_softplus(threshold=20.0, divisor=0.5):
+    smooth = [op("Mul", "x", 0.5), op("Softplus"), op("Div", ..., divisor)]
+    return [*smooth, op("Greater", "t0", threshold), op("Where", ..., "x", "t2"), DENSE]
+
+
+def test_softplus_as_torch_spells_it(save, refused):
+    assert str(assert_matches(save(*switched_softplus()), (1, 3)).activations[0]) == "softplus:0.5"
+    refused(save(*switched_softplus(threshold=1.0)), "Greater")
+    refused(save(*switched_softplus(divisor=2.0)), "Greater")
+
+
 def test_spelled_out_gelu(save):
     network = assert_matches(save(*erf_gelu()), (1, 3))
     assert [phi.name for phi in network.activations] == ["gelu", "none"]

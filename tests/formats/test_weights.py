@@ -114,6 +114,7 @@ def test_uneven_numbers_need_one_activation_a_layer(save, make_network, refused)
         ({"b3": np.ones(4)}, "b3 has no weight"),
         ({"skip": np.ones((4, 2))}, "skip, of shape (4, 2), may be a layer"),
         ({"bn.running_mean": np.ones(3)}, "batch normalisation"),
+        ({"gamma1": np.ones(3)}, "gamma1 has one entry for each neuron"),
         ({"1.gain": np.ones(3)}, "not a plain dense layer"),
         ({"rnn.weight_hh_l0": np.ones((4, 4))}, "recurrent"),
         ({"w1": np.ones((3, 2))}, "same place"),

@@ -30,6 +30,7 @@ class Tracer:
         if shape is not None and None in shape:
             raise InputError(f"the input has no fixed shape: {shape}")
         self._stack: Stack | None = None
+        self._shape: tuple[int, ...] = ()
         if shape is not None:
             self._start(tuple(size or 0 for size in shape))
 
@@ -134,8 +135,8 @@ class Tracer:
         if config.get("mean") is None:
             mean, variance, _count = _take(arrays), _take(arrays), _take(arrays)
         else:
-            mean, variance = (np.float32(_plain(config[key])) for key in ("mean", "variance"))
-        mean, variance = (self._along(config["axis"], np.asarray(v)) for v in (mean, variance))
+            mean, variance = (np.array(_plain(config[key]), "f4") for key in ("mean", "variance"))
+        mean, variance = (self._along(config["axis"], v) for v in (mean, variance))
         deviation = np.maximum(np.sqrt(variance), _LEAST_DEVIATION)
         self.stack.note("the deviations of a Normalization layer are computed in float64")
         if config.get("invert"):

@@ -1,4 +1,4 @@
-"""Recognise SiLU and GELU where an exporter has spelled them out as x times a gate of x.
+"""Recognise SiLU, GELU and softplus where an exporter has spelled them out in several nodes.
 
 Exporters order the factors in many ways. So the subgraph is multiplied out, as a polynomial in x
 and its one gate, and compared with the definitions.
@@ -7,13 +7,14 @@ and its one gate, and compared with the definitions.
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 
 from lipsdp_lib.activations import Activation
 from lipsdp_lib.formats.onnx.constants import Constants
 from lipsdp_lib.formats.onnx.graph import Graph, Node
-from lipsdp_lib.formats.stack import Stack
+from lipsdp_lib.formats.stack import SOFTPLUS_NOTE, SOFTPLUS_THRESHOLD, Stack
 
 Polynomial = dict[tuple[int, int], float]  # (power of x, power of the gate) -> coefficient
 _X, _GATE, _BOTH, _ONE = (1, 0), (0, 1), (1, 1), (0, 0)
@@ -41,6 +42,8 @@ class Gated:
         stack.activate(self.activation)
         stack.scale(self.factor)
         stack.note(f"a subgraph that spells out {self.activation} is read as that activation")
+        if self.activation.name == "softplus":
+            stack.note(SOFTPLUS_NOTE)
 
 
 class _MismatchError(Exception):
@@ -48,6 +51,9 @@ class _MismatchError(Exception):
 
 
 def match_gated(node: Node, graph: Graph, constants: Constants) -> Gated | None:
+    if node.kind == "Where":
+        with suppress(_MismatchError):
+            return _Expansion(node.inputs[1], graph, constants).softplus(node)
     if node.kind != "Mul":
         return None
     source = node.outputs[0]
@@ -70,7 +76,7 @@ class _Expansion:
 
     def gated(self, output: str) -> Gated:
         whole = self._expand(output)
-        if len(self._gates) != 1:
+        if len(self._gates) != 1 or self._gates[0][0] not in _FORMS:
             raise _MismatchError
         ((kind, argument),) = self._gates
         name, wanted_argument, wanted = _FORMS[kind]
@@ -83,6 +89,19 @@ class _Expansion:
             raise _MismatchError
         return Gated(self._source, output, Activation(name), factor)
 
+    def softplus(self, where: Node) -> Gated:
+        """PyTorch's `x if βx > threshold else softplus(βx) / β`."""
+        test = self._graph.producers.get(where.inputs[0])
+        if test is None or test.kind != "Greater" or self._source not in self._graph.varying:
+            raise _MismatchError
+        scaled, threshold = self._expand(test.inputs[0]), self._scalar(test.inputs[1])
+        beta, smooth = scaled.get(_X, 0), self._expand(where.inputs[2])
+        if beta <= 0 or threshold < SOFTPLUS_THRESHOLD or smooth != {_GATE: 1 / beta}:
+            raise _MismatchError
+        if scaled != {_X: beta} or self._gates != [("Softplus", scaled)]:
+            raise _MismatchError
+        return Gated(self._source, where.outputs[0], Activation("softplus", (beta,)), 1)
+
     def _expand(self, name: str) -> Polynomial:
         if name == self._source:
             return {_X: 1.0}
@@ -92,7 +111,7 @@ class _Expansion:
         node = self._graph.producers.get(name)
         if node is None or self._visits > _MOST_NODES or node.proto.attribute:
             raise _MismatchError
-        if node.kind in _FORMS:
+        if node.kind in (*_FORMS, "Softplus"):
             self._gates.append((node.kind, self._expand(node.inputs[0])))
             return {_GATE: 1.0}
         if node.kind not in ("Add", "Mul", "Div", "Pow"):

@@ -41,7 +41,7 @@ class Node:
         known = self.schema.attributes
         values = {name: a.default_value for name, a in known.items() if a.default_value.type}
         for attribute in self.proto.attribute:
-            if attribute.name not in known or attribute.type != int(known[attribute.name].type):
+            if attribute.name not in known or attribute.type != known[attribute.name].type.value:
                 raise InputError(f"its attribute {attribute.name} does not fit opset {self.opset}")
             values[attribute.name] = attribute
         return {name: helper.get_attribute_value(value) for name, value in values.items()}
