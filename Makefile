@@ -83,6 +83,8 @@ clean: ## Delete build/, so that the next sweep measures everything again
 	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
 	$(RUN) pip install --quiet --no-compile --no-deps --requirement requirements.lock
 	$(RUN) pip install --quiet --no-deps --no-build-isolation --editable .
+	@# Faster than pip's own serial pass. A few packages ship files that are not meant to compile.
+	$(RUN) compileall -j 0 -qq -x '/tests/' .venv/lib || true
 	touch $@
 
 conda-ready:

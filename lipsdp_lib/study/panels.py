@@ -39,11 +39,13 @@ def label_outer(axes: Sequence[Axes], x: str, y: str) -> None:
 def log_ticks(ax: Axes) -> None:
     """Powers of ten, or 1, 2, 5, 10, … where those would be too few to read the axis by."""
     low, high = ax.get_ylim()
+    if low > 0 and high / low < 6:  # any range this wide holds two ticks
+        margin = math.sqrt(6.1 * low / high)
+        low, high = ax.set_ylim(low / margin, high * margin)
     ax.yaxis.set_minor_locator(NullLocator())
     if low > 0 and high / low < 100 and high < 1e5:
         ticks = [m * 10.0**e for e in range(-5, 5) for m in (1, 2, 5) if low <= m * 10.0**e <= high]
-        if len(ticks) > 1:
-            ax.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
+        ax.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
 
 
 def legend(figure: Figure, entries: dict[str, dict[str, Any]], columns: int = 4) -> None:

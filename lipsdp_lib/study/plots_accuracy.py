@@ -54,7 +54,9 @@ def _values(ax: Axes, rows: pd.DataFrame) -> None:
     margin = max(top / bottom, 2) ** 0.08
     ax.set_ylim(bottom / margin, top * margin)
     if "lower" in levels:
-        ax.axhspan(bottom / margin, levels["lower"], color=COLORS["lower"], alpha=0.1, linewidth=0)
+        ax.axhspan(
+            bottom / 10 / margin, levels["lower"], color=COLORS["lower"], alpha=0.1, linewidth=0
+        )
 
 
 def tau_maps(runs: pd.DataFrame) -> Figure:

@@ -141,7 +141,8 @@ def _bands(groups: dict[str, pd.DataFrame], x: str, y: str) -> Figure:
         entries[f"τ = {tau}"] = {"color": "0.3", **_tau_style(tau, least, most)}
     if shown.tau.nunique() > 2:
         entries["τ in between"] = {"color": "0.3", **_tau_style(-1, least, most)}
-    legend(figure, entries | _marks_in(shown), 4 if len(groups) > 3 else 3)
+    entries |= _marks_in(shown)
+    legend(figure, entries, 3 if len(groups) <= 3 and len(entries) > 4 else 4)
     return figure
 
 

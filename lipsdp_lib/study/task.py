@@ -13,7 +13,7 @@ from typing import Any
 
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.sdp.solvers import SOLVERS
-from lipsdp_lib.study.cells import Cell
+from lipsdp_lib.study.cells import BASELINES, NATIVE, PROGRAMS, Cell
 from lipsdp_lib.study.fingerprint import code_fingerprint, source_modules, versions
 from lipsdp_lib.study.measure import measure
 from lipsdp_lib.study.outcome import Ending
@@ -90,7 +90,10 @@ def perform(task: Task) -> Row:
 
 def _preload(cell: Cell) -> list[str]:
     """All that the solve would import, so that no import is timed."""
-    modules = [f"lipsdp_lib.{module}" for module in source_modules(*cell.series)]
+    # All methods share one list, and so one server.
+    solver = cell.solver if cell.uses_cvxpy else NATIVE
+    names = {name for method in (*PROGRAMS, *BASELINES) for name in source_modules(method, solver)}
+    modules = [f"lipsdp_lib.{name}" for name in sorted(names)]
     return [*modules, "cvxpy", SOLVERS[cell.solver].module] if cell.uses_cvxpy else modules
 
 
