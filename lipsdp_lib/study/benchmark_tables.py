@@ -66,8 +66,9 @@ class SpeedUp(NamedTuple):
     is_lower_bound: bool  # a cap stopped the peer before any other had finished
 
     def __str__(self) -> str:
-        more = "more than " if self.is_lower_bound else ""
-        return f"{more}{self.ratio:.1f} times as fast as {LABELS[self.peer]}"
+        if self.is_lower_bound:
+            return f"more than {self.ratio:.1f} times as fast as every peer"
+        return f"{self.ratio:.1f} times as fast as {LABELS[self.peer]}, the fastest peer"
 
 
 def speed_up(rows: pd.DataFrame) -> SpeedUp | None:

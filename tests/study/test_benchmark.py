@@ -63,10 +63,10 @@ def test_a_capped_peer_is_marked_and_skips_the_larger_cases(scripted):
 @pytest.mark.parametrize(
     ("sdpa", "cap", "measured", "met"),
     [
-        ((35, 0), 40, "35.0 times as fast as SDPA", "yes"),
-        ((20, 0), 40, "20.0 times as fast as SDPA", "no"),
-        ((500, 0), 40, "more than 40.0 times as fast as SDPA", "yes"),
-        ((500, 0), 10, "more than 10.0 times as fast as SDPA", "unknown"),
+        ((35, 0), 40, "35.0 times as fast as SDPA, the fastest peer", "yes"),
+        ((20, 0), 40, "20.0 times as fast as SDPA, the fastest peer", "no"),
+        ((500, 0), 40, "more than 40.0 times as fast as every peer", "yes"),
+        ((500, 0), 10, "more than 10.0 times as fast as every peer", "unknown"),
     ],
 )
 def test_the_speed_up_is_a_lower_bound_where_a_cap_ended_it(scripted, sdpa, cap, measured, met):
