@@ -38,10 +38,10 @@ class Node:
     @cached_property
     def attributes(self) -> dict[str, Any]:
         """The attributes, with the defaults that the specification gives at this opset."""
-        known = self.schema.attributes
+        known: dict[str, Any] = self.schema.attributes
         values = {name: a.default_value for name, a in known.items() if a.default_value.type}
         for attribute in self.proto.attribute:
-            if attribute.name not in known or attribute.type != known[attribute.name].type.value:
+            if attribute.name not in known or attribute.type != int(known[attribute.name].type):
                 raise InputError(f"its attribute {attribute.name} does not fit opset {self.opset}")
             values[attribute.name] = attribute
         return {name: helper.get_attribute_value(value) for name, value in values.items()}
