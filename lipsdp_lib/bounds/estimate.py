@@ -50,8 +50,9 @@ def estimate(
     method, solver = str(method).lower(), str(solver).lower()
     _check_method(network, method, tau, solver)
     _check_positive("the tolerance", tolerance, below=1)
-    _check_positive("the time limit", time_limit)
-    _check_positive("the gap", gap)
+    for name, value in (("the time limit", time_limit), ("the gap", gap)):
+        if value is not None:
+            _check_positive(name, value)
     if solver != "native":
         solver = require_solver(solver)
     request = Request(method, int(tau), solver, tolerance, None, progress)
@@ -129,7 +130,7 @@ def _check_method(network: Network, method: str, tau: int, solver: str) -> None:
         raise InputError(f"method {method} takes no other solver; only chordal and lipsdp do")
 
 
-def _check_positive(name: str, value: float | None, below: float = math.inf) -> None:
-    if value is not None and not (isinstance(value, Real) and 0 < value < below):
+def _check_positive(name: str, value: float, below: float = math.inf) -> None:
+    if not (isinstance(value, Real) and 0 < value < below):
         wanted = "a positive number" if below == math.inf else f"between 0 and {below}"
         raise InputError(f"{name} must be {wanted}, not {value!r}")

@@ -1,6 +1,7 @@
 """The memory that a solve needs, worked out from the sizes before anything is allocated."""
 
 from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 
 import psutil
@@ -12,7 +13,7 @@ from lipsdp_lib.sdp.programs import program_bytes
 from lipsdp_lib.solver.panels import cheapest_plan, even_plan
 
 # Matrices of a clique's order that are alive at once, counted with a memory profiler.
-_SOLVER_BLOCKS, _PROOF_BLOCKS = 26, 10
+_SOLVER_BLOCKS, _PROOF_BLOCKS = 28, 12
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -45,7 +46,7 @@ def needed_bytes(network: Network, method: str, tau: int, solver: str) -> int:
     spans = [range(sum(sizes))] if method == "lipsdp" else cliques(sizes, tau)
     neurons = [*sizes[1 : len(spans)], sum(sizes[len(spans) :])]
     counts = [1 if method == "layer" else count * (1 + tau) for count in neurons]
-    separators = [here.stop - after.start for here, after in zip(spans, spans[1:], strict=False)]
+    separators = [here.stop - after.start for here, after in pairwise(spans)]
     if method == "layer":
         plan = even_plan(counts, [*separators, 0], 1)
     else:

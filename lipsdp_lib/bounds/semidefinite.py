@@ -96,7 +96,7 @@ def _solve_natively(start: Start, request: Request) -> Solution:
 def _solve_generally(start: Start, request: Request) -> GeneralSolution:
     left = None if request.deadline is None else max(request.deadline - time.monotonic(), 1e-3)
     return solve_program(
-        start.chain,
+        with_narrow_input(start.chain),
         tau=request.tau,
         chordal=request.method == "chordal",
         solver=request.solver,

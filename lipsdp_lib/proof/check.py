@@ -132,9 +132,8 @@ def _total_loss(program: Program, pieces: list[_Piece], shift: Floats) -> Floats
     """The loss of each coordinate when S − diag(shift) is factored, or None if that fails."""
     shifted = []
     for clique, piece in zip(program.cliques, pieces, strict=True):
-        own = np.arange(clique.own)
         shifted.append(piece.summand.copy())
-        shifted[-1][own, own] -= shift[piece.span][: clique.own]
+        shifted[-1][np.diag_indices(clique.own)] -= shift[piece.span][: clique.own]
     factor = factorise(program, (summand.copy() for summand in shifted))
     if factor is None:
         return None

@@ -74,7 +74,7 @@ def _kept(network: Network, tau: int) -> list[Mask]:
 def _folded(
     factor: Floats, pending: tuple[Floats, Floats] | None
 ) -> tuple[tuple[Floats, Floats], int]:
-    """`factor` times the pending matrix, with its error, both divided by 2**(the shift returned)."""
+    """`factor` times the pending matrix, and its error, both divided by 2**(the shift returned)."""
     matrix, error, shift = _in_range(factor, np.zeros(factor.shape))
     if pending is None:
         return (matrix, error), shift

@@ -1,8 +1,8 @@
 """Dense kernels on row-major arrays, all through SciPy's BLAS.
 
 NumPy and SciPy each ship a BLAS with its own thread pool, and a pool that waits for work starves
-the other. So the solver uses `@` only on stacks of small matrices. A row-major array is its own transpose to
-Fortran, which is why the arguments below appear mirrored.
+the other. So the solver uses `@` only on stacks of small matrices. Fortran sees a row-major
+array as its transpose, which is why the arguments below appear mirrored.
 """
 
 from contextlib import AbstractContextManager, nullcontext
@@ -15,7 +15,7 @@ from threadpoolctl import ThreadpoolController
 from lipsdp_lib.arrays import Floats
 
 # Below this order, waking a second thread costs more than it saves.
-THREADED_ORDER = 200
+THREADED_ORDER = 300
 
 
 def product(a: Floats, b: Floats) -> Floats:

@@ -130,11 +130,12 @@ def normalised(chain: Chain) -> Chain:
 
 
 def equilibrated(chain: Chain, per_layer: bool) -> Chain:
-    """Units in which each row of each weight, or each whole weight, has its largest entry near 1."""
+    """Units in which the largest entry of each row, or of each whole weight, is near 1."""
     nothing = np.iinfo(np.int32).min
     shifts: list[Ints] = [np.zeros(chain.sizes[0], dtype=np.int64)]
     for k, (weight, error) in enumerate(zip(chain.weights, chain.errors, strict=True), 1):
-        size = np.maximum(np.abs(weight), error)
+        # A row that cancels to nothing gets units in which both its error and its effect are small.
+        size = np.maximum(np.abs(weight), 2.0**38 * error)
         rows = np.where(size > 0, np.frexp(size)[1] + shifts[-1], nothing).max(axis=1)
         whole = 0 if rows.max() == nothing else rows.max()
         uniform = per_layer or k == len(chain.weights)

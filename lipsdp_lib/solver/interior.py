@@ -48,7 +48,8 @@ def solve(
         return _without_multipliers(program, start, tolerance)
     best, floor, iterations, threads = start, 0.0, 0, allowed_threads()
     try:
-        with threads_for(max(clique.size for clique in program.cliques), threads):
+        largest = max(clique.size for clique in program.cliques)
+        with threads_for(largest, threads), np.errstate(all="raise", under="ignore"):
             point, experience = Iterate.centred_at(program, start), Experience()
             while True:
                 best = min(best, point.gamma, key=lambda gamma: gamma[-1])
@@ -64,7 +65,7 @@ def solve(
                     return Solution(best, gap, iterations, Status.STALLED)
                 point = _next_iterate(point, threads, experience)
                 iterations += 1
-    except np.linalg.LinAlgError:
+    except (np.linalg.LinAlgError, FloatingPointError):
         status = Status.STALLED
     except KeyboardInterrupt:
         status = Status.INTERRUPTED
@@ -83,7 +84,7 @@ def _next_iterate(point: Iterate, threads: int, experience: Experience) -> Itera
     directions = PredictorCorrector(point, threads, experience)
     predictor = directions.predictor()
     primal, dual = longest_steps(point, predictor, limit=1, precision=0.1)
-    remaining = point.moved(predictor, primal, dual).complementarity / point.complementarity
+    remaining = point.complementarity_after(predictor, primal, dual) / point.complementarity
     corrector = directions.corrector(predictor, min(1.0, remaining**2) * point.mu)
     fraction = 0.87 + 0.11 * min(primal, dual)  # go nearer the boundary when the way is clear
     primal, dual = longest_steps(point, corrector, limit=1 / fraction, precision=0.03)

@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from lipsdp_lib.arrays import Floats
-from lipsdp_lib.solver.blas import product, times_upper, upper_times
+from lipsdp_lib.solver.blas import times_upper, upper_times
 from lipsdp_lib.solver.completion import Completion
 from lipsdp_lib.solver.factor import Factor, factorise
 from lipsdp_lib.solver.linearisation import Linearisation
@@ -69,6 +69,12 @@ class Iterate:
         """⟨S, X⟩ + γᵀx."""
         weighted = np.einsum("i,i", self.gamma, self.residual)
         return float(self.gamma[-1] - weighted - self.program.dual_objective(self.X))
+
+    def complementarity_after(self, direction: Direction, primal: float, dual: float) -> float:
+        """That of `moved`, using that a step shrinks the residual in proportion."""
+        gamma, objective = self.gamma + primal * direction.gamma, self.program.dual_objective
+        weighted = (1 - dual) * np.einsum("i,i", gamma, self.residual)
+        return float(gamma[-1] - weighted - objective(self.X) - dual * objective(direction.X))
 
     @property
     def mu(self) -> float:

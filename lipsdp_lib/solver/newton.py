@@ -47,7 +47,7 @@ class NewtonSystem:
         self._last_pivot = column[-1] - np.einsum("i,i", self._border, self._solved_border)
 
     def solve(self, right_side: Floats, accuracy: float) -> tuple[Floats, Floats]:
-        """Return Δγ and the residual, which is 0 on the working set and under accuracy · x off it."""
+        """Return Δγ and its residual: 0 on the working set, and under accuracy · x off it."""
         step, residual = self._solve_working(right_side), np.zeros_like(right_side)
         if len(self._rest) == 0:
             return step, residual

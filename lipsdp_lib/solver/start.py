@@ -8,7 +8,6 @@ little slack in each layer makes them feasible.
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,9 +29,9 @@ from lipsdp_lib.solver.program import Program
 
 _RANK = 24
 _FLOOR = 0.001  # of a layer's mean energy, added to each neuron's so that no multiplier is 0 or ∞
-_HIGHEST_LOAD, _RESET_LOAD = 0.95, 0.6
-_COUPLED_SLACK = 0.2  # pairs need room, and move the optimum far away in any case
-_MARGIN = 0.05  # by which γ_ℓ starts above the least feasible value
+# What the start gives away in each layer, and then in γ_ℓ. Pairs need more room.
+_SLACK, _MARGIN = 0.015, 0.005
+_COUPLED_SLACK, _COUPLED_MARGIN = 0.2, 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,22 +43,24 @@ class Start:
 def find_start(chain: Chain, *, per_layer: bool = False, coupled: bool = False) -> Start:
     """A start for one multiplier a neuron or a layer. `coupled` leaves room for pairs to join."""
     chain = equilibrated(chain, per_layer)
-    depth = len(chain.weights)
-    with threads_for(max(chain.sizes[1:], default=0), allowed_threads()):
-        shapes, adjoints = _power_iteration(chain, per_layer, sweeps=min(20 + depth, 80))
-        # The loss is about depth × slack², and a start too near the boundary is a poor one.
-        slack = _COUPLED_SLACK if coupled else 0.25 / math.sqrt(depth)
+    widest = max(chain.sizes[1:], default=0)
+    # The dearer an interior-point iteration is, the more sweeps it pays to spend on saving one.
+    sweeps = min(max(2 * len(chain.weights), widest, 40), 80)
+    slack, margin = (_COUPLED_SLACK, _COUPLED_MARGIN) if coupled else (_SLACK, _MARGIN)
+    with threads_for(widest, allowed_threads()):
+        shapes, adjoints = _power_iteration(chain, per_layer, sweeps)
         passes = []
         while True:
             found, overloaded = _feasible_pass(chain, shapes, adjoints, slack)
             passes.append(found)
+            # The end layers are at their limit at the optimum. More mean too little slack.
             if overloaded <= 2 or slack > 0.2:
                 break
             slack *= 1.4
         if overloaded > 2:
             passes.append(closed_form(chain, per_layer))
     best = min(passes, key=lambda found: found.log2_bound)
-    return Start(*best.start(chain, margin=0.3 if coupled else _MARGIN, per_layer=per_layer))
+    return Start(*best.start(chain, margin, per_layer))
 
 
 def balance(chain: Chain) -> Chain:
@@ -138,10 +139,7 @@ def _feasible_pass(
         nonlocal overloaded
         energy = np.einsum("ij,ij->", adjoints[k], product(F, adjoints[k]))
         full_load = load(F, sector(chain, k)[1], shapes[k])
-        if (1 - slack) * full_load < _HIGHEST_LOAD * energy:
-            return shapes[k] * ((1 - slack) / energy)
-        # Staying at the limit would overload every later layer too.
-        overloaded += 1
-        return shapes[k] * (_RESET_LOAD / full_load)
+        overloaded += full_load > energy
+        return shapes[k] * ((1 - slack) / max(energy, full_load))
 
     return forward_pass(chain, rule), overloaded

@@ -18,7 +18,7 @@ _SHORTEST = 1e-8
 def longest_steps(
     point: Iterate, direction: Direction, limit: float, precision: float
 ) -> tuple[float, float]:
-    """Steps up to `limit` for γ and for (X, x): inside the cones, and within `precision` of them."""
+    """Steps up to `limit` for γ and for (X, x): inside the cones, and within `precision`."""
     program = point.program
     S, change = point.S, program.linear_part(direction.gamma)
 

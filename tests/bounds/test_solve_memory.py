@@ -1,0 +1,46 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+
+from lipsdp_lib import InputError, Network, estimate, paper_network
+from lipsdp_lib.bounds import memory
+
+
+def wide(*sizes):
+    rng = np.random.default_rng(0)
+    return Network([rng.standard_normal(shape) for shape in zip(sizes[1:], sizes, strict=False)])
+
+
+@pytest.mark.parametrize(
+    ("network", "method", "tau"),
+    [
+        (paper_network("W30-D20"), "chordal", 0),
+        (paper_network("W20-D10"), "chordal", 3),
+        (paper_network("W20-D10"), "lipsdp", 0),
+        (paper_network("W20-D10"), "lipsdp", 2),
+        (paper_network("W30-D20"), "layer", 0),
+        (wide(300, 60, 60, 10), "chordal", 0),
+        (wide(100, 100, 100, 10), "chordal", 0),
+        (wide(300, 60, 60, 10), "fast", 0),
+    ],
+)
+def test_the_estimate_covers_the_measured_peak_without_waste(network, method, tau):
+    estimate(paper_network("W10-D5"), tau=1)  # so that no import is counted
+    tracemalloc.start()
+    estimate(network, method=method, tau=tau, tolerance=1e-2)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak <= memory.needed_bytes(network, method, tau, "native") <= 3 * peak
+
+
+@pytest.mark.parametrize(("free", "advice"), [(400e6, "chordal"), (50e6, "fast"), (1e6, "naive")])
+def test_a_solve_that_cannot_fit_is_refused_with_a_cheaper_method(monkeypatch, free, advice):
+    monkeypatch.setattr(memory, "available_bytes", lambda: int(free))
+    with pytest.raises(InputError, match=rf"needs about [\d.]+ GB.*--method {advice}"):
+        estimate(paper_network("W50-D50"), method="lipsdp")
+
+
+def test_no_machine_holds_the_densest_program():
+    with pytest.raises(InputError, match=r"GB of memory.*--tau 0"):
+        estimate(paper_network("W50-D50"), tau=2449)

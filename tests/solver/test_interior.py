@@ -1,0 +1,114 @@
+"""The loop's endings, and each fast path against the plain one on whole solves."""
+
+import numpy as np
+import pytest
+
+from lipsdp_lib import Network, Status, estimate, paper_network
+from lipsdp_lib.paper_networks import random_network
+from lipsdp_lib.sdp.reduction import reduce_network
+from lipsdp_lib.solver import interior, newton, working_set
+from lipsdp_lib.solver.build import chain_program, with_narrow_input
+from lipsdp_lib.solver.closed_form import closed_form, equilibrated
+from lipsdp_lib.solver.factor import is_strictly_feasible
+from lipsdp_lib.solver.interior import solve
+from lipsdp_lib.solver.panels import even_plan
+from lipsdp_lib.solver.start import find_start
+
+
+@pytest.fixture(scope="module")
+def problem():
+    start = find_start(reduce_network(paper_network("W10-D10")))
+    program = chain_program(start.chain)
+    return program, start.gamma, solve(program, start.gamma, 1e-8).gamma[-1]
+
+
+def test_every_reported_gap_brackets_the_optimum(problem):
+    program, start, optimum = problem
+    seen = []
+    solve(program, start, report=lambda _, value, gap: seen.append((value * (1 - gap), value)))
+    assert all(low <= optimum * (1 + 1e-8) <= high * (1 + 2e-8) for low, high in seen)
+
+
+@pytest.mark.parametrize("factor", [0.9, 1.02])
+def test_a_target_ends_early_on_the_right_side(problem, factor):
+    program, start, optimum = problem
+    solution = solve(program, start, target=factor * optimum)
+    assert (solution.gamma[-1] <= factor * optimum) == (factor > 1)
+    assert solution.iterations < solve(program, start).iterations
+
+
+def test_an_impossible_tolerance_stalls_at_a_feasible_point(problem):
+    program, start, optimum = problem
+    solution = solve(program, start, 1e-30)
+    assert solution.status == Status.STALLED
+    assert is_strictly_feasible(program, solution.gamma)
+    assert solution.gamma[-1] == pytest.approx(optimum, rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("error", "status"),
+    [(KeyboardInterrupt, Status.INTERRUPTED), (np.linalg.LinAlgError, Status.STALLED)],
+)
+def test_an_early_end_still_gives_a_proved_bound(monkeypatch, error, status):
+    real, calls = interior._next_iterate, []
+
+    def failing(*arguments):
+        calls.append(None)
+        if len(calls) == 4:
+            raise error
+        return real(*arguments)
+
+    monkeypatch.setattr(interior, "_next_iterate", failing)
+    result = estimate(paper_network("W10-D10"))
+    assert (result.status, result.certified, result.iterations) == (status, True, 3)
+    assert 445.39129 < result.value < 1.2 * 445.39129
+
+
+@pytest.mark.parametrize(("name", "tau"), [("W10-D20", 0), ("W10-D10", 3)])
+def test_panels_reach_the_dense_optimum(monkeypatch, name, tau):
+    values = []
+    for panels in (1, 4):
+        monkeypatch.setattr(
+            working_set, "cheapest_plan", lambda *sizes, n=panels: even_plan(*sizes, n)
+        )
+        result = estimate(paper_network(name), tau=tau)
+        assert result.status == Status.OPTIMAL
+        values.append(result.value)
+    assert values[1] == pytest.approx(values[0], rel=1e-6)
+
+
+def test_the_working_set_is_used_and_meets_the_reference(monkeypatch):
+    real, shares = newton.choose_working_set, []
+
+    def watched(at, *rest):
+        working = real(at, *rest)
+        shares.append(sum(map(len, working.chosen)) / at.program.variables)
+        return working
+
+    monkeypatch.setattr(newton, "choose_working_set", watched)
+    assert estimate(paper_network("W20-D10"), tau=6).value == pytest.approx(4002.3456, rel=1e-6)
+    assert min(shares) < 0.5
+
+
+def log2_optimum(chain, gamma):
+    solution = solve(chain_program(chain), gamma, 1e-8)
+    return np.log2(solution.gamma[-1]) / 2 + chain.exponents[-1][0], solution.iterations
+
+
+def test_narrowing_the_input_changes_nothing():
+    rng = np.random.default_rng(0)
+    network = Network([rng.standard_normal(shape) for shape in [(5, 40), (6, 5), (3, 6)]])
+    start = find_start(reduce_network(network))
+    narrow = with_narrow_input(start.chain)
+    assert narrow.sizes == (5, 5, 6)
+    expected = log2_optimum(start.chain, start.gamma)[0]
+    assert log2_optimum(narrow, start.gamma)[0] == pytest.approx(expected, abs=1e-7)
+
+
+def test_the_start_saves_iterations_and_changes_no_optimum():
+    chain = equilibrated(reduce_network(random_network(6, 40)), per_layer=True)
+    plain, plain_iterations = log2_optimum(*closed_form(chain).start(chain, margin=1))
+    start = find_start(chain)
+    tuned, iterations = log2_optimum(start.chain, start.gamma)
+    assert tuned == pytest.approx(plain, abs=1e-7)
+    assert iterations < 0.7 * plain_iterations

@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+
+from lipsdp_lib import InputError, Network, paper_network
+
+
+def test_the_papers_networks_come_from_the_authors_stream():
+    assert paper_network("W10-D5").weights[0][0] == pytest.approx([0.23571758, -0.59548785])
+    assert paper_network("w50-d50").weights[-1][-1, -1] == -0.04743778228807887
+    assert paper_network("W30-D20").sizes == (2, *[30] * 19, 2)
+    with pytest.raises(InputError, match="not one of the paper's networks"):
+        paper_network("W15-D5")
+
+
+def test_the_jacobian_matches_finite_differences():
+    network, x = paper_network("W10-D5", "tanh,gelu,sigmoid,elu,softplus"), np.array([0.3, -0.2])
+    differences = (network(x + 1e-6 * np.eye(2)) - network(x - 1e-6 * np.eye(2))).T / 2e-6
+    assert network.jacobian(x) == pytest.approx(differences, rel=1e-6)
+    assert network.jacobian([x, x])[1] == pytest.approx(differences, rel=1e-6)
+
+
+def test_selecting_an_output():
+    network, x = paper_network("W10-D5"), [0.3, -0.2]
+    assert network.select_output(1)(x) == pytest.approx(network(x)[1:])
+    with pytest.raises(InputError, match="from 0 to 1"):
+        network.select_output(2)
+
+
+def test_the_digest_depends_on_the_function_alone():
+    base = Network([[[1.0, 0.0]], [[2.0]]], name="a").digest()
+    assert Network([[[1, -0.0]], [[2]]], name="b").digest() == base
+    others = [
+        Network([[[1.0, 5e-324]], [[2.0]]]),
+        Network([[[1.0, 0.0]], [[2.0]]], [[1.0], None]),
+        Network([[[1.0, 0.0]], [[2.0]]], None, "tanh"),
+    ]
+    assert len({base, *(network.digest() for network in others)}) == 4
+
+
+def test_a_network_does_not_follow_its_source():
+    weight = np.ones((1, 1))
+    network = Network([weight])
+    weight[0, 0] = 2
+    assert network([1.0]) == [1.0]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (([],), "at least one layer"),
+        (([[1.0, 2.0]],), "W1 must be a nonempty matrix"),
+        (([[[np.nan]]],), "W1 holds NaN"),
+        (([[[1j]]],), "W1 is not an array of real numbers"),
+        (([np.ones((3, 2)), np.ones((1, 2))],), "W1 has 3 outputs, but W2 has 2 inputs"),
+        (([np.ones((3, 2))], [np.ones(2)]), "b1 has shape"),
+        (([np.eye(2)] * 2, None, "relu,relu,relu"), "3 activations for 2 layers"),
+        (([np.eye(2)] * 2, None, "rellu"), "unknown activation"),
+    ],
+)
+def test_bad_networks_name_their_fault(arguments, cause):
+    with pytest.raises(InputError, match=cause):
+        Network(*arguments)
