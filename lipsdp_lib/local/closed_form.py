@@ -74,14 +74,7 @@ def _sweep(
 ) -> list[Proof | None]:
     exponent = np.zeros(len(sectors), dtype=np.int64)  # the true P is 4**exponent times ours
     shapes, mantissas, exponents = None, [], []
-    for weight, weight_exponent, c, r, wishes in zip(
-        layers.weights,
-        layers.exponents,
-        sectors.centres,
-        sectors.radii,
-        layers.split(log2_multipliers),
-        strict=True,
-    ):
+    for weight, weight_exponent, c, r, wishes in layers.walk(sectors, log2_multipliers):
         shapes = gram_above(weight) if shapes is None else image_above(weight, shapes)
         live = (c != 0) | (r != 0)
         shift = (np.frexp(np.max(diagonal(shapes) * live, axis=1))[1] + 1) // 2

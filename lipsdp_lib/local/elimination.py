@@ -56,14 +56,7 @@ def eliminate(layers: Layers, sectors: Sectors, units: Ints, output_unit: int) -
     columns = inputs + int(sectors.nonlinear_counts()[0])
     z, error, exponent = np.eye(inputs, columns), np.zeros(inputs), 0
     used, drift, rows, errors = inputs, Drift(), [], []
-    for weight, weight_exponent, (c,), (r,), unit in zip(
-        layers.weights,
-        layers.exponents,
-        sectors.centres,
-        sectors.radii,
-        layers.split(units),
-        strict=True,
-    ):
+    for weight, weight_exponent, (c,), (r,), unit in layers.walk(sectors, units):
         fresh = sum_error(len(z)) * (np.abs(weight) @ (np.linalg.norm(z, axis=1) + FLOOR))
         u, error = weight @ z, drift.advance(weight, fresh[None])[0]
         exponent += weight_exponent

@@ -53,14 +53,7 @@ def _chain(layers: Layers, sectors: Sectors, units: np.ndarray, output_unit: int
     """The live neurons of every layer, the last included, followed by an identity."""
     weights, lower, upper = [], [], []
     kept, exponents = np.ones(layers.inputs, dtype=bool), [np.zeros(layers.inputs, dtype=np.int64)]
-    for weight, exponent, (c,), (r,), unit in zip(
-        layers.weights,
-        layers.exponents,
-        sectors.centres,
-        sectors.radii,
-        layers.split(units),
-        strict=True,
-    ):
+    for weight, exponent, (c,), (r,), unit in layers.walk(sectors, units):
         columns, kept = kept, r > 0
         powers = exponent + exponents[-1] - unit[kept, None]
         weights.append(np.ldexp(weight[kept][:, columns], powers))

@@ -5,7 +5,7 @@ Unlike (z − αu)(βu − z) ≥ 0, this form stays well scaled as β − α te
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,9 +32,14 @@ class Layers:
     def inputs(self) -> int:
         return self.weights[0].shape[1]
 
-    def split(self, neurons: np.ndarray) -> list[np.ndarray]:
-        """Cut the last axis, which runs over all neurons, into layers."""
-        return np.split(neurons, np.cumsum([len(weight) for weight in self.weights[:-1]]), axis=-1)
+    def walk(
+        self, sectors: Sectors, values: np.ndarray
+    ) -> Iterator[tuple[Floats, int, Floats, Floats, np.ndarray]]:
+        """Each layer's weight, exponent, c, r and share of `values`, which has one a neuron."""
+        shares = np.split(values, np.cumsum([len(w) for w in self.weights[:-1]]), axis=-1)
+        return zip(
+            self.weights, self.exponents, sectors.centres, sectors.radii, shares, strict=True
+        )
 
 
 @dataclass(frozen=True, eq=False)
