@@ -250,7 +250,6 @@ def test_ctrl_c_anywhere_leaves_a_proved_interval(draw, gap):
 
 def test_a_gap_that_cannot_close_stalls(monkeypatch):
     monkeypatch.setattr(bounder, "_MOST_BOXES_AT_ONCE", 8)
-    monkeypatch.setattr(search, "_NEAR_MISSES", 10**9)
     result = estimate(TWO_KINKS_AS_ONE, region=UNIT, gap=0.01)
     assert (result.status, result.gap) == (Status.STALLED, pytest.approx(1, abs=1e-3))
     assert result.iterations < 1000
@@ -273,3 +272,12 @@ def test_a_network_too_wide_for_the_memory_is_refused(monkeypatch):
     monkeypatch.setattr(bounder, "available_bytes", lambda: 10**6)
     with pytest.raises(InputError, match=r"needs about 0\.0\d+ GB"):
         estimate(random_network(300, 2), region=UNIT)
+
+
+def test_the_solver_settles_boxes_that_the_closed_form_misses(monkeypatch):
+    monkeypatch.setattr(bounder, "_ATTEMPTS", ((5, 1e-3),))  # a closed form that is always poor
+    network = paper_network("W10-D5")
+    result = estimate(network, region=UNIT, gap=0.3)
+    assert result.status is Status.OPTIMAL
+    assert any(part.input_weight != 1 for part in result.partition.parts)
+    assert_sound(network, UNIT, result)
