@@ -41,14 +41,15 @@ def reproduce(
         parameters |= {"profile": profile} | ({} if solve else {"solve": False})
         started = time.monotonic()
         print(f"{path.name} ... ", end="", flush=True)
-        # A redrawn notebook must not replace the page of the one that measured.
+        # A redrawn notebook must not replace the one that measured.
         if not _execute(path, parameters, folders.build / ("" if solve else "redrawn")):
             return 1
         seconds = time.monotonic() - started
         print(f"{seconds:.0f} s", flush=True)
         if solve:
+            _export(folders.build / path.name)
             _record_seconds(folders, path.stem, seconds)
-    print(f"Figures and tables: {folders.figures}\nNotebooks and HTML: {folders.build}")
+    print(f"Figures and tables: {folders.figures}\nExecuted notebooks: {folders.build}")
     return exit_code
 
 
@@ -94,7 +95,6 @@ def _select(solve: bool, only: str | None) -> dict[Path, set[str]]:
 def _execute(path: Path, parameters: dict[str, Any], folder: Path) -> bool:
     import papermill
     import zmq
-    from nbconvert import HTMLExporter
     from traitlets.config import Config
 
     folder.mkdir(parents=True, exist_ok=True)
@@ -111,6 +111,11 @@ def _execute(path: Path, parameters: dict[str, Any], folder: Path) -> bool:
         if error.ename == InputError.__name__:
             raise InputError(f"{path.name} refused its input") from None
         return False
+    return True
+
+
+def _export(executed: Path) -> None:
+    from nbconvert import HTMLExporter
+
     page, _ = HTMLExporter().from_filename(os.fspath(executed))
     files.write_text(executed.with_suffix(".html"), page)
-    return True
