@@ -22,6 +22,7 @@ from lipsdp_lib.solver.blas import (
     product,
     reverse_cholesky,
     rq,
+    sandwich,
     solve_upper,
     times_upper,
 )
@@ -80,6 +81,21 @@ class Completion:
     def blocks(self) -> list[Floats]:
         """The matrix on each clique."""
         return [times_upper(root, root, transposed=True) for root in self.G]
+
+    def reconciled(self, blocks: list[Floats]) -> list[Floats]:
+        """Make a small change to this matrix agree on the separators, in place.
+
+        Copying an overlap from one block to the next would swamp the small eigenvalues. Here the
+        difference reaches the clique's own coordinates as the chain would carry it, so it is as
+        small against the whole block as it is against the separator's.
+        """
+        for k in reversed(range(len(self.Q))):
+            shared = len(self.Q[k])
+            excess = blocks[k + 1][:shared, :shared] - blocks[k][-shared:, -shared:]
+            carry = solve_upper(self.G[k][-shared:, -shared:], self.G[k][:, -shared:].T, True)
+            change = sandwich(carry.T, excess / 2, carry)
+            blocks[k] += change + change.T
+        return blocks
 
     def whiten(self, k: int, rows: Floats) -> Floats:
         """Linear forms on clique k, as forms of z_k."""

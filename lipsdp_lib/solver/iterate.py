@@ -119,7 +119,7 @@ class PredictorCorrector:
             target.append(_symmetric(times_upper(left, GY, transposed=True)))
         del xy, from_x, from_y
         x_target = (mu - predictor.x * predictor.gamma) / self._point.gamma
-        return self._toward(target, x_target, _CORRECTOR_ACCURACY)[0]
+        return self._toward(at.X.reconciled(target), x_target, _CORRECTOR_ACCURACY)[0]
 
     def _toward(
         self, target: list[Floats] | None, x_target: Floats, accuracy: float

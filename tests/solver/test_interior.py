@@ -45,6 +45,13 @@ def test_an_impossible_tolerance_stalls_at_a_feasible_point(problem):
     assert solution.gamma[-1] == pytest.approx(optimum, rel=1e-7)
 
 
+def test_a_deep_coupled_program_converges_past_the_default_tolerance():
+    # X's smallest eigenvalues are then below the rounding in the corrector's second-order term.
+    result = estimate(paper_network("W10-D30"), tau=6, tolerance=1e-8)
+    assert result.status == Status.OPTIMAL
+    assert result.iterations < 45
+
+
 @pytest.mark.parametrize(
     ("error", "status"),
     [(KeyboardInterrupt, Status.INTERRUPTED), (np.linalg.LinAlgError, Status.STALLED)],

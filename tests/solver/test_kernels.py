@@ -61,6 +61,16 @@ def test_completions(case):
     assert_blocks(case, case.at.Y.blocks(), case.Y)
 
 
+def test_reconciled_blocks_agree_and_keep_their_regressions(case):
+    scales = 1 + 0.1 * np.arange(len(case.blocks))
+    scaled = [scale * block for scale, block in zip(scales, case.blocks, strict=True)]
+    blocks = case.at.X.reconciled([block.copy() for block in scaled])
+    for k, clique in enumerate(case.program.cliques[:-1]):
+        own, shared = clique.own, clique.size - clique.own
+        assert_close(blocks[k][own:, own:], blocks[k + 1][:shared, :shared])
+        assert_close(np.linalg.inv(blocks[k])[:own], np.linalg.inv(scaled[k])[:own])
+
+
 def test_products(case):
     at, step = case.at, case.rng.standard_normal(case.program.variables)
     X, Y, delta = case.X, case.Y, np.tensordot(step, case.A, 1)
