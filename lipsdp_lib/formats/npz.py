@@ -18,7 +18,9 @@ def read(data: bytes, path: Path, options: Options) -> Network:
         key: ",".join(array.astype(str).flat) if array.dtype.kind in "SU" else array
         for key, array in read_arrays(data).items()
     }
-    return chain_weights(tensors, options)
+    matrices = {key for key, array in tensors.items() if np.ndim(array) == 2 and key[:1] != "b"}
+    is_own_format = matrices == {f"W{k + 1}" for k in range(len(matrices))}
+    return chain_weights(tensors, options, tie="out-in" if is_own_format else None)
 
 
 def read_arrays(data: bytes) -> dict[str, np.ndarray]:

@@ -15,18 +15,27 @@ from lipsdp_lib.formats.wording import listing
 from lipsdp_lib.network import ActivationSpec, Network
 
 
-def chain_weights(tensors: Tensors, options: Options, *, usual: str | None = None) -> Network:
-    """`usual` is the layout that the file's writer always uses, where there is one."""
+def chain_weights(
+    tensors: Tensors, options: Options, *, usual: str | None = None, tie: str | None = None
+) -> Network:
+    """`usual` is the layout that the file's writer always uses, where there is one.
+
+    `tie` is the layout that the names stand for when the shapes fit both ways.
+    """
     options.allow("activation", "layout", "layers", "head")
     layers, left_out = select_layers(tensors, options)
     order = listing((layer.key for layer in layers), 20)
     prelus = _take_prelus(layers) if is_bare_prelu(options.activation) else None
     for layer in layers:
         _check_numbers(layer)
-    layout = _layout(layers, options.layout, usual)
+    layout, *others = _layouts(layers, options.layout or usual)
+    if others and layout != tie:
+        raise InputError("the shapes fit both ways; give --layout out-in or --layout in-out")
     weights = [layer.weight if layout == "out-in" else layer.weight.T for layer in layers]
     biases = [layer.bias for layer in layers]
     notes = [f"read as a plain chain of {order}, each stored as ({layout.replace('-', ', ')})"]
+    if others:
+        notes.append(f"the shapes fit both ways, so the names decide; else --layout {others[0]}")
     if bare := [layer.key for layer in layers if layer.bias is None]:
         which = "any layer" if len(bare) == len(layers) else listing(bare)
         notes.append(f"no bias is stored for {which}: taken as 0")
@@ -72,12 +81,13 @@ def _check_numbers(layer: StoredLayer) -> None:
             raise InputError(f"{key} holds NaN or infinity")
 
 
-def _layout(layers: list[StoredLayer], given: str | None, usual: str | None) -> str:
+def _layouts(layers: list[StoredLayer], stated: str | None) -> list[str]:
+    """The layouts that fit the shapes and give different networks."""
     faults = {layout: _first_fault(layers, layout) for layout in LAYOUTS}
     fitting = [layout for layout in LAYOUTS if faults[layout] is None]
-    if stated := given or usual:
+    if stated:
         if stated in fitting:
-            return stated
+            return [stated]
         hint = f"; they do with --layout {fitting[0]}" if fitting else ""
         raise InputError(f"shapes do not chain as {stated}: {faults[stated]}{hint}")
     if not fitting:
@@ -85,9 +95,7 @@ def _layout(layers: list[StoredLayer], given: str | None, usual: str | None) -> 
             f"shapes do not chain: as (out, in), {faults['out-in']}; as (in, out), "
             f"{faults['in-out']}; --layers picks and orders the layers"
         )
-    if len(fitting) > 1 and any(layer.weight.size > 1 for layer in layers):
-        raise InputError("the shapes fit both ways; give --layout out-in or --layout in-out")
-    return fitting[0]
+    return fitting if any(layer.weight.size > 1 for layer in layers) else fitting[:1]
 
 
 def _first_fault(layers: list[StoredLayer], layout: str) -> str | None:

@@ -213,10 +213,11 @@ def test_ctrl_c_gives_the_best_proved_answer(as_json, monkeypatch):
         if progress.iterations >= 3:
             raise KeyboardInterrupt
 
+    optimum = as_json("bound", "W10-D5")["value"]
     monkeypatch.setattr("lipsdp_lib.cli.commands._progress", lambda *_: interrupt)
     found = as_json("bound", "W10-D5", "--certificate", "proof.json")
     assert (found["status"], found["certified"]) == ("interrupted", True)
-    assert as_json("verify", "W10-D5", "proof.json")["value"] == found["value"] > 12.032
+    assert as_json("verify", "W10-D5", "proof.json")["value"] == found["value"] > optimum
 
 
 @pytest.mark.parametrize(

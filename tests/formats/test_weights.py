@@ -57,12 +57,22 @@ def test_a_plain_list_of_arrays(tmp_path, make_network, refused):
 
 def test_square_layers_need_the_layout(save, make_network, refused):
     network = make_network(3, 3, 3)
-    path = save(named(network))
+    path = save(named(network, "coef{}", "intercept{}"))
     refused(path, "--layout", activation="relu")
     assert load(path, activation="relu", layout="out-in").digest() == network.digest()
     flipped = load(path, activation="relu", layout="in-out")
     np.testing.assert_array_equal(flipped.weights[0], network.weights[0].T)
     refused(save(named(make_network(2, 3, 4))), "they do with --layout out-in", layout="in-out")
+
+
+def test_square_layers_in_the_projects_own_format_are_out_in(tmp_path, make_network):
+    network, path = make_network(3, 3, 3), tmp_path / "net.npz"
+    np.savez(path, **named(network))
+    loaded = load(path, activation="relu")
+    assert loaded.digest() == network.digest()
+    assert any("--layout in-out" in note for note in loaded.notes)
+    flipped = load(path, activation="relu", layout="in-out")
+    np.testing.assert_array_equal(flipped.weights[0], network.weights[0].T)
 
 
 def test_a_single_layer(save, make_network, refused):
