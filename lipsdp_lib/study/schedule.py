@@ -36,11 +36,15 @@ class Schedule:
 
     def finish(self, cell: Cell, row: Row) -> None:
         self.rows[cell] = row
-        if row["status"] in OVER_A_CAP:
-            why = f"no smaller than {cell.network} at tau = {cell.tau} ({row['status']})"
-            for larger in self.pending():
-                if cell in self._smaller[larger]:
-                    self.rows[larger] = self.tasks[larger].row(status=SKIPPED, detail=why)
+        if row["status"] not in OVER_A_CAP:
+            return
+        over = {other for other, found in self.rows.items() if found["status"] in OVER_A_CAP}
+        for larger, smaller in self._smaller.items():
+            if cell in smaller and self.rows.get(larger, {}).get("status", SKIPPED) == SKIPPED:
+                cause = min(smaller & over)  # not the first to finish, which varies between runs
+                status = self.rows[cause]["status"]
+                why = f"no smaller than {cause.network} at tau = {cause.tau} ({status})"
+                self.rows[larger] = self.tasks[larger].row(status=SKIPPED, detail=why)
 
     def seconds_left(self, cells: Iterable[Cell]) -> float:
         """The cells' total: each one's guess, scaled by how its series has run so far."""

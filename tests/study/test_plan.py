@@ -3,6 +3,7 @@ from collections import Counter
 import pytest
 
 from lipsdp_lib.errors import InputError
+from lipsdp_lib.study.cells import Cell
 from lipsdp_lib.study.plan import Plan
 from lipsdp_lib.study.schedule import Schedule
 from lipsdp_lib.study.task import Task
@@ -61,3 +62,16 @@ def test_no_cell_above_a_capped_one_is_ever_started():
     assert sorted([*started, *above]) == plan.cells
     assert {cell.group for cell in above} == {"lipsdp"}
     assert before > 0 == schedule.seconds_left(schedule.pending())
+
+
+def test_the_order_in_which_cells_end_changes_no_skipped_row():
+    plan = Plan.of("quick", {})
+    capped = [Cell("lipsdp", "native", 10, 30, 2), Cell("lipsdp", "native", 30, 10, 0)]
+    skipped = []
+    for order in (capped, capped[::-1]):
+        schedule = Schedule(Task.of(plan, cell) for cell in plan.cells)
+        for cell in order:
+            schedule.finish(cell, schedule.tasks[cell].row(status="time_limit"))
+        skipped.append({cell: row for cell, row in schedule.rows.items() if cell not in capped})
+    assert skipped[0] == skipped[1]
+    assert "W10-D30 at tau = 2" in skipped[0][Cell("lipsdp", "native", 30, 30, 6)]["detail"]
