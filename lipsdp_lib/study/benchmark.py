@@ -30,6 +30,7 @@ ACCURATE = 1e-4  # an answer farther than this from the native one does not coun
 CAPS = (Ending.TIME_LIMIT, Ending.OUT_OF_MEMORY)
 _NATIVE_SECONDS, _NATIVE_MEMORY_MB = 3600.0, 12_000.0
 _CONTENDER = 2.5  # a formulation this many times slower than a peer's best is dropped
+_SHORT_SECONDS = 2.0  # one pause of the machine can swamp a solve shorter than this
 _COMPILATION_SECONDS = 0.4  # added to a cap that comes from a solver's own time
 # What a solver imports on first use must not count as its time.
 _PRELOAD = (
@@ -46,6 +47,7 @@ class Benchmark:
     threads: int
     time_cap: float
     memory_cap_mb: float
+    repeats: int = 1  # how often a short solve is timed; its fastest run counts
     rows: list[Row] = field(default_factory=list)
     contenders: dict[str, list[str]] = field(default_factory=dict)
     _native: dict[Case, Row] = field(default_factory=dict)
@@ -141,18 +143,24 @@ class Benchmark:
         memory_cap_mb: float,
         preload: Sequence[str],
     ) -> Row:
-        caps = {"time_cap": time_cap, "memory_cap_mb": memory_cap_mb}
-        outcome = run_capped(
-            function,
-            *arguments,
-            time_cap=time_cap,
-            memory_cap_mb=memory_cap_mb,
-            threads=self.threads,
-            preload=preload,
-        )
-        ended = {"status": str(outcome.status), "seconds": min(outcome.seconds, time_cap)}
-        cost = {"peak_memory_mb": outcome.peak_memory_mb, "detail": outcome.detail}
-        return caps | cost | (outcome.value or ended)
+        def once() -> Row:
+            outcome = run_capped(
+                function,
+                *arguments,
+                time_cap=time_cap,
+                memory_cap_mb=memory_cap_mb,
+                threads=self.threads,
+                preload=preload,
+            )
+            ended = {"status": str(outcome.status), "seconds": min(outcome.seconds, time_cap)}
+            cost = {"peak_memory_mb": outcome.peak_memory_mb, "detail": outcome.detail}
+            return cost | (outcome.value or ended)
+
+        runs = [once()]
+        if runs[0]["status"] == "optimal" and runs[0]["seconds"] < _SHORT_SECONDS:
+            runs += [once() for _ in range(self.repeats - 1)]
+        fastest = min(runs, key=lambda run: (run["status"] != "optimal", run["seconds"]))
+        return {"time_cap": time_cap, "memory_cap_mb": memory_cap_mb} | fastest
 
     def _record(self, part: str, row: Row) -> None:
         machine = {"threads": self.threads, "cpu": cpu_name()}

@@ -52,6 +52,14 @@ def test_a_peer_runs_its_best_right_formulation_for_each_case(scripted):
     assert [len(table) for table in saves] == list(range(1, len(saves) + 1))
 
 
+def test_only_a_short_solve_is_repeated_and_its_fastest_run_counts(scripted):
+    times = {"W10-D5": iter([1]), "W20-D5": iter([1.1, 0.04, 0.05]), "W50-D50": iter([6])}
+    bench, saves = scripted(lambda *_: (1, 0), native=lambda case: next(times[case.network]))
+    bench.repeats = 3
+    bench.measure_native([Case("W20-D5"), Case("W50-D50")])
+    assert list(saves[-1].query("part == 'targets'").seconds) == [0.04, 6]
+
+
 def test_a_capped_peer_is_marked_and_skips_the_larger_cases(scripted):
     bench, saves = scripted(lambda case, *_: (1 if case.network == "W10-D5" else 500, 0))
     bench.compare("width", [Case("W10-D5"), Case("W20-D5"), Case("W30-D5")])
