@@ -14,6 +14,7 @@ from lipsdp_lib.study.cells import NATIVE
 AGREEMENT = 1e-5
 _ACCURATE = 1e-4  # a general solver's answer counts as right within this
 _PAPER_TAU = 6
+_FEWEST_NETWORKS = 3  # on fewer, noise in the timings decides which of two ratios is larger
 _THEOREMS = {
     1: "Theorem 1: Z(γ) has the stated sparsity pattern",
     2: "Theorem 2: the pattern is chordal, with the stated maximal cliques",
@@ -99,6 +100,8 @@ def scales_in_tau(runs: pd.DataFrame, solver: str) -> Claim:
         f"{growth.seconds_lipsdp.median():.2g}×), and by fewer seconds on "
         f"{(added.seconds_chordal < added.seconds_lipsdp).sum()}"
     )
+    if len(growth) < _FEWEST_NETWORKS:
+        return Claim(text, Verdict.UNDECIDED, f"{evidence}; too few networks to tell")
     return Claim(text, _mostly(slower, len(growth)), evidence)
 
 

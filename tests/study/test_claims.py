@@ -40,6 +40,12 @@ def test_rows_with_no_result_decide_nothing(invented_runs, tmp_path):
     assert set(claims.claims_table(runs, tmp_path).verdict) == {"undecided"}
 
 
+@pytest.mark.parametrize(("depths", "verdict"), [("5,10", "undecided"), ("5,10,15", "reproduced")])
+def test_growth_in_tau_needs_three_networks(invented_runs, paper_world, depths, verdict):
+    runs = invented_runs(paper_world, widths="10", depths=depths)
+    assert claims.scales_in_tau(runs, "native").verdict == verdict
+
+
 @pytest.mark.parametrize(("chordal_seconds", "winner"), [(1, "chordal"), (100, "")])
 def test_a_capped_solve_loses_only_to_one_inside_the_cap(invented_runs, chordal_seconds, winner):
     def model(cell):
