@@ -5,6 +5,7 @@ import os
 import sys
 import time
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,8 @@ from lipsdp_lib.study.sweep import sweep
 
 # These say where the solves run and not what they are, so they override nothing.
 _PLACEMENT = ("workers", "scheduler")
+
+Jobs = Mapping[Path, dict[str, Any]]  # each notebook's parameters
 
 
 def reproduce(
@@ -36,21 +39,42 @@ def reproduce(
     plan = Plan.of(profile, given if sweeps else {})
     if solve and sweeps:  # here and not in a kernel, so that progress reaches the terminal
         exit_code = sweep_and_compare(plan, given)
-    for path, names in notebooks.items():
-        parameters: dict[str, Any] = {k: v for k, v in given.items() if k in names}
-        parameters |= {"profile": profile} | ({} if solve else {"solve": False})
-        started = time.monotonic()
-        print(f"{path.name} ... ", end="", flush=True)
-        # A redrawn notebook must not replace the one that measured.
-        if not _execute(path, parameters, folders.build / ("" if solve else "redrawn")):
-            return 1
-        seconds = time.monotonic() - started
-        print(f"{seconds:.0f} s", flush=True)
-        if solve:
-            _export(folders.build / path.name)
-            _record_seconds(folders, path.stem, seconds)
+    fixed = {"profile": profile} | ({} if solve else {"solve": False})
+    jobs = {
+        path: {k: v for k, v in given.items() if k in names} | fixed
+        for path, names in notebooks.items()
+    }
+    if not (_measure if solve else _redraw)(jobs, folders):
+        return 1
     print(f"Figures and tables: {folders.figures}\nExecuted notebooks: {folders.build}")
     return exit_code
+
+
+def _measure(jobs: Jobs, folders: Folders) -> bool:
+    """One notebook at a time, since they take timings."""
+    for path, parameters in jobs.items():
+        started = time.monotonic()
+        print(f"{path.name} ... ", end="", flush=True)
+        if not _execute(path, parameters, folders.build):
+            return False
+        seconds = time.monotonic() - started
+        print(f"{seconds:.0f} s", flush=True)
+        _export(folders.build / path.name)
+        _record_seconds(folders, path.stem, seconds)
+    return True
+
+
+def _redraw(jobs: Jobs, folders: Folders) -> bool:
+    """Two notebooks at a time, and then the last, which may read their tables."""
+
+    def draw(path: Path) -> bool:
+        print(f"{path.name}\n", end="", flush=True)
+        # A redrawn notebook must not replace the one that measured.
+        return _execute(path, jobs[path], folders.build / "redrawn")
+
+    *others, last = jobs
+    with ThreadPoolExecutor(2) as pool:
+        return all(pool.map(draw, others)) and draw(last)
 
 
 def sweep_and_compare(plan: Plan, given: Mapping[str, str], **options: Any) -> int:
