@@ -51,7 +51,7 @@ def _sdpa(tolerance: float, seconds: float, threads: int) -> Options:
         # SDPA splits an equality into two inequalities, and stalls if asked for much more.
         "epsilonDash": tolerance / 5,
         "lambdaStar": 10.0,  # the size of its starting point, for multipliers near 1
-        "numThreads": threads,
+        "numThreads": 1,  # with more, a race corrupts a search direction now and then
     }
 
 

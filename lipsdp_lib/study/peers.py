@@ -85,7 +85,9 @@ def solve_with_peer(case: Case, solver: str, formulation: str, scaling: str) -> 
     chosen = FORMULATIONS[formulation]
     problem = chosen.build(chain, case.tau)
     threads = blas_threads()
-    run = run_solver(problem, solver, tolerance=TOLERANCE, threads=threads, extra=chosen.options)
+    # SDPA's threads are unreliable, but here it gets its best time and its answer is checked.
+    extra = {**chosen.options, **({"numThreads": threads} if solver == "sdpa" else {})}
+    run = run_solver(problem, solver, tolerance=TOLERANCE, threads=threads, extra=extra)
     found = {"status": str(run.status), "seconds": run.seconds, "iterations": run.iterations}
     if problem.value is None or not math.isfinite(problem.value):
         return found | {"status": "failed"}

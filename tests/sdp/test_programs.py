@@ -54,6 +54,14 @@ def test_reference_values_on_the_papers_first_network(solver, tau, optimum):
     assert found.value == pytest.approx(optimum, rel=1e-5)
 
 
+def test_sdpa_gives_one_answer_whatever_it_solved_before(ragged):
+    """On two threads, over half of these solves went astray."""
+    for method in ("lipsdp", "chordal"):
+        estimate(ragged(2), method=method, solver="sdpa")
+    values = {estimate(paper_network("W10-D5"), solver="sdpa").value for _ in range(4)}
+    assert list(values) == [pytest.approx(12.031086, rel=1e-5)]
+
+
 @pytest.mark.parametrize("solver", OPEN_SOLVERS)
 @pytest.mark.parametrize("method", ["chordal", "lipsdp"])
 def test_a_single_layer_gives_its_norm(solver, method):
