@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -127,10 +127,14 @@ class Activation:
 
     `Activation("slopes", (a, b))` stands for any function whose slopes lie in [a, b]. It can be
     bounded but not evaluated. `prelu` takes one parameter, or one a neuron.
+
+    The first `passed` neurons of the layer go through unchanged, as those of a skip connection
+    do. The function, and PReLU's parameters, are for the others.
     """
 
     name: str
     parameters: tuple[float, ...] = ()
+    passed: int = field(default=0, kw_only=True)
 
     def __post_init__(self) -> None:
         name = self.name.strip().lower().replace("-", "_")
@@ -139,23 +143,30 @@ class Activation:
             raise InputError(f"unknown activation {self.name!r}; choose from {', '.join(_KINDS)}")
         object.__setattr__(self, "name", name)
         object.__setattr__(self, "parameters", _checked_parameters(name, self.parameters))
+        if not isinstance(self.passed, int | np.integer) or self.passed < 0:
+            raise InputError(f"passed is a number of neurons, not {self.passed!r}")
+        object.__setattr__(self, "passed", 0 if name == "none" else int(self.passed))
 
     @classmethod
     def parse(cls, text: str) -> Activation:
         """Read `name` or `name:parameter:parameter`, as in `leaky_relu:0.1` and `slopes:0:1`."""
         name, *fields = text.split(":")
         try:
-            parameters = tuple(float(field) for field in fields)
+            parameters = tuple(map(float, fields))
         except ValueError:
             raise InputError(f"activation {text!r} has a parameter that is no number") from None
         return cls(name, parameters)
 
     def slopes(self, width: int) -> tuple[Floats, Floats]:
         """Per neuron, α and β with α ≤ (φ(u) − φ(v)) / (u − v) ≤ β for all u ≠ v."""
-        if self.name == "prelu" and len(self.parameters) not in (1, width):
-            raise InputError(f"prelu has {len(self.parameters)} slopes for {width} neurons")
-        lower, upper = _KINDS[self.name].slopes(*self.parameters)
-        return np.full(width, lower, dtype=float), np.full(width, upper, dtype=float)
+        active = width - self.passed
+        if self.passed and active < 1:
+            raise InputError(f"{self.name} cannot pass {self.passed} of {width} neurons")
+        if self.name == "prelu" and len(self.parameters) not in (1, active):
+            raise InputError(f"prelu has {len(self.parameters)} slopes for {active} neurons")
+        lower, upper = np.ones((2, width))
+        lower[self.passed :], upper[self.passed :] = _KINDS[self.name].slopes(*self.parameters)
+        return lower, upper
 
     @property
     def is_linear(self) -> bool:
@@ -167,16 +178,21 @@ class Activation:
         return _KINDS[self.name].value is not None
 
     def __call__(self, u: Floats) -> Floats:
-        return self._apply(_KINDS[self.name].value, u)
+        return self._apply(_KINDS[self.name].value, u, lambda skipped: skipped)
 
     def derivative(self, u: Floats) -> Floats:
         """φ′(u); at a kink, one of the one-sided derivatives."""
-        return self._apply(_KINDS[self.name].derivative, u)
+        return self._apply(_KINDS[self.name].derivative, u, np.ones_like)
 
-    def _apply(self, function: Callable[..., Floats] | None, u: Floats) -> Floats:
+    def _apply(
+        self, function: Callable[..., Floats] | None, u: Floats, on_passed: Callable[..., Floats]
+    ) -> Floats:
         if function is None:
             raise InputError(f"{self} gives slopes only, so the network cannot be evaluated")
-        return function(u, *self.parameters)
+        if not self.passed:
+            return function(u, *self.parameters)
+        skipped, active = np.split(u, [self.passed], axis=-1)
+        return np.concatenate([on_passed(skipped), function(active, *self.parameters)], axis=-1)
 
     def __str__(self) -> str:
         if self.name == "prelu" and len(self.parameters) > 1:

@@ -1,33 +1,36 @@
-"""What a network is: dense layers, each followed by an elementwise activation."""
+"""What a network is: a chain of matrices, each followed by an elementwise activation."""
 
 from __future__ import annotations
 
 import hashlib
 import itertools
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 
 from lipsdp_lib.activations import Activation
 from lipsdp_lib.arrays import Floats
 from lipsdp_lib.errors import InputError
 
 ActivationSpec = str | Activation | Sequence[str | Activation]
+Matrix: TypeAlias = "Floats | sparse.csr_array"
 
 
 class Network:
     """x ↦ φ_K(W_K ⋯ φ_1(W_1 x + b_1) ⋯ + b_K), held as read-only float64 copies.
 
-    Each weight is (out, in). `activations` is one for all hidden layers, one a hidden layer, or
-    one a layer, the output included; a string may list them with commas. `notes` says what a
-    reader folded or left out.
+    Each weight is (out, in). One that is given as a SciPy sparse matrix is held as a `csr_array`
+    with sorted indices and no stored zeros. `activations` is one for all hidden layers, one a
+    hidden layer, or one a layer, the output included; a string may list them with commas. `notes`
+    says what a reader folded or left out.
     """
 
     def __init__(
         self,
-        weights: Sequence[ArrayLike],
+        weights: Sequence[ArrayLike | Matrix],
         biases: Sequence[ArrayLike | None] | None = None,
         activations: ActivationSpec = "relu",
         *,
@@ -41,7 +44,7 @@ class Network:
         self.notes = tuple(notes)
         self.selected_output: int | None = None
         self.slopes = tuple(
-            activation.slopes(len(weight))
+            activation.slopes(weight.shape[0])
             for activation, weight in zip(self.activations, self.weights, strict=True)
         )
 
@@ -53,7 +56,13 @@ class Network:
     @property
     def sizes(self) -> tuple[int, ...]:
         """n_1, …, n_K and the output size."""
-        return (self.weights[0].shape[1], *(len(weight) for weight in self.weights))
+        return (self.weights[0].shape[1], *(weight.shape[0] for weight in self.weights))
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether every weight is dense, and no neuron skips its layer's activation."""
+        has_skips = any(phi.passed for phi in self.activations)
+        return not has_skips and not any(map(sparse.issparse, self.weights))
 
     @property
     def can_evaluate(self) -> bool:
@@ -63,20 +72,21 @@ class Network:
         """Evaluate at one input, or at each row of a batch."""
         signal = self._checked_input(x)
         for weight, bias, phi in zip(self.weights, self.biases, self.activations, strict=True):
-            signal = phi(signal @ weight.T + bias)
+            signal = phi(_times(signal, weight.T) + bias)
         return signal
 
     def jacobian(self, x: ArrayLike) -> Floats:
         """The (out, in) Jacobian at one input, or one for each row of a batch."""
         signal = self._checked_input(x)
-        product = None
+        slopes = []
         for weight, bias, phi in zip(self.weights, self.biases, self.activations, strict=True):
-            u = signal @ weight.T + bias
-            product = phi.derivative(u)[..., None] * (
-                weight if product is None else weight @ product
-            )
+            u = _times(signal, weight.T) + bias
+            slopes.append(phi.derivative(u))
             signal = phi(u)
-        assert product is not None
+        # From the outputs back, since an image has many more entries than a network has outputs.
+        product = slopes[-1][..., None] * as_dense(self.weights[-1])
+        for weight, slope in zip(self.weights[-2::-1], slopes[-2::-1], strict=True):
+            product = _times(product * slope[..., None, :], weight)
         return product
 
     def select_output(self, index: int) -> Network:
@@ -85,8 +95,12 @@ class Network:
         if not isinstance(index, int | np.integer) or not 0 <= index < outputs:
             raise InputError(f"output {index} does not exist: choose from 0 to {outputs - 1}")
         last = self.activations[-1]
-        if last.name == "prelu" and len(last.parameters) > 1:
-            last = Activation("prelu", (last.parameters[index],))
+        if index < last.passed:
+            last = Activation("none")
+        elif last.name == "prelu" and len(last.parameters) > 1:
+            last = Activation("prelu", (last.parameters[index - last.passed],))
+        else:
+            last = Activation(last.name, last.parameters)
         selected = Network(
             [*self.weights[:-1], self.weights[-1][[index]]],
             [*self.biases[:-1], self.biases[-1][[index]]],
@@ -100,10 +114,18 @@ class Network:
 
     def digest(self) -> str:
         """SHA-256 of the sizes, weights, biases and activations. Certificates depend on it."""
-        digest = hashlib.sha256(np.array([self.depth, *self.sizes], dtype="<i8").tobytes())
+        is_plain = self.is_plain
+        digest = hashlib.sha256(b"" if is_plain else b"structured:")
+        digest.update(np.array([self.depth, *self.sizes], dtype="<i8").tobytes())
         for weight, bias, phi in zip(self.weights, self.biases, self.activations, strict=True):
             digest.update(f"{phi.name}:{len(phi.parameters)}:".encode())
-            for numbers in (np.array(phi.parameters), weight, bias):
+            entries, structure = weight, []
+            if not isinstance(weight, np.ndarray):
+                entries, structure = weight.data, [weight.indptr, weight.indices]
+            if not is_plain:
+                for counts in ([phi.passed, len(structure)], *structure):
+                    digest.update(np.asarray(counts, dtype="<i8").tobytes())
+            for numbers in (np.array(phi.parameters), entries, bias):
                 digest.update((numbers + 0.0).astype("<f8").tobytes())  # + 0.0 turns −0 into 0
         return digest.hexdigest()
 
@@ -117,6 +139,17 @@ class Network:
         runs = [(size, len(list(run))) for size, run in itertools.groupby(self.sizes)]
         parts = (f"({size}×{n})" if n > 3 else "-".join([str(size)] * n) for size, n in runs)
         return f"<Network {self.name!r}: {'-'.join(parts)}>"
+
+
+def as_dense(matrix: Matrix) -> Floats:
+    return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
+
+
+def _times(rows: Floats, matrix: Matrix) -> Floats:
+    """`rows @ matrix`, for any number of leading axes."""
+    if not sparse.issparse(matrix):
+        return rows @ matrix
+    return (rows.reshape(-1, rows.shape[-1]) @ matrix).reshape(*rows.shape[:-1], matrix.shape[1])
 
 
 def _frozen(values: Any, label: str) -> Floats:
@@ -133,23 +166,38 @@ def _frozen(values: Any, label: str) -> Floats:
     return array
 
 
-def _checked_weights(given: Sequence[ArrayLike]) -> tuple[Floats, ...]:
-    weights = tuple(_frozen(weight, f"W{k}") for k, weight in enumerate(given, 1))
+def _frozen_sparse(given: Any, label: str) -> sparse.csr_array:
+    if given.dtype.kind == "c":
+        raise InputError(f"{label} is not an array of real numbers")
+    matrix = sparse.csr_array(given.astype(np.float64), copy=True)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    matrix.data = _frozen(matrix.data, label)
+    matrix.indices.setflags(write=False)
+    matrix.indptr.setflags(write=False)
+    return matrix
+
+
+def _checked_weights(given: Sequence[ArrayLike | Matrix]) -> tuple[Matrix, ...]:
+    weights = tuple(
+        (_frozen_sparse if sparse.issparse(weight) else _frozen)(weight, f"W{k}")
+        for k, weight in enumerate(given, 1)
+    )
     if not weights:
         raise InputError("a network needs at least one layer")
     for k, weight in enumerate(weights, 1):
-        if weight.ndim != 2 or weight.size == 0:
+        if weight.ndim != 2 or 0 in weight.shape:
             raise InputError(f"W{k} must be a nonempty matrix, not of shape {weight.shape}")
-        if k > 1 and weight.shape[1] != len(weights[k - 2]):
+        if k > 1 and weight.shape[1] != weights[k - 2].shape[0]:
             raise InputError(
-                f"shapes do not chain: W{k - 1} has {len(weights[k - 2])} outputs, "
+                f"shapes do not chain: W{k - 1} has {weights[k - 2].shape[0]} outputs, "
                 f"but W{k} has {weight.shape[1]} inputs"
             )
     return weights
 
 
 def _checked_biases(
-    given: Sequence[ArrayLike | None] | None, weights: tuple[Floats, ...]
+    given: Sequence[ArrayLike | None] | None, weights: tuple[Matrix, ...]
 ) -> tuple[Floats, ...]:
     if given is None:
         given = [None] * len(weights)
@@ -157,9 +205,10 @@ def _checked_biases(
         raise InputError(f"there are {len(weights)} weight matrices but {len(given)} biases")
     biases = []
     for k, (values, weight) in enumerate(zip(given, weights, strict=True), 1):
-        bias = _frozen(np.zeros(len(weight)) if values is None else values, f"b{k}")
-        if bias.size != len(weight) or bias.squeeze().ndim > 1:
-            raise InputError(f"b{k} has shape {bias.shape}, but W{k} has {len(weight)} outputs")
+        outputs = weight.shape[0]
+        bias = _frozen(np.zeros(outputs) if values is None else values, f"b{k}")
+        if bias.size != outputs or bias.squeeze().ndim > 1:
+            raise InputError(f"b{k} has shape {bias.shape}, but W{k} has {outputs} outputs")
         biases.append(bias.reshape(-1))
     return tuple(biases)
 

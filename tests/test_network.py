@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
+from scipy import sparse
 
-from lipsdp_lib import InputError, Network, paper_network
+from lipsdp_lib import Activation, InputError, Network, paper_network
 
 
 def test_the_papers_networks_come_from_the_authors_stream():
@@ -37,6 +38,36 @@ def test_the_digest_depends_on_the_function_alone():
     assert len({base, *(network.digest() for network in others)}) == 4
 
 
+def test_sparse_weights_and_passed_neurons():
+    """(x, y) ↦ (x + 2 prelu(y − x), prelu(3x)), written out by hand."""
+    first = sparse.coo_array(([1.0, 1, -0.5, -0.5, 0], ([0, 1, 1, 1, 0], [0, 1, 0, 0, 1])))
+    second = sparse.csc_matrix([[1, 2], [3, 0]])
+    phi = Activation("prelu", (0.5,), passed=1)
+    network = Network([first, second], None, [phi, phi])
+    x = np.array([[[-1.0, -3], [1, 2]]])
+    np.testing.assert_array_equal(network(x), [[[-3, -1.5], [3, 3]]])
+    np.testing.assert_array_equal(network.jacobian(x), [[[[0, 1], [1.5, 0]], [[-1, 2], [3, 0]]]])
+    for output in (0, 1):
+        np.testing.assert_array_equal(network.select_output(output)(x), network(x)[..., [output]])
+    np.testing.assert_array_equal(network.slopes[0], [[1, 0.5], [1, 1]])
+    assert network.weights[0].data.tolist() == [1, -1, 1]
+    with pytest.raises(ValueError, match="read-only"):
+        network.weights[0].data[0] = 2
+
+
+def test_the_digest_covers_structure_and_passed_neurons():
+    eye, swap = np.eye(2), np.eye(2)[::-1]
+    networks = [
+        Network([eye], None, ["relu"]),
+        Network([eye], None, [Activation("relu", passed=1)]),
+        Network([sparse.csr_array(eye)], None, ["relu"]),
+        Network([sparse.csr_array(swap)], None, ["relu"]),
+    ]
+    assert len({network.digest() for network in networks}) == 4
+    assert [network.is_plain for network in networks] == [True, False, False, False]
+    assert Network([sparse.dia_array(eye)], None, ["relu"]).digest() == networks[2].digest()
+
+
 def test_a_network_does_not_follow_its_source():
     weight = np.ones((1, 1))
     network = Network([weight])
@@ -50,6 +81,8 @@ def test_a_network_does_not_follow_its_source():
         (([],), "at least one layer"),
         (([[1.0, 2.0]],), "W1 must be a nonempty matrix"),
         (([[[np.nan]]],), "W1 holds NaN"),
+        (([sparse.csr_array([[np.inf]])],), "W1 holds NaN"),
+        (([np.eye(2)], None, [Activation("relu", passed=2)]), "cannot pass 2 of 2"),
         (([[[1j]]],), "W1 is not an array of real numbers"),
         (([np.ones((3, 2)), np.ones((1, 2))],), "W1 has 3 outputs, but W2 has 2 inputs"),
         (([np.ones((3, 2))], [np.ones(2)]), "b1 has shape"),
