@@ -11,6 +11,7 @@ from onnx import helper, numpy_helper, shape_inference
 
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.onnx.graph import SHAPE_QUERIES, Graph, Node
+from lipsdp_lib.formats.onnx.layout import LAYOUTS
 from lipsdp_lib.formats.unpacking import Budget, refuse_placeholder
 
 ARITHMETIC = ("Add", "Sub", "Mul", "Div")
@@ -21,8 +22,8 @@ _FOLDABLE = {
     *("Relu", "Sigmoid", "Softplus", "Tanh", "Clip", "Equal", "Greater", "Less", "Not", "Where"),
     *("MatMul", "Gemm", "ReduceL1", "ReduceL2", "ReduceMax", "ReduceMean", "ReduceMin"),
     *("ReduceProd", "ReduceSum", "ReduceSumSquare", "DequantizeLinear", "Cast", "CastLike"),
-    *("Identity", "Concat", "Gather", "Slice", "Split", "Squeeze", "Unsqueeze", "Reshape"),
-    *("Flatten", "Transpose", "Expand", "Tile", "ConstantOfShape", "EyeLike", "Trilu"),
+    *("Concat", "Gather", "Split", "Expand", "Tile", "ConstantOfShape", "EyeLike", "Trilu"),
+    *LAYOUTS,
 }
 _LITERALS = {"value_float": "f4", "value_floats": "f4", "value_int": "i8", "value_ints": "i8"}
 
@@ -79,40 +80,27 @@ class Constants:
         return np.array(shape[node.attributes.get("start") : node.attributes.get("end")], np.int64)
 
     def _computed(self, node: Node) -> list[np.ndarray]:
-        from onnx.reference import ReferenceEvaluator
-
-        proto, opset = node.proto, node.opset
+        """The results, trusted only if they have the shapes and types that ONNX infers."""
         operands = [self[name] if name else None for name in node.inputs]
         for value in node.attributes.values():
             if isinstance(value, onnx.TensorProto) and value.data_location == value.EXTERNAL:
                 raise InputError("external data in this attribute is not supported")
-        if node.kind in ARITHMETIC and opset < 7:
+        if node.kind in ARITHMETIC and node.opset < 7:
             first, second = (self[name] for name in node.inputs)
             operands[1] = legacy_aligned(second, first.ndim, node)
-            proto, opset = helper.make_node(node.kind, ["a", "b"], node.outputs), 7
-        feed = {n: v for n, v in zip(proto.input, operands, strict=True) if v is not None}
-        self._charge(Node(proto, opset), feed)
-        values = [helper.make_empty_tensor_value_info(name) for name in (*feed, *proto.output)]
-        graph = helper.make_graph([proto], "constant", values[: len(feed)], values[len(feed) :])
-        with np.errstate(all="ignore"):  # NaN and infinity are refused where they are used
-            results = ReferenceEvaluator(graph, opsets={"": opset}).run(None, feed)
-        arrays = [np.asarray(result) for result in results]
+            node = Node(helper.make_node(node.kind, ["a", "b"], node.outputs), 7)
+        feed = {n: v for n, v in zip(node.inputs, operands, strict=True) if v is not None}
+        expected = _inferred(node, feed)
+        for shape, _ in expected:
+            self._budget.spend_on_array(shape)
+        if node.kind in LAYOUTS:
+            arrays = [LAYOUTS[node.kind](node, *operands)]
+        else:
+            arrays = _reference(node, feed)
+        if (found := [(array.shape, array.dtype) for array in arrays]) != expected:
+            raise InputError(f"it evaluates to {found}, where the specification gives {expected}")
         self.computed_floats |= any(array.dtype.kind not in "iub" for array in arrays)
         return arrays
-
-    def _charge(self, node: Node, feed: dict[str, np.ndarray]) -> None:
-        types = {
-            name: helper.make_tensor_type_proto(helper.np_dtype_to_tensor_dtype(v.dtype), v.shape)
-            for name, v in feed.items()
-        }
-        small = {name: numpy_helper.from_array(v) for name, v in feed.items() if v.size <= 64}
-        inferred = shape_inference.infer_node_outputs(node.schema, node.proto, types, small)
-        for name in node.outputs:
-            tensor = inferred.get(name, onnx.TypeProto()).tensor_type
-            axes = tensor.shape.dim
-            if not tensor.HasField("shape") or not all(a.HasField("dim_value") for a in axes):
-                raise InputError("the size of its result is not known beforehand")
-            self._budget.spend_on_array(axis.dim_value for axis in axes)
 
     def _stored(self, tensor: onnx.TensorProto) -> np.ndarray:
         self._budget.spend_on_array(tensor.dims)
@@ -144,6 +132,35 @@ class Constants:
         if len(raw) < size:
             raise InputError(f"external data {location} is cut short")
         return raw
+
+
+def _inferred(node: Node, feed: dict[str, np.ndarray]) -> list[tuple[tuple[int, ...], np.dtype]]:
+    types = {
+        name: helper.make_tensor_type_proto(helper.np_dtype_to_tensor_dtype(v.dtype), v.shape)
+        for name, v in feed.items()
+    }
+    small = {name: numpy_helper.from_array(v) for name, v in feed.items() if v.size <= 64}
+    inferred = shape_inference.infer_node_outputs(node.schema, node.proto, types, small)
+    results = []
+    for name in node.outputs:
+        tensor = inferred.get(name, onnx.TypeProto()).tensor_type
+        axes = tensor.shape.dim
+        if not tensor.HasField("shape") or not all(a.HasField("dim_value") for a in axes):
+            raise InputError("the size of its result is not known beforehand")
+        shape = tuple(axis.dim_value for axis in axes)
+        results.append((shape, helper.tensor_dtype_to_np_dtype(tensor.elem_type)))
+    return results
+
+
+def _reference(node: Node, feed: dict[str, np.ndarray]) -> list[np.ndarray]:
+    from onnx.reference import ReferenceEvaluator
+
+    # The evaluator knows DequantizeLinear from opset 19, which only added types to it.
+    opset = max(node.opset, 19) if node.kind == "DequantizeLinear" else node.opset
+    values = [helper.make_empty_tensor_value_info(name) for name in (*feed, *node.outputs)]
+    graph = helper.make_graph([node.proto], "constant", values[: len(feed)], values[len(feed) :])
+    with np.errstate(all="ignore"):  # NaN and infinity are refused where they are used
+        return list(map(np.asarray, ReferenceEvaluator(graph, opsets={"": opset}).run(None, feed)))
 
 
 def legacy_aligned(second: np.ndarray, rank: int, node: Node) -> np.ndarray:

@@ -6,6 +6,7 @@ from collections.abc import Container
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import onnx
 from onnx import TensorProto, defs, helper
 
@@ -45,6 +46,10 @@ class Node:
                 raise InputError(f"its attribute {attribute.name} does not fit opset {self.opset}")
             values[attribute.name] = attribute
         return {name: helper.get_attribute_value(value) for name, value in values.items()}
+
+    def integers(self, name: str, operand: np.ndarray | None) -> list[int]:
+        """A list that is an attribute at early opsets, and an input at later ones."""
+        return list(self.attributes.get(name, ())) if operand is None else operand.ravel().tolist()
 
     def check(self) -> None:
         """Refuse a node that the specification does not allow at this opset."""

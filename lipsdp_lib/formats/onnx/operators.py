@@ -15,6 +15,7 @@ from lipsdp_lib.activations import Activation
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.onnx.constants import ARITHMETIC, Constants, legacy_aligned
 from lipsdp_lib.formats.onnx.graph import FLOAT_TYPES, Node
+from lipsdp_lib.formats.onnx.layout import LAYOUTS
 from lipsdp_lib.formats.onnx.signal import Signal
 
 _EITHER_SIDE = (*ARITHMETIC, "Sum", "Max", "Min", "MatMul", "Gemm")
@@ -182,30 +183,8 @@ def _cast(node: Node, x: Signal, _: None) -> None:
     x.stack.note("casts to floating-point types are left out")
 
 
-def _flatten(node: Node, x: Signal, _: None) -> None:
-    x.index = x.index.reshape(math.prod(x.shape[: node.attributes["axis"]]), -1)
-
-
-def _reshape(node: Node, x: Signal, _: None, target: np.ndarray | None = None) -> None:
-    sizes = list(node.attributes["shape"]) if target is None else target.tolist()
-    try:
-        if not node.attributes.get("allowzero"):
-            sizes = [size or x.shape[axis] for axis, size in enumerate(sizes)]
-        x.index = x.index.reshape(sizes)
-    except (ValueError, IndexError):
-        raise InputError(f"shapes do not chain: {x.shape} cannot become {sizes}") from None
-
-
-def _squeeze(node: Node, x: Signal, _: None, given: np.ndarray | None = None) -> None:
-    axes = node.attributes.get("axes") if given is None else given.ravel().tolist()
-    if node.kind == "Unsqueeze":
-        x.index = np.expand_dims(x.index, tuple(axes or ()))
-    else:
-        x.index = x.index.squeeze(tuple(axes) if axes else None)
-
-
-def _transpose(node: Node, x: Signal, _: None) -> None:
-    x.index = x.index.transpose(node.attributes.get("perm"))
+def _rearrange(node: Node, x: Signal, _: None, *operands: np.ndarray | None) -> None:
+    x.index = LAYOUTS[node.kind](node, x.index, *operands)
 
 
 def _plain_activation(node: Node, x: Signal, _: None) -> None:
@@ -265,6 +244,7 @@ def _hard_sigmoid(node: Node, x: Signal, _: None) -> None:
 _OPERATORS: dict[str, Callable[..., None]] = {
     **dict.fromkeys(ARITHMETIC, _arithmetic),
     **dict.fromkeys(_PLAIN_ACTIVATIONS, _plain_activation),
+    **dict.fromkeys(LAYOUTS.keys() - {"Slice"}, _rearrange),
     "Sum": _sum,
     "Neg": lambda node, x, _: x.stack.scale(-1),
     "MatMul": _matmul,
@@ -272,13 +252,7 @@ _OPERATORS: dict[str, Callable[..., None]] = {
     "Conv": _conv,
     "BatchNormalization": _batch_norm,
     "Dropout": _dropout,
-    "Identity": lambda node, x, _: None,
     "Cast": _cast,
-    "Flatten": _flatten,
-    "Reshape": _reshape,
-    "Squeeze": _squeeze,
-    "Unsqueeze": _squeeze,
-    "Transpose": _transpose,
     "PRelu": _prelu,
     "Clip": _clip,
     "Max": _extremum,
