@@ -141,9 +141,10 @@ def test_folding_agrees_with_onnx_runtime(kind):
             folded, where = constants.Constants(Graph(model), Path()), f"{number} at opset {opset}"
             try:
                 results = [folded[name] for name in model.graph.node[0].output]
-            except InputError:  # before opset 11, the specification has no negative axes
+            except InputError:  # before opset 11, ONNX infers shapes for rising axes alone
+                axes = example[2].get("axes", [example[2].get("axis", 0)])
                 assert opset < 11, where
-                assert np.min(example[2].get("axes", example[2].get("axis", 0))) < 0, where
+                assert axes != sorted(map(abs, axes)), where
                 continue
             for result, value in zip(results, expected, strict=True):
                 np.testing.assert_allclose(result, value, 1e-5, 1e-6, err_msg=where, strict=True)
