@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import itertools
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +17,15 @@ from lipsdp_lib.errors import InputError
 
 ActivationSpec = str | Activation | Sequence[str | Activation]
 Matrix: TypeAlias = "Floats | sparse.csr_array"
+
+
+class SourceLayer(NamedTuple):
+    """A layer or node as its file has it, with the shape of its output."""
+
+    kind: str
+    name: str
+    shape: tuple[int, ...]
+    parameters: int
 
 
 class Network:
@@ -42,6 +51,8 @@ class Network:
         self.activations = _per_layer(activations, len(self.weights))
         self.name = name
         self.notes = tuple(notes)
+        self.source_layers: tuple[SourceLayer, ...] = ()
+        self.layout_is_assumed = False  # one matrix, whose norm is the same either way
         self.selected_output: int | None = None
         self.slopes = tuple(
             activation.slopes(weight.shape[0])
@@ -92,6 +103,8 @@ class Network:
     def select_output(self, index: int) -> Network:
         """The same network with only one of its outputs, counted from 0."""
         outputs = self.sizes[-1]
+        if self.layout_is_assumed:
+            raise InputError("one output depends on the layout; give --layout out-in or in-out")
         if not isinstance(index, int | np.integer) or not 0 <= index < outputs:
             raise InputError(f"output {index} does not exist: choose from 0 to {outputs - 1}")
         last = self.activations[-1]
@@ -108,6 +121,7 @@ class Network:
             name=self.name,
             notes=(*self.notes, f"only output {index} of {outputs} is kept"),
         )
+        selected.source_layers = self.source_layers
         earlier = self.selected_output
         selected.selected_output = int(index) if earlier is None else earlier
         return selected

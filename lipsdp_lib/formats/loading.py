@@ -30,7 +30,7 @@ _READERS = {
     ".ckpt": "state_dict",
     ".zip": "stable_baselines",
 }
-_OBJECT_READERS = {"torch": "sequential", "sklearn": "scikit_learn"}
+_OBJECT_READERS = {"torch": "pytorch", "sklearn": "scikit_learn"}
 SUFFIXES = tuple(_READERS)
 
 
@@ -42,8 +42,9 @@ def load(
     layers: str | Sequence[str] | None = None,
     head: str | None = None,
     scaling: bool = True,
+    input_shape: Sequence[int] | None = None,
 ) -> Network:
-    """Read a path, a paper name such as "W30-D20", a `torch.nn.Sequential` or a scikit-learn MLP.
+    """Read a path, a paper name such as "W30-D20", a `torch.nn.Module` or a scikit-learn MLP.
 
     Nothing is guessed: where the source leaves a choice open, `InputError` names the option that
     settles it. `Network.notes` says what was folded or left out.
@@ -54,11 +55,12 @@ def load(
         layers: the names of the layers to chain, in order, in a file that holds only weights.
         head: one output of a model, or the prefix of one network in a file of weights.
         scaling: False leaves out the scaling in a .nnet header.
+        input_shape: of one sample, without the batch axis, for a `torch.nn.Module`.
     """
     is_path = isinstance(source, str | os.PathLike)
     label = os.fsdecode(source) if is_path else type(source).__name__
     try:
-        options = Options.parse(activation, layout, layers, head, scaling)
+        options = Options.parse(activation, layout, layers, head, scaling, input_shape)
         if is_path and _is_paper_name(label):
             options.allow("activation")
             return paper_networks.paper_network(label, activation or "relu")
@@ -96,8 +98,8 @@ def _read_path(path: Path, options: Options) -> Network:
 
 
 def _read_object(source: object, options: Options) -> Network:
-    options.allow("activation")
     for ancestor in type(source).__mro__:
         if reader := _OBJECT_READERS.get(ancestor.__module__.partition(".")[0]):
-            return options.confirm_activation(import_module(f"{__package__}.{reader}").read(source))
-    raise InputError("give a path, a paper name, a torch.nn.Sequential or a scikit-learn MLP")
+            network = import_module(f"{__package__}.{reader}").read(source, options)
+            return options.confirm_activation(network)
+    raise InputError("give a path, a paper name, a torch.nn.Module or a scikit-learn MLP")

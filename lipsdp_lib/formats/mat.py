@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import warnings
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +11,12 @@ import numpy as np
 from scipy import sparse
 from scipy.io import matlab
 
-from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.mat_elements import check_elements
 from lipsdp_lib.formats.options import Options
+from lipsdp_lib.formats.tensors import Entries, cell_items
 from lipsdp_lib.formats.unpacking import Budget
 from lipsdp_lib.formats.weights import chain_weights
 from lipsdp_lib.network import Network
-
-Entries = Iterator[tuple[str, np.ndarray | str | None]]
 
 
 def read(data: bytes, path: Path, options: Options) -> Network:
@@ -41,13 +38,6 @@ def read(data: bytes, path: Path, options: Options) -> Network:
         for key, value in _entries(name, variable, budget)
     }
     return chain_weights(tensors, options)
-
-
-def cell_items(name: str, cells: np.ndarray) -> Iterator[tuple[str, Any]]:
-    """The items of a row or column of cells, numbered from 1."""
-    if cells.squeeze().ndim > 1:
-        raise InputError(f"{name} is a cell or struct array of shape {cells.shape}, with no order")
-    return ((f"{name}.{k}", item) for k, item in enumerate(cells.flat, 1))
 
 
 def _entries(name: str, value: Any, budget: Budget) -> Entries:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from lipsdp_lib.formats.hdf5 import open_hdf5, text
-from lipsdp_lib.formats.mat import Entries, cell_items
+from lipsdp_lib.formats.tensors import Entries, cell_items
 from lipsdp_lib.formats.unpacking import Budget
 
 

@@ -15,10 +15,10 @@ from lipsdp_lib import files
 from lipsdp_lib.arrays import Floats
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.options import Options
-from lipsdp_lib.formats.stack import Stack
+from lipsdp_lib.formats.signal import Signal
 from lipsdp_lib.formats.unpacking import Budget
 from lipsdp_lib.formats.wording import one_line
-from lipsdp_lib.network import Network
+from lipsdp_lib.network import Network, as_dense
 
 _NO_CLIPPING = 3.4e38  # the format wants finite limits, and some readers hold them in float32
 _FIELD = re.compile(r"[^,;\s\ufeff]+")
@@ -35,32 +35,26 @@ def read(data: bytes, path: Path, options: Options) -> Network:
     )
     weights, biases = _read_layers(lines, sizes)
 
-    stack = Stack(sizes[0])
-    for note in notes:
-        stack.note(note)
     is_placeholder = [len(line) == 1 and line[0] == 0 for line in (lows, highs, means, ranges)]
     if not all(is_placeholder[:2]) and (np.abs([*lows, *highs]) < _NO_CLIPPING).any():
-        stack.note("input clipping is left out: a bound without it also holds with it")
+        notes.append("input clipping is left out: a bound without it also holds with it")
     if all(is_placeholder[2:]):
-        stack.note("the header gives no scaling")
+        notes.append("the header gives no scaling")
     elif means.any() or (ranges != 1).any():
         _check_scaling(means, ranges, sizes[0], options)
         applied = "left out" if options.no_scaling else "applied (--no-scaling leaves it out)"
-        stack.note(f"the header's input and output scaling is {applied}")
+        notes.append(f"the header's input and output scaling is {applied}")
     scaled = not options.no_scaling and len(ranges) == len(means) == sizes[0] + 1
 
     plain = Network(weights, biases, options.activation or "relu")
     if plain.activations != Network(weights, biases).activations:
-        stack.note("--activation replaces the ReLU that the format assumes")
+        notes.append("--activation replaces the ReLU that the format assumes")
+    x = Signal.input((sizes[0],)).noting(*notes)
     if scaled:
-        stack.standardize(means[:-1], ranges[:-1])
+        x = x.standardize(means[:-1], ranges[:-1])
     for weight, bias, activation in zip(weights, biases, plain.activations, strict=True):
-        stack.dense(weight, bias)
-        stack.activate(activation)
-    if scaled:
-        stack.scale(ranges[-1])
-        stack.shift(means[-1])
-    return stack.network()
+        x = x.dense(weight, bias).activate(activation)
+    return (x.scale(ranges[-1]).shift(means[-1]) if scaled else x).network()
 
 
 def write_nnet(network: Network, path: str | os.PathLike[str]) -> None:
@@ -96,8 +90,12 @@ def _relu_layers(network: Network) -> list[tuple[Floats, Floats]]:
         raise InputError(
             f".nnet holds only ReLU and a linear output, not {found} and {names[-1]} on the output"
         )
+    if any(activation.passed for activation in network.activations):
+        raise InputError(".nnet holds no neuron that skips its layer's activation")
+    Budget().spend(sum(8 * math.prod(w.shape) for w in network.weights), "dense matrices need")
     layers: list[tuple[Floats, Floats]] = []
-    for k, (weight, bias) in enumerate(zip(network.weights, network.biases, strict=True)):
+    weights = map(as_dense, network.weights)
+    for k, (weight, bias) in enumerate(zip(weights, network.biases, strict=True)):
         if k > 0 and names[k - 1] == "none":
             earlier_weight, earlier_bias = layers.pop()
             weight, bias = weight @ earlier_weight, weight @ earlier_bias + bias

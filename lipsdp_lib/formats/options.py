@@ -22,6 +22,7 @@ class Options:
     layers: tuple[str, ...] | None = None
     head: str | None = None
     no_scaling: bool | None = None
+    input_shape: tuple[int, ...] | None = None
 
     @classmethod
     def parse(
@@ -31,6 +32,7 @@ class Options:
         layers: str | Sequence[str] | None,
         head: str | None,
         scaling: bool,
+        input_shape: Sequence[int] | None,
     ) -> Options:
         if layout not in (None, *LAYOUTS):
             raise InputError(f"--layout is out-in or in-out, not {layout!r}")
@@ -45,13 +47,17 @@ class Options:
             if head is not None:
                 raise InputError("give --layers or --head, not both")
         head = None if head is None else str(head)
-        return cls(activation, layout, names, head, None if scaling else True)
+        shape = None if input_shape is None else tuple(np.ravel(input_shape).tolist())
+        if shape is not None and not (shape and all(type(n) is int and n > 0 for n in shape)):
+            raise InputError(f"input_shape needs positive whole numbers, not {input_shape!r}")
+        return cls(activation, layout, names, head, None if scaling else True, shape)
 
     def allow(self, *names: str) -> None:
         """Refuse every other option that was given."""
         for name, value in vars(self).items():
             if value is not None and name not in names:
-                raise InputError(f"--{name.replace('_', '-')} does not apply to this format")
+                option = name if name == "input_shape" else f"--{name.replace('_', '-')}"
+                raise InputError(f"{option} does not apply to this format")
 
     def choose_head(self, names: Sequence[str]) -> str:
         """The one output to read, of those that a model declares."""

@@ -14,7 +14,7 @@ from typing import Any
 from lipsdp_lib.activations import Activation
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.options import Options
-from lipsdp_lib.formats.stack import Stack
+from lipsdp_lib.formats.signal import Signal
 from lipsdp_lib.formats.state_dict import read_tensors
 from lipsdp_lib.formats.tensors import Tensors
 from lipsdp_lib.formats.unpacking import open_zip, read_member
@@ -28,16 +28,9 @@ _ACTORS = {
     "SAC or TD3": ("actor.latent_pi", "actor.mu"),
 }
 _ACTIVATIONS = {
-    "ReLU": "relu",
-    "Tanh": "tanh",
-    "Sigmoid": "sigmoid",
+    **{name: name for name in ("ReLU", "Tanh", "Sigmoid", "ELU", "SELU", "CELU", "GELU", "SiLU")},
+    **{name: name for name in ("Softplus", "Softsign", "Hardtanh", "Hardswish", "Mish")},
     "LeakyReLU": "leaky_relu:0.01",
-    "ELU": "elu",
-    "SELU": "selu",
-    "GELU": "gelu",
-    "SiLU": "silu",
-    "Softplus": "softplus",
-    "Hardtanh": "clip",
     "ReLU6": "clip:0:6",
 }
 _POLICY_MODULES = re.compile(r"stable_baselines3\..*|sb3_contrib\.(tqc|common\.maskable)\..*")
@@ -57,26 +50,25 @@ def read(data: bytes, path: Path, options: Options) -> Network:
     options.allow("activation")
     _refuse_custom_parts(settings, tensors)
     kind, layers = _actor_layers(tensors)
-    activation = _activation(keywords, options, "tanh" if kind == "PPO or A2C" else "relu")
+    default = "tanh" if kind == "PPO or A2C" else "relu"
+    activation = _activation(keywords, options, default) if len(layers) > 1 else options.activation
     plain = chain_weights(tensors, Options(activation, layers=layers), usual="out-in")
     if plain.depth > 1:
         options.confirm_activation(plain)
     if plain.activations[-1].name != "none":
         raise InputError("--activation is for the hidden layers; the archive decides the output's")
-    stack = Stack(plain.sizes[0])
-    for note in (f"only the {kind} actor is read, without sampling or clipping", *plain.notes):
-        stack.note(note)
+    x = Signal.input(plain.sizes[:1])
+    x.noting(f"only the {kind} actor is read, without sampling or clipping", *plain.notes)
     for weight, bias, phi in zip(plain.weights, plain.biases, plain.activations, strict=True):
-        stack.dense(weight, bias)
-        stack.activate(phi)
+        x = x.dense(weight, bias).activate(phi)
     if "actor.log_std" in tensors and "actor.mu.0.weight" in tensors:  # SAC with gSDE
         limit = float(keywords.get("clip_mean", 2.0))
-        stack.activate(Activation("clip", (-limit, limit)))
+        x = x.activate(Activation("clip", (-limit, limit)))
     if kind == "SAC or TD3" or keywords.get("squash_output"):
-        stack.activate(Activation("tanh"))
-        stack.note("the action is squashed to [−1, 1]; its rescaling to the action box is left out")
-    stack.note("VecNormalize, image scaling and one-hot encoding of observations are left out")
-    return stack.network()
+        x = x.activate(Activation("tanh"))
+        x.noting("the action is squashed to [−1, 1]; its rescaling to the action box is left out")
+    x.noting("VecNormalize, image scaling and one-hot encoding of observations are left out")
+    return x.network()
 
 
 def _refuse_custom_parts(settings: dict[str, Any], tensors: Tensors) -> None:

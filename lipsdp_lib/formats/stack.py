@@ -7,26 +7,25 @@ folds with the rounding accounted for.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
+from scipy import sparse
 
 from lipsdp_lib.activations import Activation
 from lipsdp_lib.arrays import Floats
-from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.unpacking import Budget
-from lipsdp_lib.network import Network
+from lipsdp_lib.network import Matrix, Network, as_dense
 
-WIDEST_DIAGONAL = 1024  # a wider elementwise step costs too much as a matrix of its own
-SOFTPLUS_THRESHOLD = 20  # from here on, softplus is within 2.1e-9 of the identity
-SOFTPLUS_NOTE = "softplus is read without PyTorch's switch to the identity at its threshold"
+WIDEST_DIAGONAL = 1024  # a wider elementwise step costs too much as a dense matrix of its own
+_MOST_PRODUCTS = 2**23  # in a merge of sparse matrices, which looks at each of them
 _NONE = Activation("none")
 
 
 @dataclass
 class _Layer:
-    weight: Floats  # a vector stands for a diagonal matrix
+    weight: Matrix  # a vector stands for a diagonal matrix
     bias: Floats
     activation: Activation = _NONE
 
@@ -46,154 +45,113 @@ class Stack:
     """Steps applied in turn to a vector of `width` numbers."""
 
     def __init__(self, width: int) -> None:
-        self._budget = Budget()
-        self._budget.spend_on_array([width])
-        self._inputs = self.width = width
-        self._layers: list[_Layer] = []
-        self._notes: list[str] = []
-        self._ends_in: str | None = None
+        self._layers = [_Layer(np.ones(width), np.zeros(width))]
 
-    def note(self, text: str) -> None:
-        if text not in self._notes:
-            self._notes.append(text)
+    def append(self, weight: Matrix, bias: Floats) -> None:
+        """x ↦ Wx + b, as a layer of its own."""
+        self._layers.append(_Layer(weight, bias))
 
-    def dense(self, weight: ArrayLike, bias: ArrayLike | None = None) -> None:
-        """x ↦ Wx + b, with W of shape (out, in)."""
-        self._budget.spend_on_array(np.shape(weight))
-        matrix = self._real(weight, "a weight")
-        if matrix.ndim != 2 or matrix.shape[1] != self.width:
-            raise InputError(
-                f"shapes do not chain: a weight of shape {matrix.shape} (out, in) "
-                f"follows {self.width} values"
-            )
-        last = self._affine_end()
-        if last and last.is_diagonal and not last.bias.any() and _exact(matrix, last.weight):
-            matrix = matrix * self._layers.pop().weight
-        self.width = len(matrix)
-        self._layers.append(_Layer(matrix, np.zeros(self.width)))
-        if bias is not None:
-            if np.size(bias) != self.width:
-                raise InputError(f"a bias of shape {np.shape(bias)} follows {self.width} values")
-            self.shift(np.ravel(bias))
+    def multiply(self, weight: Matrix) -> None:
+        last = self._layers[-1]
+        if last.is_affine and (merged := _merged(last, weight)):
+            self._layers[-1] = merged
+        elif weight.ndim == 2 or (weight != 1).any():
+            self.append(weight, np.zeros(weight.shape[0]))
 
-    def shift(self, offsets: ArrayLike) -> None:
-        values, last = self._per_neuron(offsets, "a bias"), self._affine_end()
-        if last and _sum_is_exact(last.bias, values):
-            last.bias = last.bias + values
-        elif values.any():
-            self._layers.append(_Layer(np.ones(self.width), values))
-
-    def scale(self, factors: ArrayLike) -> None:
-        values, last = self._per_neuron(factors, "a scale"), self._affine_end()
-        if last and _exact(last.weight, last.per_row(values)) and _exact(last.bias, values):
-            last.weight, last.bias = last.weight * last.per_row(values), last.bias * values
-        elif (values != 1).any():
-            self._layers.append(_Layer(values, np.zeros(self.width)))
-
-    def divide(self, divisors: ArrayLike) -> None:
-        values = self._per_neuron(divisors, "a divisor")
-        if not values.all():
-            raise InputError("the network divides by zero")
-        if not _exact(1 / values, values):
-            self.note("a division is read as a product with the reciprocal, rounded to float64")
-        self.scale(1 / values)
-
-    def standardize(self, mean: ArrayLike, deviation: ArrayLike) -> None:
-        """x ↦ (x − mean) / deviation."""
-        self.shift(-self._per_neuron(mean, "a mean"))
-        self.divide(deviation)
-
-    def batch_norm(
-        self, gain: ArrayLike, offset: ArrayLike, mean: ArrayLike, variance: ArrayLike, eps: float
-    ) -> None:
-        """Batch normalisation at inference."""
-        gain, offset, mean, variance = (
-            self._per_neuron(values, "a batch normalisation")
-            for values in (gain, offset, mean, variance)
-        )
-        if not (variance + eps > 0).all():
-            raise InputError("a batch normalisation has a variance that is not positive")
-        factors = gain / np.sqrt(variance + eps)
-        self._layers.append(_Layer(factors, offset - factors * mean))
-        self.note("batch normalisation is read as at inference, its factors computed in float64")
+    def shift(self, offsets: Floats) -> None:
+        last = self._layers[-1]
+        if last.is_affine and _sum_is_exact(last.bias, offsets):
+            last.bias = last.bias + offsets
+        elif offsets.any():
+            self.append(np.ones_like(offsets), offsets)
 
     def activate(self, activation: Activation) -> None:
-        if activation == _NONE:
-            return
-        self._refuse_after_softmax()
-        if last := self._affine_end():
-            last.activation = activation
+        if not (last := self._layers[-1]).is_affine:
+            self.append(np.ones_like(last.bias), np.zeros_like(last.bias))
+        self._layers[-1].activation = activation
+
+    def network(self, notes: list[str]) -> Network:
+        layers = [layer for layer in self._layers if not _is_identity(layer)] or self._layers[:1]
+        if any(sparse.issparse(layer.weight) for layer in layers):
+            weights = [_compact(layer.weight) for layer in layers]
         else:
-            self._layers.append(_Layer(np.ones(self.width), np.zeros(self.width), activation))
+            layers = _fold_wide_diagonals(layers, notes)
+            weights = _dense_weights(layers, notes)
+        biases, activations = [lay.bias for lay in layers], [lay.activation for lay in layers]
+        return Network(weights, biases, activations, notes=list(dict.fromkeys(notes)))
 
-    def prelu(self, slopes: ArrayLike) -> None:
-        values = self._per_neuron(slopes, "a PReLU")
-        self.activate(Activation("prelu", tuple(values[:1] if np.ptp(values) == 0 else values)))
 
-    def softmax(self, name: str = "softmax") -> None:
-        self._refuse_after_softmax()
-        self._ends_in = name
-        self.note(f"the final {name} is left out: the bound is on the logits")
+def as_sparse(weight: Matrix) -> sparse.csr_array:
+    return sparse.csr_array(sparse.diags_array(weight) if weight.ndim == 1 else weight)
 
-    def network(self) -> Network:
-        layers = [layer for layer in self._layers if not _is_identity(layer)]
-        layers = self._fold_wide_diagonals(layers)
-        layers = layers or [_Layer(np.ones(self._inputs), np.zeros(self._inputs))]
-        diagonals = [k for k, layer in enumerate(layers, 1) if layer.is_diagonal]
-        for k in diagonals:
-            self._budget.spend_on_array(2 * layers[k - 1].weight.shape)
-        if diagonals:
-            numbers = ", ".join(map(str, diagonals))
-            self.note(f"elementwise steps are kept as diagonal layers of their own: {numbers}")
-        return Network(
-            [np.diag(layer.weight) if layer.is_diagonal else layer.weight for layer in layers],
-            [layer.bias for layer in layers],
-            [layer.activation for layer in layers],
-            notes=self._notes,
-        )
 
-    def _fold_wide_diagonals(self, layers: list[_Layer]) -> list[_Layer]:
-        kept: list[_Layer] = []
-        for layer in layers:
-            before = kept[-1] if kept else None
-            wide = before and before.is_affine and len(before.bias) > WIDEST_DIAGONAL
-            if before and wide and (before.is_diagonal or layer.is_diagonal):
-                kept[-1] = _compose(before, layer)
-                self.note(
-                    f"an elementwise step on more than {WIDEST_DIAGONAL} values is folded into "
-                    "its neighbour in float64"
-                )
-            else:
-                kept.append(layer)
-        return kept
+def _compact(weight: Matrix) -> Matrix:
+    matrix = as_sparse(weight)
+    return as_dense(matrix) if 2 * matrix.nnz > math.prod(matrix.shape) else matrix
 
-    def _affine_end(self) -> _Layer | None:
-        return self._layers[-1] if self._layers and self._layers[-1].is_affine else None
 
-    def _refuse_after_softmax(self) -> None:
-        if self._ends_in:
-            raise InputError(f"{self._ends_in} is not elementwise, and is read only as a last step")
+def _dense_weights(layers: list[_Layer], notes: list[str]) -> list[Matrix]:
+    diagonals = [k for k, layer in enumerate(layers, 1) if layer.is_diagonal]
+    Budget().spend(sum(8 * len(layers[k - 1].bias) ** 2 for k in diagonals))
+    if diagonals:
+        numbers = ", ".join(map(str, diagonals))
+        notes.append(f"elementwise steps are kept as diagonal layers of their own: {numbers}")
+    return [np.diag(layer.weight) if layer.is_diagonal else layer.weight for layer in layers]
 
-    def _real(self, values: ArrayLike, what: str) -> Floats:
-        self._refuse_after_softmax()
-        if np.iscomplexobj(values):
-            raise InputError(f"{what} holds complex numbers")
-        array = np.asarray(values).astype(np.float64)
-        if not np.isfinite(array).all():
-            raise InputError(f"{what} holds NaN or infinity")
-        return array
 
-    def _per_neuron(self, values: ArrayLike, what: str) -> Floats:
-        self._budget.spend_on_array([self.width])
-        array = self._real(values, what)
-        if array.shape not in ((), (1,), (self.width,)):
-            raise InputError(f"{what} of shape {array.shape} follows {self.width} values")
-        return np.full(self.width, array)
+def _fold_wide_diagonals(layers: list[_Layer], notes: list[str]) -> list[_Layer]:
+    kept: list[_Layer] = []
+    for layer in layers:
+        before = kept[-1] if kept else None
+        wide = before and before.is_affine and len(before.bias) > WIDEST_DIAGONAL
+        if before and wide and (before.is_diagonal or layer.is_diagonal):
+            kept[-1] = _compose(before, layer)
+            notes.append(
+                f"an elementwise step on more than {WIDEST_DIAGONAL} values is folded into "
+                "its neighbour in float64"
+            )
+        else:
+            kept.append(layer)
+    return kept
 
 
 def _is_identity(layer: _Layer) -> bool:
     plain = layer.is_diagonal and layer.is_affine
     return plain and bool((layer.weight == 1).all()) and not layer.bias.any()
+
+
+def _merged(last: _Layer, weight: Matrix) -> _Layer | None:
+    """`weight` after the affine layer `last`, if one layer holds that exactly."""
+    if sparse.issparse(weight) or sparse.issparse(last.weight):
+        return _merged_sparse(replace(last, weight=as_sparse(last.weight)), as_sparse(weight))
+    if weight.ndim == 1:
+        fits = is_exact(last.weight, last.per_row(weight)) and is_exact(last.bias, weight)
+    else:
+        fits = last.is_diagonal and not last.bias.any() and is_exact(weight, last.weight)
+    return _compose(last, _Layer(weight, np.zeros(len(weight)))) if fits else None
+
+
+def _merged_sparse(last: _Layer, second: sparse.csr_array) -> _Layer | None:
+    """Merge if no entry of the product is a sum, and it is not much larger than its factors."""
+    first: sparse.csr_array = last.weight
+    counts = np.diff(first.indptr)[second.indices]  # the products that each entry is part of
+    if counts.sum() > min(2 * (first.nnz + second.nnz), _MOST_PRODUCTS):
+        return None
+    product, moved = second @ first, last.bias[second.indices]
+    fits = (
+        product.nnz == counts.sum()
+        and is_exact(np.repeat(second.data, counts), first[second.indices].data)
+        and is_exact(second.data, moved)
+    )
+    if not fits:
+        return None
+    bias = second @ last.bias
+    if moved.any():
+        rows = np.split(second.data * moved, second.indptr[1:-1])
+        sums = zip(rows, bias, strict=True)
+        if not np.isfinite(bias).all() or any(math.fsum([*row, -total]) for row, total in sums):
+            return None
+    return _Layer(product, bias)
 
 
 def _compose(first: _Layer, second: _Layer) -> _Layer:
@@ -212,7 +170,7 @@ def _sum_is_exact(a: Floats, b: Floats) -> bool:
         return bool(((total - a == b) & (total - b == a)).all())
 
 
-def _exact(a: Floats, b: Floats) -> bool:
+def is_exact(a: Floats, b: Floats) -> bool:
     """Whether every product a·b is a float64. It may say no where the answer is yes."""
     bits_a, bits_b = _significant_bits(a), _significant_bits(b)
     with np.errstate(all="ignore"):

@@ -6,15 +6,13 @@ import io
 import pickle
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.options import Options
-from lipsdp_lib.formats.tensors import Tensors
+from lipsdp_lib.formats.tensors import Entries, Tensors
 from lipsdp_lib.formats.unpacking import Budget, open_zip
 from lipsdp_lib.formats.weights import chain_weights, torch_layout
 from lipsdp_lib.network import Network
@@ -55,9 +53,7 @@ def read_tensors(data: bytes) -> Tensors:
     return tensors
 
 
-def _entries(
-    name: str, value: Any, budget: Budget
-) -> Iterator[tuple[str, np.ndarray | str | None]]:
+def _entries(name: str, value: Any, budget: Budget) -> Entries:
     import torch
 
     budget.spend_on_array(value.shape if isinstance(value, torch.Tensor) else ())

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,9 @@ from lipsdp_lib.formats.wording import listing
 
 # A value is an array of numbers, a text, or None for anything else.
 Tensors = Mapping[str, np.ndarray | str | None]
+Entries = Iterator[tuple[str, np.ndarray | str | None]]
 
+_ROUTE = "export the model to ONNX, or in Python call load(model, input_shape=...) on its Module"
 _ROLE = re.compile(
     r"(.*)(?<![a-z])(?:(weights?|kernels?|coefs?|w)|bias(?:es)?|intercepts?|b)(?![a-z])(.*)",
     re.IGNORECASE | re.DOTALL,
@@ -137,12 +140,14 @@ def _owner(key: str, layers: list[StoredLayer]) -> StoredLayer | None:
 def _refuse_other_layers(arrays: dict[str, np.ndarray], layers: list[StoredLayer]) -> None:
     if convolutions := [layer.key for layer in layers if layer.weight.ndim > 2]:
         raise InputError(
-            f"only dense layers are read, and these have more than two axes, as a convolution "
-            f"does: {listing(convolutions)}"
+            f"these have more than two axes, as a convolution does: {listing(convolutions)}; "
+            f"weights alone do not give its strides and padding, so {_ROUTE}"
         )
     for pattern, kind in _OTHER_LAYERS.items():
         if keys := [key for key in arrays if re.search(pattern, key)]:
-            raise InputError(f"{keys[0]} belongs to {kind}; it is not read from weights alone")
+            raise InputError(
+                f"{keys[0]} belongs to {kind}; it is not read from weights alone, so {_ROUTE}"
+            )
 
 
 def _refuse_strays(arrays: dict[str, np.ndarray], layers: list[StoredLayer]) -> None:
@@ -180,15 +185,36 @@ def _in_numeric_order(layers: list[StoredLayer], tensors: Tensors) -> list[Store
         raise InputError(f"holds no weight matrices (it holds {listing(tensors) or 'nothing'})")
     stems = {re.sub(r"[._]?\d+", "", layer.name) for layer in layers}
     numbers = [numbers_in(layer.name) for layer in layers]
-    # Two numbers that vary mean blocks or twin networks, as in q1.0, q1.2, q2.0, q2.2.
-    varying = sum(len(set(column)) > 1 for column in zip_longest(*numbers))
-    if len(stems) > 1 or varying > 1 or len(set(numbers)) < len(layers):
+    ordered = sorted(layers, key=lambda layer: numbers_in(layer.name))
+    # Names may nest to different depths: dense, dense_1 or 0.0, 1.0, 2. Two numbers that vary mean
+    # blocks or twin networks, as in q1.0, q1.2, q2.0, q2.2, and only the shapes can tell which.
+    varying = [column for column in zip_longest(*numbers) if len(set(column)) > 1]
+    is_counted = len(varying) < 2 or (None in varying[1] and len(set(varying[0])) == len(layers))
+    is_settled = is_counted or _shapes_allow_one_order(ordered)
+    if len(stems) > 1 or len(set(numbers)) < len(layers) or not is_settled:
         names = listing((f"{layer.name} {layer.weight.shape}" for layer in layers), 40)
         raise InputError(
             f"the names do not give one chain: {names}; list the layers in order with --layers, "
             "or choose one network by its prefix with --head"
         )
-    return sorted(layers, key=lambda layer: numbers_in(layer.name))
+    return ordered
+
+
+def _shapes_allow_one_order(layers: list[StoredLayer]) -> bool:
+    """Whether the matrices chain as they stand, through widths that all differ."""
+    for out, inner in ((0, -1), (-1, 0)):
+        shapes = [layer.weight.shape or (1,) for layer in layers]
+        widths = [shapes[0][inner], *(shape[out] for shape in shapes)]
+        if widths[:-1] == [shape[inner] for shape in shapes] and len(set(widths)) == len(widths):
+            return True
+    return False
+
+
+def cell_items(name: str, cells: np.ndarray) -> Iterator[tuple[str, Any]]:
+    """The items of a row or column of MATLAB cells, numbered from 1."""
+    if cells.squeeze().ndim > 1:
+        raise InputError(f"{name} is a cell or struct array of shape {cells.shape}, with no order")
+    return ((f"{name}.{k}", item) for k, item in enumerate(cells.flat, 1))
 
 
 def numbers_in(name: str) -> tuple[int, ...]:

@@ -23,10 +23,13 @@ class Budget:
     def __init__(self) -> None:
         self._spent = 0
 
-    def spend(self, size: int) -> None:
+    def spend(self, size: int, verb: str = "unpacks to at least") -> None:
         self._spent += size
         if self._spent > LIMIT:
-            raise InputError(f"unpacks to more than the limit of {LIMIT // 2**20} MiB")
+            needed = -(-self._spent // 2**20)
+            raise InputError(
+                f"{verb} {needed:,} MiB, more than the limit of {LIMIT // 2**20:,} MiB"
+            )
 
     def spend_on_array(self, shape: Iterable[int], itemsize: int = 8) -> None:
         self.spend(_ARRAY_OVERHEAD + max(itemsize, 8) * math.prod(abs(int(n)) for n in shape))

@@ -14,6 +14,8 @@ from lipsdp_lib.formats.tensors import StoredLayer, Tensors, numbering_is_uneven
 from lipsdp_lib.formats.wording import listing
 from lipsdp_lib.network import ActivationSpec, Network
 
+_BOTH_WAYS = "the shapes fit both ways; give --layout out-in or --layout in-out"
+
 
 def chain_weights(
     tensors: Tensors, options: Options, *, usual: str | None = None, tie: str | None = None
@@ -29,12 +31,15 @@ def chain_weights(
     for layer in layers:
         _check_numbers(layer)
     layout, *others = _layouts(layers, options.layout or usual)
-    if others and layout != tie:
-        raise InputError("the shapes fit both ways; give --layout out-in or --layout in-out")
+    is_open = bool(others) and layout != tie
+    if is_open and len(layers) > 1:
+        raise InputError(_BOTH_WAYS)
     weights = [layer.weight if layout == "out-in" else layer.weight.T for layer in layers]
     biases = [layer.bias for layer in layers]
     notes = [f"read as a plain chain of {order}, each stored as ({layout.replace('-', ', ')})"]
-    if others:
+    if is_open:
+        notes.append(f"the shapes fit both ways, with the same bound; else --layout {others[0]}")
+    elif others:
         notes.append(f"the shapes fit both ways, so the names decide; else --layout {others[0]}")
     if bare := [layer.key for layer in layers if layer.bias is None]:
         which = "any layer" if len(bare) == len(layers) else listing(bare)
@@ -44,10 +49,19 @@ def chain_weights(
     if left_out := [key for key in left_out if key not in texts]:
         notes.append(f"left out, so no part of the bound: {listing(left_out)}")
     if stored := named_activations(texts, len(layers), options, notes):
-        return options.confirm_activation(Network(weights, biases, stored, notes=notes))
-    if len(layers) == 1:
-        notes.append('there is no hidden layer; an activation on the output is given as "relu,"')
-    return Network(weights, biases, prelus or _given_activations(layers, options), notes=notes)
+        network = options.confirm_activation(Network(weights, biases, stored, notes=notes))
+    else:
+        if len(layers) == 1:
+            notes.append(
+                'there is no hidden layer; an activation on the output is given as "relu,"'
+            )
+        network = Network(
+            weights, biases, prelus or _given_activations(layers, options), notes=notes
+        )
+    if is_open and network.activations[0].name != "none":  # on a region, the layout then matters
+        raise InputError(_BOTH_WAYS)
+    network.layout_is_assumed = is_open
+    return network
 
 
 def torch_layout(tensors: Tensors) -> str | None:
@@ -95,7 +109,8 @@ def _layouts(layers: list[StoredLayer], stated: str | None) -> list[str]:
             f"shapes do not chain: as (out, in), {faults['out-in']}; as (in, out), "
             f"{faults['in-out']}; --layers picks and orders the layers"
         )
-    return fitting if any(layer.weight.size > 1 for layer in layers) else fitting[:1]
+    is_symmetric = all(np.array_equal(layer.weight, layer.weight.T) for layer in layers)
+    return fitting[:1] if is_symmetric else fitting
 
 
 def _first_fault(layers: list[StoredLayer], layout: str) -> str | None:

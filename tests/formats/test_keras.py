@@ -80,13 +80,20 @@ def test_keras_2_functional(save, refused):
     network = load(save(*layers, kind="Model", output_layers=[["relu", 0, 0]]))
     np.testing.assert_allclose(network(X), np.clip(X @ KERNEL + BIAS, 0, 1))
     join = layer("Add", "add", inputs=["dense", "relu"])
-    refused(save(*layers, join, kind="Model", output_layers=[["add", 0, 0]]), "residual")
+    network = load(save(*layers, join, kind="Model", output_layers=[["add", 0, 0]]))
+    np.testing.assert_allclose(network(X), X @ KERNEL + BIAS + np.clip(X @ KERNEL + BIAS, 0, 1))
+    join = layer("Multiply", "gate", inputs=["dense", "relu"])
+    path = save(*layers, join, kind="Model", output_layers=[["gate", 0, 0]])
+    refused(path, "Multiply layer 'gate': this join is not supported: a product of two signals")
 
 
 @pytest.mark.parametrize(
     ("layers", "cause"),
     [
-        ([layer("Conv2D", "conv", np.ones((3, 3, 1, 2)))], "Conv2D layer 'conv': a convolution"),
+        (
+            [layer("Conv2D", "conv", np.ones((3, 3, 1, 2)))],
+            "Conv2D layer 'conv': the model stores no",
+        ),
         ([dense(), layer("Lambda", "f")], "Lambda layer 'f'"),
         ([dense(activation="hard_sigmoid")], "activation hard_sigmoid"),
         ([dense(activation={"class_name": "function", "config": "relu"})], "relu (custom)"),
@@ -94,7 +101,9 @@ def test_keras_2_functional(save, refused):
         ([dense(use_bias=False)], "1 more array"),
         ([layer("Dense", "dense", KERNEL, units=3)], "missing"),
         ([dense(), dense("second")], "shapes do not chain"),
-        ([dense(batch_input_shape=[None, 5, 2])], "each row"),
+        ([dense(), layer("LayerNormalization", "norm")], "'norm': this kind of layer is not"),
+        ([dense(activation="exponential")], "no bound"),
+        ([dense(activation="hard_shrink")], "discontinuous"),
         ([dense(kernel=KERNEL.astype(np.int8))], "quantised"),
         ([dense(bias=BIAS * np.nan)], "NaN"),
         ([({**dense()[0], "module": "my_layers"}, dense()[1])], "custom layer"),

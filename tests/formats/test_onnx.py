@@ -321,12 +321,19 @@ def test_spelled_out_gelu(save):
 @pytest.mark.parametrize(
     ("steps", "cause"),
     [
-        ([DENSE, op("Relu"), op("Add", ..., "x")], "Add node 't2': it joins two branches"),
-        ([op("Mul", "x", "x")], "joins two branches"),
-        ([op("Tanh"), op("Mul", ..., "x")], "joins two branches"),
-        ([DENSE, op("Sigmoid"), op("Mul", ..., "x")], "joins two branches"),
-        (erf_gelu(rate=1.4), "Mul node"),
-        (erf_gelu(offset=1.1), "Mul node"),
+        ([op("Mul", "x", "x")], "Mul node 't0': a product of two signals"),
+        ([op("Tanh"), op("Mul", ..., "x")], "product of two signals"),
+        ([DENSE, op("Sigmoid"), op("Mul", ..., "x")], "product of two signals"),
+        ([op("Transpose"), op("MatMul", "x", ...)], "MatMul node 't1': a product of two signals"),
+        ([op("Abs"), op("Add", ..., 2.0), op("Div", "x", ...)], "product of two signals"),
+        ([op("HardSigmoid"), op("Mul", "x", ...)], "product of two signals"),
+        ([op("LayerNormalization", ..., V)], "LayerNormalization node 't0': it divides by"),
+        ([op("ThresholdedRelu")], "discontinuous"),
+        ([op("Shrink")], "discontinuous"),
+        ([op("Softmax"), op("Add", ..., "x")], "only as a last step"),
+        ([op("Slice", ..., ints(1), ints(1), ints(1))], "Slice node 't0': its result is empty"),
+        (erf_gelu(rate=1.4), "Erf node"),
+        (erf_gelu(offset=1.1), "Erf node"),
         ([op("Sin")], "Sin node 't0': this operator is not supported"),
         ([op("Relu", domain="custom")], "custom.Relu"),
         ([op("Relu", slope=0.1)], "attribute slope"),
@@ -356,23 +363,10 @@ def test_refusals(save, refused, steps, cause):
     refused(save(*steps), cause)
 
 
-@pytest.mark.parametrize(
-    "conv",
-    [
-        op("Conv", ..., floats(2, 3, 1, 1)),
-        op("Conv", ..., floats(2, 3, 2, 3), pads=[1, 0, 0, 0]),
-        op("Conv", ..., floats(2, 3, 2, 3), auto_pad="SAME_LOWER"),
-        op("Conv", ..., floats(3, 1, 2, 3), group=3),
-    ],
-)
-def test_true_convolutions(save, refused, conv):
-    refused(save(conv, shape=IMAGE), "true convolution")
-
-
 def test_inputs_that_cannot_be_followed(save, refused):
     refused(save(DENSE, shape=("N", "T", 3)), "no fixed shape")
     refused(save(DENSE, shape=None), "no fixed shape")
-    refused(save(DENSE, shape=(1, 2, 3)), "each of 2 rows")
+    refused(save(op("GlobalAveragePool"), shape=(1, 3, "N")), "no fixed size")
     refused(save(DENSE, dtype=TensorProto.INT64), "not a tensor of floats")
     refused(save(DENSE, opset=999), "too new")
     refused(save(op("Dropout"), opset=6), "training mode")
@@ -435,6 +429,21 @@ def test_what_torch_exports(tmp_path, torch, opset, folding):
     network = assert_matches(tmp_path / "net.onnx", (1, 2, 3))
     names = [phi.name for phi in network.activations if phi.name != "none"]
     assert names == ["gelu", "gelu_tanh", "silu", "prelu", "clip"]
+
+
+@pytest.mark.parametrize(
+    ("name", "shape", "widths"),
+    [
+        ("networks/conv_mnist_avgpool.onnx", (1, 1, 28, 28), [23328]),
+        ("networks/conv_cifar_deep_kw.onnx", (1, 3, 32, 32), [2048, 2048, 2048, 512, 100]),
+        ("networks/conv_cifar_resnet_2b.onnx", (1, 3, 32, 32), [2048, 2048, 1024, 2048, 1024, 100]),
+        ("cases/maxpool.onnx", (1, 1, 8, 8), [128, 128, 64]),
+    ],
+)
+def test_public_convolutional_files(shared_dir, name, shape, widths):
+    network = assert_matches(shared_dir / name, shape)
+    layers = zip(network.sizes[1:], network.activations, strict=True)
+    assert [size for size, phi in layers if phi.name != "none"] == widths
 
 
 def test_public_file_with_external_data_and_a_computed_weight(shared_dir):

@@ -62,8 +62,5 @@ def test_values_listed_to_fewer_digits_or_for_one_output(public):
     assert certified_value(one_output) == pytest.approx(9.7286139, rel=1e-5)
 
 
-@pytest.mark.parametrize(
-    "name", ["conv_mnist_avgpool.onnx", "conv_cifar_resnet_2b.onnx", "conv_cifar_deep_kw.pth"]
-)
-def test_convolutions_are_refused(public, refused, name):
-    refused(public(name), "convolution", **RELU)
+def test_a_state_dict_of_convolutions_is_refused_with_the_way_out(public, refused):
+    refused(public("conv_cifar_deep_kw.pth"), "load(model, input_shape=", **RELU)

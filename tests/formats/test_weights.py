@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from lipsdp_lib import Network
+from lipsdp_lib import InputError, Network
 from lipsdp_lib.formats import load
 
 
@@ -80,7 +80,30 @@ def test_a_single_layer(save, make_network, refused):
     assert load(save(named(network))).digest() == network.digest()
     assert load(save(named(network)), activation="relu").digest() == network.digest()
     assert load(save(named(network)), activation="relu,").activations[0].name == "relu"
-    refused(save({"W": np.ones((2, 3))}), "--layout")
+
+
+def test_the_layout_is_asked_for_only_where_it_matters(save, refused):
+    path = save({"W": np.ones((2, 3))})
+    assert load(path).sizes == (3, 2)
+    with pytest.raises(InputError, match="--layout"):
+        load(path).select_output(0)
+    assert load(path, layout="in-out").select_output(2).sizes == (2, 1)
+    refused(path, "--layout", activation="relu,")
+    assert load(save({"a.1.w": np.eye(2), "a.2.w": np.ones((2, 2))}), activation="relu").depth == 2
+
+
+@pytest.mark.parametrize(
+    ("names", "sizes"),
+    [
+        (["0.0", "1.0", "2.0", "3"], (3, 3, 3, 3, 3)),
+        (["0", "1.0", "2.1", "3"], (3, 3, 3, 3, 3)),
+        (["0.0", "0.2", "1.0", "1.2"], (5, 9, 7, 6, 2)),
+    ],
+)
+def test_nested_names_form_one_chain(save, make_network, names, sizes):
+    network = make_network(*sizes)
+    path = save(dict(reversed(named(network, "{}.weight", "{}.bias", names).items())))
+    assert load(path, activation="relu", layout="out-in").digest() == network.digest()
 
 
 def test_names_that_give_no_order(save, make_network, refused):

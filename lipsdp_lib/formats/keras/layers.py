@@ -1,167 +1,241 @@
-"""What each Keras layer does to one sample."""
+"""What each Keras layer does to a batch of one sample."""
 
 from __future__ import annotations
 
 import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from lipsdp_lib.activations import Activation
 from lipsdp_lib.errors import InputError
+from lipsdp_lib.formats import operations, windows
 from lipsdp_lib.formats.keras.topology import Spec, is_builtin
-from lipsdp_lib.formats.stack import Stack
+from lipsdp_lib.formats.signal import Signal
 
-_ACTIVATIONS = {
-    **{name: name for name in ("linear", "relu", "elu", "selu", "tanh", "sigmoid", "softplus")},
-    **{name: name for name in ("gelu", "silu", "swish", "hard_tanh")},
+NO_EFFECT = ("InputLayer", "Identity", "ActivityRegularization")
+_NAMED = {
+    **{name: name for name in ("linear", "relu", "elu", "selu", "celu", "tanh", "sigmoid", "gelu")},
+    **{name: name for name in ("softplus", "softsign", "squareplus", "sparse_plus", "mish")},
+    **{name: name for name in ("silu", "swish", "hard_silu", "hard_swish", "hard_tanh")},
     "leaky_relu": "leaky_relu:0.2",  # Keras's default differs from everyone else's
     "relu6": "clip:0:6",
 }
-_TRAINING_ONLY = ("Dropout", "AlphaDropout", "GaussianDropout", "GaussianNoise")
-_NO_EFFECT = ("InputLayer", "Identity", "ActivityRegularization")
+_DERIVED: dict[str, Callable[[Signal], Signal]] = {
+    "softmax": Signal.softmax,
+    "log_softmax": lambda x: x.softmax("log-softmax"),
+    "log_sigmoid": operations.log_sigmoid,
+    "soft_shrink": lambda x: operations.soft_shrink(x, 0.5),
+    "tanh_shrink": operations.tanh_shrink,
+    "sparse_sigmoid": lambda x: operations.clip(x, -1, 1).shift(1).scale(0.5),
+}
+_JOINS: dict[str, Callable[..., Signal]] = {
+    "Add": operations.add,
+    "Subtract": operations.subtract,
+    "Average": lambda *parts: operations.add(*parts).divide(len(parts)),
+    "Maximum": lambda *parts: operations.maximum(*operations.across(parts)),
+    "Minimum": lambda *parts: operations.minimum(*operations.across(parts)),
+}
+_CAUSES = {
+    r"Multiply|Dot|.*Attention|.*LSTM.*|GRU|glu": operations.PRODUCT,
+    r"(Layer|Group|Unit|RMS)Normalization": operations.NORMALISATION,
+    r"hard_shrink|threshold": operations.JUMP,
+    r"exponential": "its slope has no bound",
+}
+_TRAINING_ONLY = re.compile(r"(Alpha|Gaussian|Spatial)?Dropout(\dD)?|GaussianNoise")
+_SPATIAL = re.compile(
+    r"((?:Depthwise|Separable)?Conv|(?:Global)?(?:Average|Max)Pooling|ZeroPadding|Cropping)[123]D"
+)
 _LEAST_DEVIATION = 1e-7  # Keras's epsilon, in Normalization
 
 
-class Tracer:
-    """Follows one sample, whose entries are the stack's neurons in row-major order."""
+@dataclass(frozen=True)
+class Call:
+    """One layer, which takes its weights out of `arrays` in the order in which Keras saves them."""
 
-    def __init__(self, shape: tuple[int | None, ...] | None) -> None:
-        if shape is not None and None in shape:
-            raise InputError(f"the input has no fixed shape: {shape}")
-        self._stack: Stack | None = None
-        self._shape: tuple[int, ...] = ()
-        if shape is not None:
-            self._start(tuple(size or 0 for size in shape))
+    spec: Spec
+    arrays: list[np.ndarray]
+    version: str  # of the Keras that wrote the file
 
     @property
-    def stack(self) -> Stack:
-        if self._stack is None:
-            raise InputError("the model stores no input shape; build it before saving")
-        return self._stack
+    def config(self) -> Spec:
+        return self.spec["config"]
 
-    def apply(self, spec: Spec, arrays: list[np.ndarray]) -> None:
-        """Apply a layer, which must use up its `arrays`."""
-        kind, config = spec["class_name"], spec["config"]
-        if not is_builtin(spec):
+    def apply(self, *inputs: Signal) -> Signal:
+        if not is_builtin(self.spec):
             raise InputError("a custom layer is code, which is not read")
-        if any(array.dtype.kind != "f" for array in arrays[:2]):
+        if any(array.dtype.kind != "f" for array in self.arrays[:2]):
             raise InputError("its weights are quantised or not real")
+        y = self._join(inputs) if len(inputs) > 1 else self._transform(*inputs)
+        if self.arrays:
+            raise InputError(f"it has {len(self.arrays)} more array(s) than its kind uses")
+        return y
+
+    def _join(self, inputs: tuple[Signal, ...]) -> Signal:
+        kind = self.spec["class_name"]
+        # The functions of keras.ops share their names with these layers, but not their arguments.
+        is_layer = ".ops" not in self.spec.get("module", "") or kind == "Add"
+        if kind not in (*_JOINS, "Concatenate") or not is_layer:
+            raise _unsupported(kind, "this join")
+        if len({len(x.shape) for x in inputs}) > 1:
+            raise InputError("it joins tensors with different numbers of axes")
+        if kind == "Concatenate":
+            return operations.concatenate(inputs, self.config["axis"])
+        return _JOINS[kind](*inputs)
+
+    def _transform(self, x: Signal) -> Signal:
+        kind, config = self.spec["class_name"], self.config
         match kind:
             case "Dense":
-                self._dense(config, arrays)
+                kernel = self._take()
+                if kernel.shape[1:] != (units := config["units"],):
+                    raise InputError(f"a kernel of shape {kernel.shape} has not {units} units")
+                return self._activate(x.dense(kernel.T, self._bias()))
             case "Activation":
-                self._activate(config["activation"])
+                return self._activate(x)
             case "ReLU":
-                self._relu(config)
+                return self._relu(x)
             case "LeakyReLU":
                 slope = config["negative_slope" if "negative_slope" in config else "alpha"]
-                self.stack.activate(Activation("leaky_relu", (_plain(slope),)))
+                return x.activate(Activation("leaky_relu", (_plain(slope),)))
+            case "ThresholdedReLU":
+                return operations.threshold(x, _plain(config["theta"]), 0)
             case "ELU":
-                self.stack.activate(Activation("elu", (_plain(config["alpha"]),)))
+                return x.activate(Activation("elu", (_plain(config["alpha"]),)))
             case "PReLU":
-                self.stack.prelu(self._spread(_take(arrays)))
+                return x.prelu(self._take())
             case "Softmax":
-                self.stack.softmax()
+                return x.softmax()
             case "BatchNormalization":
-                self._batch_norm(config, arrays)
+                gain = self._along(x, self._take()) if config["scale"] else 1
+                offset = self._along(x, self._take()) if config["center"] else 0
+                mean, variance = self._along(x, self._take()), self._along(x, self._take())
+                return x.batch_norm(gain, offset, mean, variance, eps=config["epsilon"])
             case "Normalization":
-                self._normalization(config, arrays)
+                return self._normalization(x)
             case "Rescaling":
-                self.stack.scale(self._spread(_plain(config["scale"])))
-                self.stack.shift(self._spread(_plain(config["offset"])))
+                return x.scale(_plain(config["scale"])).shift(_plain(config["offset"]))
             case "Flatten":
-                if config.get("data_format") == "channels_first" and len(self._shape) > 1:
-                    raise InputError("channels_first is not supported")
-                self._shape = (self.stack.width,)
+                is_first = config.get("data_format") == "channels_first" and len(x.shape) > 1
+                return x.moved(
+                    (np.moveaxis(x.index, 1, -1) if is_first else x.index).reshape(1, -1)
+                )
             case "Reshape":
-                target = _plain(config["target_shape"])
-                self._shape = np.empty(self.stack.width, bool).reshape(target).shape
-            case _ if kind in _TRAINING_ONLY:
-                self.stack.note("dropout and noise are left out, as at inference")
-            case _ if kind not in _NO_EFFECT:
-                what = "a convolution" if "Conv" in kind else "this kind of layer"
-                raise InputError(f"{what} is not supported")
-        if arrays:
-            raise InputError(f"it has {len(arrays)} more array(s) than its kind uses")
+                return x.moved(x.index.reshape(1, *_plain(config["target_shape"])))
+            case "Permute":
+                return x.moved(x.index.transpose(0, *_plain(config["dims"])))
+            case _ if match := _SPATIAL.fullmatch(kind):
+                return self._activate(self._spatial(match[1], x))
+            case _ if _TRAINING_ONLY.fullmatch(kind):
+                return x.noting("dropout and noise are left out, as at inference")
+            case _ if kind in NO_EFFECT:
+                return x
+        raise _unsupported(kind, "this kind of layer")
 
-    def _start(self, shape: tuple[int, ...]) -> None:
-        self._shape, self._stack = shape, Stack(math.prod(shape))
-        if sum(size > 1 for size in shape) > 1:
-            self._stack.note(f"the input, of shape {shape}, is flattened in row-major order")
-
-    def _dense(self, config: Spec, arrays: list[np.ndarray]) -> None:
-        kernel = _take(arrays)
-        if self._stack is None:
-            self._start(kernel.shape[:1])
-        if math.prod(self._shape[:-1]) != 1:
-            raise InputError(f"it applies one matrix to each row of shape {self._shape}")
-        if kernel.shape[1:] != (config["units"],):
-            raise InputError(f"a kernel of shape {kernel.shape} has not {config['units']} units")
-        self.stack.dense(kernel.T, _take(arrays) if config.get("use_bias", True) else None)
-        self._shape = (*self._shape[:-1], self.stack.width)
-        self._activate(config.get("activation") or "linear")
-
-    def _activate(self, stored: str | Spec) -> None:
+    def _activate(self, x: Signal) -> Signal:
+        stored = self.config.get("activation") or "linear"
         if isinstance(stored, dict) and isinstance(stored.get("config"), dict):
-            self.apply(stored, [])  # a layer used as an activation
-        elif stored in ("softmax", "log_softmax"):
-            self.stack.softmax(str(stored).replace("_", "-"))
-        elif isinstance(stored, str) and stored in _ACTIVATIONS:
-            self.stack.activate(Activation.parse(_ACTIVATIONS[stored]))
-        else:
-            name = stored if isinstance(stored, str) else f"{stored.get('config')} (custom)"
-            raise InputError(f"the activation {name} is not supported")
+            return Call(stored, [], self.version).apply(x)  # a layer used as an activation
+        name = stored if isinstance(stored, str) else f"{stored.get('config')} (custom)"
+        if name in _NAMED:
+            return x.activate(Activation.parse(_NAMED[name]))
+        if name in _DERIVED:
+            return _DERIVED[name](x)
+        if name == "hard_sigmoid" and self.version.startswith("2."):  # Keras 3 changed its slope
+            return operations.clip(x, -2.5, 2.5).shift(2.5).divide(5)
+        if name == "hard_sigmoid" and self.version.startswith("3."):
+            return operations.hard_sigmoid(x)
+        raise _unsupported(name, f"the activation {name}")
 
-    def _relu(self, config: Spec) -> None:
+    def _relu(self, x: Signal) -> Signal:
+        config = self.config
         slope, top = _plain(config.get("negative_slope", 0)), _plain(config.get("max_value"))
         if _plain(config.get("threshold", 0)):
-            raise InputError("a threshold makes it discontinuous")
+            raise InputError(operations.JUMP)
         if top is not None and not slope:
-            self.stack.activate(Activation("clip", (0, top)))
-            return
-        self.stack.activate(Activation("leaky_relu", (slope,)) if slope else Activation("relu"))
-        if top is not None:
-            self.stack.activate(Activation("clip", (-math.inf, top)))
+            return operations.clip(x, 0, top)
+        x = x.activate(Activation("leaky_relu", (slope,)) if slope else Activation("relu"))
+        return x if top is None else operations.clip(x, -math.inf, top)
 
-    def _batch_norm(self, config: Spec, arrays: list[np.ndarray]) -> None:
-        def following(stored: bool = True, otherwise: float = 0) -> np.ndarray | float:
-            return self._along(config["axis"], _take(arrays)) if stored else otherwise
-
-        gain, offset = following(config["scale"], 1), following(config["center"], 0)
-        self.stack.batch_norm(gain, offset, following(), following(), config["epsilon"])
-
-    def _normalization(self, config: Spec, arrays: list[np.ndarray]) -> None:
+    def _normalization(self, x: Signal) -> Signal:
+        config = self.config
         if config.get("mean") is None:
-            mean, variance, _count = _take(arrays), _take(arrays), _take(arrays)
+            mean, variance, _count = self._take(), self._take(), self._take()
         else:
             mean, variance = (np.array(_plain(config[key]), "f4") for key in ("mean", "variance"))
-        mean, variance = (self._along(config["axis"], v) for v in (mean, variance))
+        mean, variance = self._along(x, mean), self._along(x, variance)
         deviation = np.maximum(np.sqrt(variance), _LEAST_DEVIATION)
-        self.stack.note("the deviations of a Normalization layer are computed in float64")
+        x.noting("the deviations of a Normalization layer are computed in float64")
         if config.get("invert"):
-            self.stack.scale(deviation)
-            self.stack.shift(mean)
-        else:
-            self.stack.standardize(mean, deviation)
+            return x.scale(deviation).shift(mean)
+        return x.standardize(mean, deviation)
 
-    def _along(self, axes: Any, values: np.ndarray) -> np.ndarray:
-        """Spread values that lie along `axes`, which count the batch axis too."""
+    def _spatial(self, family: str, x: Signal) -> Signal:
+        if len(x.shape) != int(self.spec["class_name"][-2]) + 2:
+            raise InputError(f"shapes do not chain: it meets a sample of shape {x.shape[1:]}")
+        axis = 1 if self.config.get("data_format") == "channels_first" else -1
+        y = self._on_channels_first(family, x.moved(np.moveaxis(x.index, axis, 1)))
+        return y.moved(np.moveaxis(y.index, 1, axis))
+
+    def _on_channels_first(self, family: str, x: Signal) -> Signal:
+        config, space = self.config, range(2, len(x.shape))
+        if family.startswith("Global"):
+            reduce = operations.maximum if "Max" in family else operations.mean
+            return reduce(*operations.along(x, space, keep=config.get("keepdims", False)))
+        if family.endswith("Pooling"):
+            pool = windows.max_pool if "Max" in family else windows.average_pool
+            return pool(x, self._windows(x, _plain(config["pool_size"])))
+        if family in ("ZeroPadding", "Cropping"):
+            sign, key = (1, "padding") if family == "ZeroPadding" else (-1, "cropping")
+            amounts = np.reshape([_plain(pair) for pair in _plain(config[key])], (len(space), 2))
+            return operations.pad(x, [(0, 0), (0, 0), *(sign * amounts).tolist()])
+        kernel = self._take()  # of shape (space…, channels, outputs)
+        sliding, groups = self._windows(x, kernel.shape[:-2]), config.get("groups", 1)
+        if family != "Conv":  # each channel has its own outputs
+            kernel, groups = kernel.reshape(*kernel.shape[:-2], 1, -1), x.shape[1]
+        if family == "SeparableConv":
+            x = windows.convolve(x, np.moveaxis(kernel, (-1, -2), (0, 1)), None, sliding, groups)
+            kernel, sliding, groups = self._take(), [windows.Window(1)] * len(space), 1
+        kernel = np.moveaxis(kernel, (-1, -2), (0, 1))
+        return windows.convolve(x, kernel, self._bias(), sliding, groups)
+
+    def _windows(self, x: Signal, sizes: tuple[int, ...]) -> list[windows.Window]:
+        config = self.config
+        strides, dilations = _plain(config["strides"]), _plain(config.get("dilation_rate", 1))
+        rows = np.transpose(np.broadcast_arrays(sizes, strides, dilations)).tolist()
+        plain = [windows.Window(*row) for row in rows]
+        match config["padding"]:
+            case "valid":
+                return plain
+            case "same":
+                return [w.same(length) for w, length in zip(plain, x.shape[2:], strict=True)]
+            case "causal":
+                return [replace(w, before=w.span - 1) for w in plain]
+        raise InputError(f"the padding {config['padding']} is not supported")
+
+    def _along(self, x: Signal, values: np.ndarray) -> np.ndarray:
+        """Shape values that lie along the layer's `axis`, so that they broadcast against x."""
         if values.size == 1:
-            return self._spread(values.item())
-        rank = len(self._shape) + 1
-        kept = {int(axis) % rank for axis in np.ravel(_plain(axes))}
-        sizes = [size if axis in kept else 1 for axis, size in enumerate(self._shape, 1)]
-        return self._spread(values.reshape(sizes))
+            return values.astype(float).reshape(())
+        kept = {int(axis) % len(x.shape) for axis in np.ravel(_plain(self.config["axis"]))}
+        sizes = [size if axis in kept else 1 for axis, size in enumerate(x.shape)]
+        return values.astype(float).reshape(sizes)
 
-    def _spread(self, values: Any) -> np.ndarray:
-        return np.broadcast_to(np.asarray(values, float), (1, *self._shape)).ravel()
+    def _take(self) -> np.ndarray:
+        if not self.arrays:
+            raise InputError("some of its weights are missing from the file")
+        return self.arrays.pop(0)
+
+    def _bias(self) -> np.ndarray | None:
+        return self._take() if self.config.get("use_bias", True) else None
 
 
-def _take(arrays: list[np.ndarray]) -> np.ndarray:
-    if not arrays:
-        raise InputError("some of its weights are missing from the file")
-    return arrays.pop(0)
+def _unsupported(name: str, what: str) -> InputError:
+    causes = [f": {cause}" for pattern, cause in _CAUSES.items() if re.fullmatch(pattern, name)]
+    return InputError(f"{what} is not supported{''.join(causes)}")
 
 
 def _plain(value: Any) -> Any:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,14 +14,15 @@ import numpy as np
 
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.hdf5 import datasets, open_hdf5, text
-from lipsdp_lib.formats.keras.layers import Tracer
-from lipsdp_lib.formats.keras.topology import Layer, chain, input_shape
+from lipsdp_lib.formats.keras.layers import NO_EFFECT, Call
+from lipsdp_lib.formats.keras.topology import Layer, input_shape, layers_in_order
 from lipsdp_lib.formats.options import Options
+from lipsdp_lib.formats.signal import Signal
 from lipsdp_lib.formats.tensors import numbers_in
 from lipsdp_lib.formats.unpacking import open_zip, read_member
 from lipsdp_lib.formats.weights import chain_weights
 from lipsdp_lib.formats.wording import listing
-from lipsdp_lib.network import Network
+from lipsdp_lib.network import Network, SourceLayer
 
 Arrays = dict[str, h5py.Dataset]
 
@@ -29,36 +31,62 @@ def read(data: bytes, path: Path, options: Options) -> Network:
     if data.startswith(b"PK"):
         archive = open_zip(data)
         model = json.loads(read_member(archive, "config.json"))
+        has_metadata = "metadata.json" in archive.namelist()
+        metadata = json.loads(read_member(archive, "metadata.json")) if has_metadata else {}
         with open_hdf5(read_member(archive, "model.weights.h5")) as file:
             arrays = _slashed(datasets(file))
-            return _follow(model, arrays, lambda layer: _numbered_keys(arrays, layer), options)
+            return _follow(model, metadata, arrays, partial(_numbered_keys, arrays), options)
     with open_hdf5(data) as file:
         if "model_config" not in file.attrs:
             return _weights_alone(file, options)
         model, group = json.loads(text(file.attrs["model_config"])), file["model_weights"]
-        return _follow(model, datasets(group), lambda layer: _listed_keys(group, layer), options)
+        return _follow(model, file.attrs, datasets(group), partial(_listed_keys, group), options)
 
 
 def _follow(
-    model: dict[str, Any], arrays: Arrays, keys_of: Callable[[Layer], list[str]], options: Options
+    model: dict[str, Any],
+    metadata: Any,
+    arrays: Arrays,
+    keys_of: Callable[[Layer], list[str]],
+    options: Options,
 ) -> Network:
     options.allow("activation", "head")
-    layers, skipped = chain(model, options)
-    tracer, used = Tracer(input_shape(model, layers)), set()
+    layers, skipped = layers_in_order(model, options)
+    stored = {layer: [arrays[key][...] for key in keys_of(layer)] for layer in layers}
+    x = _input(input_shape(model, layers), layers, stored)
+    signals: dict[Layer | None, Signal] = {None: x}
     for layer in layers:
-        keys = keys_of(layer)
-        used.update(keys)
+        call = Call(layer.spec, list(stored[layer]), text(metadata.get("keras_version")))
         try:
-            tracer.apply(layer.spec, [arrays[key][...] for key in keys])
-        except InputError as error:
+            x = signals[layer] = call.apply(*(signals[source] for source in layer.sources))
+        except ValueError as error:  # NumPy's, for an axis or a shape that does not fit, as well
             raise InputError(f"{layer}: {error}") from None
+        kind, parameters = layer.spec["class_name"], sum(array.size for array in stored[layer])
+        x.reading.layers.append(SourceLayer(kind, "/".join(layer.names), x.shape, parameters))
     if skipped:
-        tracer.stack.note(f"layers off the chosen path are left out: {listing(skipped)}")
+        x.noting(f"layers off the chosen path are left out: {listing(skipped)}")
+    used = {key for layer in layers for key in keys_of(layer)}
     training = r"(optimizer|metrics|_metrics|compiled_metrics)/|.*seed_generator"
     unused = [key for key in arrays if key not in used and not re.match(training, key)]
     if unused and not skipped:
         raise InputError(f"no layer of the configuration accounts for {listing(unused)}")
-    return options.confirm_activation(tracer.stack.network())
+    return options.confirm_activation(x.network())
+
+
+def _input(
+    shape: tuple[int | None, ...] | None, layers: list[Layer], stored: dict[Layer, list[np.ndarray]]
+) -> Signal:
+    if shape is None:  # a first dense layer shows it
+        first = next(layer for layer in layers if layer.spec["class_name"] not in NO_EFFECT)
+        if first.spec["class_name"] != "Dense" or not stored[first]:
+            raise InputError(f"{first}: the model stores no input shape; build it before saving")
+        shape = stored[first][0].shape[:1]
+    if None in shape:
+        raise InputError(f"the input has no fixed shape: {shape}")
+    x = Signal.input((1, *(size or 0 for size in shape)))
+    if sum(size > 1 for size in x.shape) > 1:
+        x.noting(f"the input, of shape {shape}, is flattened in row-major order")
+    return x
 
 
 def _slashed(arrays: Arrays) -> Arrays:

@@ -1,25 +1,29 @@
-"""The chain of layers in the configuration of a Sequential or functional Keras model."""
+"""The graph of layers in the configuration of a Sequential or functional Keras model."""
 
 from __future__ import annotations
 
+import json
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from graphlib import TopologicalSorter
 from typing import Any
 
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.options import Options
+from lipsdp_lib.formats.wording import listing
 
 Spec = dict[str, Any]
 _MODELS = ("Sequential", "Functional", "Model")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Layer:
     spec: Spec
     names: tuple[str, ...]  # of the nested models around it, then its own
     archive_path: str
+    sources: tuple[Layer | None, ...] = ()  # None is the input
 
     def __str__(self) -> str:
         return f"{self.spec['class_name']} layer {self.names[-1]!r}"
@@ -32,12 +36,12 @@ def is_builtin(spec: Spec) -> bool:
     )
 
 
-def chain(model: Spec, options: Options) -> tuple[list[Layer], list[str]]:
+def layers_in_order(model: Spec, options: Options) -> tuple[list[Layer], list[str]]:
     """The layers that lead to the chosen output, and the names of those that do not."""
     if model["class_name"] not in _MODELS or not is_builtin(model):
         raise InputError(f"the subclassed model {model['class_name']} is code; export it to ONNX")
     skipped: list[str] = []
-    return list(_walk(model, options, (), "", skipped)), skipped
+    return _walk(model, options, None, skipped), skipped
 
 
 def input_shape(model: Spec, layers: list[Layer]) -> tuple[int | None, ...] | None:
@@ -51,11 +55,11 @@ def input_shape(model: Spec, layers: list[Layer]) -> tuple[int | None, ...] | No
     return tuple(shape[1:]) if shape else None
 
 
-def _walk(
-    model: Spec, options: Options, names: tuple[str, ...], folder: str, skipped: list[str]
-) -> Iterator[Layer]:
+def _walk(model: Spec, options: Options, outer: Layer | None, skipped: list[str]) -> list[Layer]:
+    """The layers of a model, or of the nested model `outer`, each after its sources."""
     config = model["config"]
     specs = config if isinstance(config, list) else config["layers"]  # a list before Keras 2.2
+    names, folder = (outer.names, f"{outer.archive_path}/") if outer else ((), "")
     seen: Counter[str] = Counter()
     layers = []
     for spec in specs:
@@ -65,32 +69,43 @@ def _walk(
         layers.append(Layer(spec, (*names, spec["config"]["name"]), f"{folder}layers/{place}"))
     if model["class_name"] == "Sequential":
         options.choose_head([layers[-1].names[-1]])
-        path = layers
+        sources = {layer: layers[k - 1 : k] if k else [] for k, layer in enumerate(layers)}
     else:
         outputs = [name for name, *_ in _references(config["output_layers"])]
-        if names and len(outputs) > 1:
-            raise InputError(f"the nested model {names[-1]!r} has several outputs")
-        path = _path_to(options.choose_head(outputs), {lay.names[-1]: lay for lay in layers})
-        skipped += [layer.names[-1] for layer in layers if layer not in path]
-    for layer in path:
-        if layer.spec["class_name"] in _MODELS and is_builtin(layer.spec):
-            yield from _walk(layer.spec, Options(), layer.names, f"{layer.archive_path}/", skipped)
-        else:
-            yield layer
+        if outer and (len(outputs) > 1 or len(outer.sources) > 1):
+            raise InputError(f"the nested model {names[-1]!r} has several inputs or outputs")
+        sources = _sources(options.choose_head(outputs), {lay.names[-1]: lay for lay in layers})
+        skipped += [layer.names[-1] for layer in layers if layer not in sources]
+    path: list[Layer] = []
+    ends: dict[Layer, Layer] = {}
+    for layer in TopologicalSorter(sources).static_order():
+        inputs = tuple(ends[source] for source in sources[layer])
+        linked = replace(layer, sources=inputs or (outer.sources if outer else (None,)))
+        is_model = layer.spec["class_name"] in _MODELS and is_builtin(layer.spec)
+        path += _walk(layer.spec, Options(), linked, skipped) if is_model else [linked]
+        ends[layer] = path[-1]
+    return path
 
 
-def _path_to(name: str, layers: dict[str, Layer]) -> list[Layer]:
-    path = [layers[name]]
-    while calls := path[-1].spec.get("inbound_nodes"):
-        layer, sources = path[-1], list(_references(calls))
-        if len(calls) > 1 or len(path) > len(layers):
+def _sources(output: str, layers: dict[str, Layer]) -> dict[Layer, list[Layer]]:
+    """Of each layer that leads to `output`, the layers that it is called on."""
+    sources: dict[Layer, list[Layer]] = {}
+    waiting = [layers[output]]
+    while waiting:
+        if (layer := waiting.pop()) in sources:
+            continue
+        calls = layer.spec.get("inbound_nodes") or []
+        if len(calls) > 1:
             raise InputError(f"{layer} is called more than once, which is not supported")
-        if len(sources) != 1:
-            raise InputError(f"{layer} joins branches, as a residual connection does")
         if _forces_training(calls):
             raise InputError(f"{layer} is called with training=True")
-        path.append(layers[sources[0][0]])
-    return path[::-1]
+        if re.search(r'"(__tensor__|__numpy__|_CONSTANT_VALUE)"', json.dumps(calls)):
+            raise InputError(f"{layer} is called on a constant, which is not supported")
+        sources[layer] = [layers[name] for name, *_ in _references(calls)]
+        waiting += sources[layer]
+    if len(inputs := [layer.names[-1] for layer in sources if not sources[layer]]) > 1:
+        raise InputError(f"{output} depends on the inputs {listing(inputs)}; only one is read")
+    return sources
 
 
 def _references(item: Any) -> Iterator[list[Any]]:

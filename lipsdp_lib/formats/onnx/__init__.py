@@ -1,4 +1,4 @@
-"""ONNX: any chain of affine operators and elementwise activations."""
+"""ONNX: any graph of affine operators, elementwise activations and maxima."""
 
 from lipsdp_lib.formats.onnx.reader import read
 

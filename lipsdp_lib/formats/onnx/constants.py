@@ -22,7 +22,7 @@ _FOLDABLE = {
     *("Relu", "Sigmoid", "Softplus", "Tanh", "Clip", "Equal", "Greater", "Less", "Not", "Where"),
     *("MatMul", "Gemm", "ReduceL1", "ReduceL2", "ReduceMax", "ReduceMean", "ReduceMin"),
     *("ReduceProd", "ReduceSum", "ReduceSumSquare", "DequantizeLinear", "Cast", "CastLike"),
-    *("Concat", "Gather", "Split", "Expand", "Tile", "ConstantOfShape", "EyeLike", "Trilu"),
+    *("Concat", "Split", "Expand", "Tile", "ConstantOfShape", "EyeLike", "Trilu"),
     *LAYOUTS,
 }
 _LITERALS = {"value_float": "f4", "value_floats": "f4", "value_int": "i8", "value_ints": "i8"}
@@ -47,6 +47,13 @@ class Constants:
                 for node in filter(nodes.__contains__, self.graph.nodes):
                     self._evaluate(node)
         return self._values[name]
+
+    def scalar(self, name: str) -> float | None:
+        """The value, if it is one number and needs no shape that may not be known yet."""
+        varying = self.graph.varying
+        if not name or name in varying or not varying.isdisjoint(self.graph.ancestry(name)[1]):
+            return None
+        return float(self[name].item()) if self[name].shape in ((), (1,)) else None
 
     def _evaluate(self, node: Node) -> None:
         try:
@@ -73,7 +80,7 @@ class Constants:
     def _query(self, node: Node) -> np.ndarray:
         (name,) = node.inputs
         if name in self.graph.varying and name not in self.shapes:
-            raise InputError(f"it needs the shape of {name}, which is not on the chain")
+            raise InputError(f"it needs the shape of {name}, which does not lead to the output")
         shape = self.shapes[name] if name in self.shapes else self[name].shape
         if node.kind == "Size":
             return np.array(math.prod(shape), np.int64)

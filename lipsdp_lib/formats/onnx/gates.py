@@ -8,13 +8,12 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import product
 
 from lipsdp_lib.activations import Activation
 from lipsdp_lib.formats.onnx.constants import Constants
-from lipsdp_lib.formats.onnx.graph import Graph, Node
-from lipsdp_lib.formats.stack import SOFTPLUS_NOTE, SOFTPLUS_THRESHOLD, Stack
+from lipsdp_lib.formats.onnx.graph import Node, Subgraph
+from lipsdp_lib.formats.operations import SOFTPLUS_NOTE, SOFTPLUS_THRESHOLD
 
 Polynomial = dict[tuple[int, int], float]  # (power of x, power of the gate) -> coefficient
 _X, _GATE, _BOTH, _ONE = (1, 0), (0, 1), (1, 1), (0, 0)
@@ -29,31 +28,17 @@ CONSTANT_TOLERANCE = 2e-7  # single precision; the activations' slopes have room
 _MOST_NODES = 12
 
 
-@dataclass(frozen=True)
-class Gated:
-    """`output` = `factor` · `activation`(`source`)."""
-
-    source: str
-    output: str
-    activation: Activation
-    factor: float
-
-    def apply(self, stack: Stack) -> None:
-        stack.activate(self.activation)
-        stack.scale(self.factor)
-        stack.note(f"a subgraph that spells out {self.activation} is read as that activation")
-        if self.activation.name == "softplus":
-            stack.note(SOFTPLUS_NOTE)
-
-
 class _MismatchError(Exception):
     pass
 
 
-def match_gated(node: Node, graph: Graph, constants: Constants) -> Gated | None:
+def match_gated(node: Node, constants: Constants) -> Subgraph | None:
+    graph = constants.graph
+    if sum(name in graph.varying for name in node.inputs) < 2:
+        return None
     if node.kind == "Where":
         with suppress(_MismatchError):
-            return _Expansion(node.inputs[1], graph, constants).softplus(node)
+            return _Expansion(node.inputs[1], constants).softplus(node)
     if node.kind != "Mul":
         return None
     source = node.outputs[0]
@@ -62,19 +47,19 @@ def match_gated(node: Node, graph: Graph, constants: Constants) -> Gated | None:
             break
         source = next(name for name in graph.producers[source].inputs if name in graph.varying)
         try:
-            return _Expansion(source, graph, constants).gated(node.outputs[0])
+            return _Expansion(source, constants).gated(node.outputs[0])
         except _MismatchError:
             continue
     return None
 
 
 class _Expansion:
-    def __init__(self, source: str, graph: Graph, constants: Constants) -> None:
-        self._source, self._graph, self._constants = source, graph, constants
+    def __init__(self, source: str, constants: Constants) -> None:
+        self._source, self._graph, self._constants = source, constants.graph, constants
         self._gates: list[tuple[str, Polynomial]] = []
         self._visits = 0
 
-    def gated(self, output: str) -> Gated:
+    def gated(self, output: str) -> Subgraph:
         whole = self._expand(output)
         if len(self._gates) != 1 or self._gates[0][0] not in _FORMS:
             raise _MismatchError
@@ -87,9 +72,10 @@ class _Expansion:
         )
         if not same_gate or whole != {term: factor * value for term, value in wanted.items()}:
             raise _MismatchError
-        return Gated(self._source, output, Activation(name), factor)
+        phi = Activation(name)
+        return Subgraph(name, self._source, output, lambda x: x.activate(phi).scale(factor))
 
-    def softplus(self, where: Node) -> Gated:
+    def softplus(self, where: Node) -> Subgraph:
         """PyTorch's `x if βx > threshold else softplus(βx) / β`."""
         test = self._graph.producers.get(where.inputs[0])
         if test is None or test.kind != "Greater" or self._source not in self._graph.varying:
@@ -100,7 +86,10 @@ class _Expansion:
             raise _MismatchError
         if scaled != {_X: beta} or self._gates != [("Softplus", scaled)]:
             raise _MismatchError
-        return Gated(self._source, where.outputs[0], Activation("softplus", (beta,)), 1)
+        phi, output = Activation("softplus", (beta,)), where.outputs[0]
+        return Subgraph(
+            str(phi), self._source, output, lambda x: x.activate(phi).noting(SOFTPLUS_NOTE)
+        )
 
     def _expand(self, name: str) -> Polynomial:
         if name == self._source:
@@ -128,13 +117,9 @@ class _Expansion:
         raise _MismatchError
 
     def _scalar(self, name: str) -> float:
-        _, names = self._graph.ancestry(name)
-        if not self._graph.varying.isdisjoint(names):  # it needs a shape that is not known yet
+        if (value := self._constants.scalar(name)) is None:
             raise _MismatchError
-        value = self._constants[name]
-        if value.shape not in ((), (1,)):
-            raise _MismatchError
-        return float(value.item())
+        return value
 
 
 def _times(a: Polynomial, b: Polynomial) -> Polynomial:

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Callable, Container
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import onnx
 from onnx import TensorProto, defs, helper
 
 from lipsdp_lib.errors import InputError
+from lipsdp_lib.formats.signal import Signal
 
 FLOAT_TYPES = (TensorProto.FLOAT, TensorProto.DOUBLE, TensorProto.FLOAT16, TensorProto.BFLOAT16)
 SHAPE_QUERIES = ("Shape", "Size")
+SCALER = "ai.onnx.ml.Scaler"
 _STANDARD_DOMAINS = ("", "ai.onnx")
 _NEWEST_CHECKED = 29  # an operator that is redefined after this opset may mean something else
 
@@ -24,9 +26,12 @@ class Node:
         self.inputs, self.outputs = list(proto.input), list(proto.output)
         standard = proto.domain in _STANDARD_DOMAINS
         self.kind = proto.op_type if standard else f"{proto.domain}.{proto.op_type}"
+        self.name = proto.name or next(iter(self.outputs), "")
 
     @cached_property
     def schema(self) -> defs.OpSchema:
+        if self.kind == SCALER:  # it has one version
+            return defs.get_schema("Scaler", 1, "ai.onnx.ml")
         if not defs.has(self.kind, self.opset):
             raise InputError(f"opset {self.opset} has no such operator")
         schema = defs.get_schema(self.kind, self.opset)
@@ -56,7 +61,27 @@ class Node:
         _ = self.attributes
 
     def __str__(self) -> str:
-        return f"{self.kind} node {self.proto.name or self.outputs[0]!r}"
+        return f"{self.kind} node {self.name!r}"
+
+
+class Subgraph(NamedTuple):
+    """Nodes that together apply an activation to `source`, and give the value `name`."""
+
+    kind: str
+    source: str
+    name: str
+    apply: Callable[[Signal], Signal]
+
+    @property
+    def inputs(self) -> list[str]:
+        return [self.source]
+
+    @property
+    def outputs(self) -> list[str]:
+        return [self.name]
+
+    def __str__(self) -> str:
+        return f"the {self.kind} that ends in {self.name!r}"
 
 
 class Graph:
@@ -78,6 +103,9 @@ class Graph:
             item.name: item for item in graph.input if item.name not in self.initializers
         }
         self.outputs = [item.name for item in graph.output]
+        types = {item.name: item.type.tensor_type.elem_type for item in graph.output}
+        # Whole numbers and text, such as a classifier's label, have no Lipschitz constant.
+        self.labels = {name for name, kind in types.items() if kind and kind not in FLOAT_TYPES}
         self.producers: dict[str, Node] = {}
         self.varying = set(self.inputs)
         for node in self.nodes:

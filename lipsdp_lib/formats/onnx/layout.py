@@ -9,6 +9,7 @@ import numpy as np
 
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.onnx.graph import Node
+from lipsdp_lib.formats.unpacking import Budget
 
 
 def _flatten(node: Node, array: np.ndarray) -> np.ndarray:
@@ -46,12 +47,19 @@ def _slice(node: Node, array: np.ndarray, *operands: np.ndarray | None) -> np.nd
     return array[tuple(cuts)]
 
 
+def _gather(node: Node, array: np.ndarray, indices: np.ndarray) -> np.ndarray:
+    axis = node.attributes["axis"]
+    Budget().spend_on_array([indices.size, array.size // max(array.shape[axis], 1)])
+    return np.asarray(array.take(indices, axis))
+
+
 LAYOUTS: dict[str, Callable[..., np.ndarray]] = {
     "Identity": lambda node, array: array,
     "Flatten": _flatten,
     "Reshape": _reshape,
     "Squeeze": _squeeze,
     "Unsqueeze": _unsqueeze,
+    "Gather": _gather,
     "Slice": _slice,
     "Transpose": lambda node, array: array.transpose(node.attributes.get("perm")),
 }

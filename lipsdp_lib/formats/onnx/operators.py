@@ -1,90 +1,88 @@
-"""What each ONNX operator does to the signal, at every opset.
+"""What each ONNX operator does to a signal, at every opset.
 
-An operator gets its inputs as constants, with None for the signal and for an omitted input.
+An operator gets its inputs in order: signals, constants, and None for one that is omitted.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from onnx import TensorProto
 
-from lipsdp_lib.activations import Activation
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.formats.onnx.constants import ARITHMETIC, Constants, legacy_aligned
-from lipsdp_lib.formats.onnx.graph import FLOAT_TYPES, Node
+from lipsdp_lib.formats import operations
+from lipsdp_lib.formats.onnx.activations import ACTIVATIONS
+from lipsdp_lib.formats.onnx.constants import ARITHMETIC, legacy_aligned
+from lipsdp_lib.formats.onnx.graph import FLOAT_TYPES, SCALER, Node
 from lipsdp_lib.formats.onnx.layout import LAYOUTS
-from lipsdp_lib.formats.onnx.signal import Signal
+from lipsdp_lib.formats.onnx.spatial import SPATIAL
+from lipsdp_lib.formats.signal import Signal, real
 
-_EITHER_SIDE = (*ARITHMETIC, "Sum", "Max", "Min", "MatMul", "Gemm")
-_PLAIN_ACTIVATIONS = {
-    "Relu": ("relu",),
-    "Tanh": ("tanh",),
-    "Sigmoid": ("sigmoid",),
-    "Softplus": ("softplus",),
-    "LeakyRelu": ("leaky_relu", "alpha"),
-    "Elu": ("elu", "alpha"),
-    "Selu": ("selu", "alpha", "gamma"),
+Operand = Signal | np.ndarray
+
+_JOINS = ("Add", "Sub", "Sum", "Mean", "Max", "Min", "Concat")
+_PRODUCTS = ("Mul", "Div", "MatMul", "Gemm")
+_CAUSES = {
+    **dict.fromkeys(("Attention", "GeGLU", "SwiGLU", "LSTM", "GRU"), operations.PRODUCT),
+    **dict.fromkeys(
+        (f"{kind}Normalization" for kind in ("Layer", "Instance", "Group", "RMS", "Lp")),
+        operations.NORMALISATION,
+    ),
+    **dict.fromkeys(("Exp", "Log", "Pow", "Sqrt", "Reciprocal"), "its slope has no bound"),
+    **dict.fromkeys(("ArgMax", "Hardmax", "Sign", "Round", "Floor"), "it is discontinuous"),
 }
+_TRAINING = "it is in training mode; export the model for inference"
 
 
-def apply(node: Node, signal: Signal, constants: Constants) -> None:
-    if node.kind == "ai.onnx.ml.ZipMap":  # it only labels the outputs
-        return
-    positions = [k for k, name in enumerate(node.inputs) if name in constants.graph.varying]
-    if len(positions) > 1:
-        raise InputError(
-            "it joins two branches, as a residual connection does; only chains are read"
-        )
+def apply(node: Node, operand: Callable[[str], Operand], varying: set[str]) -> list[Signal]:
+    """The node's outputs, as far as they are read."""
+    positions = [k for k, name in enumerate(node.inputs) if name in varying]
     if node.kind not in _OPERATORS:
-        raise InputError("this operator is not supported")
-    if positions[0] > (node.kind in _EITHER_SIDE):
-        raise InputError(f"its input {positions[0] + 1} must be a constant")
-    node.check()
-    operands = [
-        constants[name] if name and k not in positions else None
-        for k, name in enumerate(node.inputs)
-    ]
-    _OPERATORS[node.kind](node, signal, *operands)
+        raise InputError(_CAUSES.get(node.kind, "this operator is not supported"))
+    if node.kind in _PRODUCTS and positions[:2] == [0, 1]:
+        raise InputError(operations.PRODUCT)
+    last = 1 if node.kind in _PRODUCTS else 0
+    # Gemm's third input is only added.
+    if node.kind not in _JOINS and positions[0 if node.kind == "Gemm" else -1] > last:
+        raise InputError(f"its input {positions[-1] + 1} must be a constant")
+    if node.kind != "ai.onnx.ml.ZipMap":
+        node.check()
+    result = _OPERATORS[node.kind](node, *(operand(name) if name else None for name in node.inputs))
+    return result if isinstance(result, list) else [result]
 
 
-def _one_of(first: np.ndarray | None, second: np.ndarray | None) -> np.ndarray:
-    constant = second if first is None else first
-    if constant is None:
-        raise InputError("an operand is missing")
-    return constant
-
-
-def _arithmetic(node: Node, x: Signal, a: np.ndarray | None, b: np.ndarray | None) -> None:
-    constant = _one_of(a, b)
-    if a is None:
-        constant = legacy_aligned(constant, len(x.shape), node)
+def _arithmetic(node: Node, a: Any, b: Any) -> Signal:
+    if isinstance(b, Signal):
+        b = b.moved(legacy_aligned(b.index, len(a.shape), node))
     else:
-        x.index = legacy_aligned(x.index, constant.ndim, node)
-    values = x.per_neuron(constant)
-    if node.kind == "Mul":
-        x.stack.scale(values)
-    elif node.kind == "Div" and a is not None:
-        raise InputError("dividing by the signal is not affine")
-    elif node.kind == "Div":
-        x.stack.divide(values)
-    elif node.kind == "Sub" and a is None:
-        x.stack.shift(-values)
-    else:
-        x.stack.scale(-1 if node.kind == "Sub" else 1)
-        x.stack.shift(values)
+        b = legacy_aligned(real(b, "a constant"), len(a.shape), node)
+    if isinstance(a, Signal) and isinstance(b, Signal):
+        return operations.add(a, b) if node.kind == "Add" else operations.subtract(a, b)
+    x, constant = (a, b) if isinstance(a, Signal) else (b, a)
+    match node.kind:
+        case "Mul":
+            return x.scale(constant)
+        case "Div" if x is b:
+            raise InputError("dividing by the signal is not affine")
+        case "Div":
+            return x.divide(constant)
+        case "Sub":
+            return x.shift(-constant) if x is a else x.scale(-1).shift(constant)
+    return x.shift(constant)
 
 
-def _sum(node: Node, x: Signal, *terms: np.ndarray | None) -> None:
+def _sum(node: Node, *terms: Operand) -> Signal:
+    x = operations.add(*(term for term in terms if isinstance(term, Signal)))
     for term in terms:
-        if term is not None:
-            x.stack.shift(x.per_neuron(term))
+        x = x if isinstance(term, Signal) else x.shift(term)
+    return x.divide(len(terms)) if node.kind == "Mean" else x
 
 
-def _matmul(node: Node, x: Signal, a: np.ndarray | None, b: np.ndarray | None) -> None:
-    constant, is_vector = _one_of(a, b), len(x.shape) == 1
+def _matmul(node: Node, a: Any, b: Any) -> Signal:
+    x, constant = (a, b) if isinstance(a, Signal) else (b, a)
     if math.prod(constant.shape[:-2]) != 1 or constant.ndim == 0 or not x.shape:
         raise InputError(f"a constant of shape {constant.shape} is not one matrix")
     # As in NumPy, a vector gains an axis for the product and loses it afterwards.
@@ -92,174 +90,101 @@ def _matmul(node: Node, x: Signal, a: np.ndarray | None, b: np.ndarray | None) -
         weight = constant[None]
     else:
         weight = constant.reshape(constant.shape[-2:])
-        weight = weight.T if a is None else weight
-    on_columns = a is not None and not is_vector
-    if on_columns:
-        x.index = x.index.swapaxes(-1, -2)
-    x.multiply_last_axis(weight)
+        weight = weight.T if x is a else weight
+    is_vector = len(x.shape) == 1
+    on_columns = x is b and not is_vector
+    y = (_transposed(x) if on_columns else x).dense(weight)
     if constant.ndim == 1:
-        x.index = x.index[..., 0]
+        y = y.moved(y.index[..., 0])
     elif on_columns:
-        x.index = x.index.swapaxes(-1, -2)
-    missing_axes = constant.ndim - is_vector - len(x.shape)
-    x.index = x.index.reshape((1,) * max(missing_axes, 0) * (constant.ndim > 2) + x.shape)
+        y = _transposed(y)
+    missing_axes = max(constant.ndim - is_vector - len(y.shape), 0) * (constant.ndim > 2)
+    return y.moved(y.index.reshape((1,) * missing_axes + y.shape))
 
 
-def _gemm(
-    node: Node, x: Signal, a: np.ndarray | None, b: np.ndarray | None, c: np.ndarray | None = None
-) -> None:
+def _transposed(a: Any) -> Any:
+    if len(a.shape) < 2:
+        return a
+    return a.moved(a.index.swapaxes(-1, -2)) if isinstance(a, Signal) else a.swapaxes(-1, -2)
+
+
+def _gemm(node: Node, a: Operand, b: Operand, c: Operand | None = None) -> Signal:
     """alpha · A′ B′ + beta · C, where ′ is a transpose if asked for."""
-    settings, constant = node.attributes, _one_of(a, b)
-    own, other = ("transA", "transB") if a is None else ("transB", "transA")
+    settings, beta = node.attributes, node.attributes["beta"]
     # Opset 29 lets A have any rank, and MATLAB's exporter has always assumed as much.
-    if (constant.ndim if a is None else len(x.shape)) != 2:
+    if len(b.shape) != 2:
         raise InputError("its second operand is not a matrix")
-    if settings[own] and len(x.shape) > 1:
-        x.index = x.index.swapaxes(-1, -2)
-    if settings[other] and constant.ndim > 1:
-        constant = constant.swapaxes(-1, -2)
-    _matmul(node, x, *((None, constant) if a is None else (constant, None)))
-    x.stack.scale(settings["alpha"])
-    if c is not None and settings["beta"] != 0:
-        if c.dtype == np.float64 and settings["beta"] != 1:
-            x.stack.note("Gemm's beta is folded into its bias in float64")
-        x.stack.shift(settings["beta"] * x.per_neuron(c))
+    a, b = (_transposed(m) if settings[key] else m for m, key in ((a, "transA"), (b, "transB")))
+    y = _matmul(node, a, b).scale(settings["alpha"])
+    if c is None or beta == 0:
+        return y
+    if isinstance(c, Signal):
+        return operations.add(y, c.scale(beta))
+    if c.dtype == np.float64 and beta != 1:
+        y.noting("Gemm's beta is folded into its bias in float64")
+    return y.shift(beta * real(c, "a bias"))
 
 
-def _conv(
-    node: Node, x: Signal, _: None, kernel: np.ndarray, bias: np.ndarray | None = None
-) -> None:
-    settings, window = node.attributes, kernel.shape[2:]
-    dilations = settings.get("dilations", [1] * len(window))
-    is_dense = (
-        len(window) > 0
-        and kernel.shape[1:] == x.shape[1:]
-        and tuple(settings.get("kernel_shape", window)) == window
-        and settings["group"] == 1
-        and not any(settings.get("pads", ()))
-        and (settings["auto_pad"] in (b"NOTSET", b"VALID") or math.prod(window) == 1)
-        and all(step == 1 or size == 1 for step, size in zip(dilations, window, strict=True))
-    )
-    if not is_dense:
-        raise InputError(
-            f"a true convolution (kernel {kernel.shape} on {x.shape}) is not supported; "
-            "only one whose kernel covers its whole input is"
-        )
-    x.index = x.index.reshape(x.shape[0], -1)
-    x.multiply_last_axis(kernel.reshape(len(kernel), -1))
-    if bias is not None:
-        x.stack.shift(x.per_neuron(bias))
-    x.index = x.index.reshape(x.shape + (1,) * len(window))
-    x.stack.note("a Conv that covers its whole input is read as a dense layer")
-
-
-def _per_channel(x: Signal, values: np.ndarray) -> np.ndarray:
-    """Channels lie on axis 1."""
-    return x.per_neuron(values.reshape(values.shape + (1,) * (len(x.shape) - 1 - values.ndim)))
-
-
-def _batch_norm(node: Node, x: Signal, _: None, *statistics: np.ndarray) -> None:
+def _batch_norm(node: Node, x: Signal, *statistics: np.ndarray) -> Signal:
     settings = node.attributes
     if settings.get("training_mode") or not settings.get("is_test", 1) or any(node.outputs[1:]):
-        raise InputError("it is in training mode; export the model for inference")
-    gain, offset, mean, variance = (_per_channel(x, values) for values in statistics)
-    x.stack.batch_norm(gain, offset, mean, variance, settings["epsilon"])
+        raise InputError(_TRAINING)
+    # Channels lie on axis 1.
+    aligned = (v.reshape(v.shape + (1,) * (len(x.shape) - 1 - v.ndim)) for v in statistics)
+    return x.batch_norm(*aligned, eps=settings["epsilon"])
 
 
-def _dropout(
-    node: Node, x: Signal, _: None, ratio: object = None, training: np.ndarray | None = None
-) -> None:
+def _scaler(node: Node, x: Signal) -> Signal:
+    if len(x.shape) > 2 or node.attributes.keys() != {"offset", "scale"}:
+        raise InputError("it needs rows of features, an offset and a scale")
+    return x.shift(np.negative(node.attributes["offset"])).scale(node.attributes["scale"])
+
+
+def _dropout(node: Node, x: Signal, ratio: object = None, training: object = None) -> Signal:
     if training or not node.attributes.get("is_test", 1):
-        raise InputError("it is in training mode; export the model for inference")
-    x.stack.note("dropout is left out, as at inference")
+        raise InputError(_TRAINING)
+    return x.noting("dropout is left out, as at inference")
 
 
-def _cast(node: Node, x: Signal, _: None) -> None:
+def _cast(node: Node, x: Signal) -> Signal:
     target = node.attributes["to"]
     if isinstance(target, bytes):  # opset 1 names the type
         target = TensorProto.DataType.Value(target.decode())
     if target not in FLOAT_TYPES:
         raise InputError(f"a cast to {TensorProto.DataType.Name(target)} is not continuous")
-    x.stack.note("casts to floating-point types are left out")
+    return x.noting("casts to floating-point types are left out")
 
 
-def _rearrange(node: Node, x: Signal, _: None, *operands: np.ndarray | None) -> None:
-    x.index = LAYOUTS[node.kind](node, x.index, *operands)
+def _rearrange(node: Node, x: Signal, *operands: np.ndarray | None) -> Signal:
+    return x.moved(LAYOUTS[node.kind](node, x.index, *operands))
 
 
-def _plain_activation(node: Node, x: Signal, _: None) -> None:
-    name, *parameters = _PLAIN_ACTIVATIONS[node.kind]
-    x.stack.activate(Activation(name, tuple(node.attributes[key] for key in parameters)))
+def _split(node: Node, x: Signal, given: np.ndarray | None = None) -> list[Signal]:
+    axis, parts = node.attributes.get("axis", 0), len(node.outputs)
+    length, sizes = x.shape[axis], node.integers("split", given)
+    if not sizes:
+        sizes = [-(-length // parts)] * (parts - 1)
+        sizes.append(length - sum(sizes))
+    if len(sizes) != parts or sum(sizes) != length or min(sizes) < 0:
+        raise InputError(f"shapes do not chain: {length} entries are split into {sizes}")
+    return [x.moved(part) for part in np.split(x.index, np.cumsum(sizes[:-1], dtype=int), axis)]
 
 
-def _prelu(node: Node, x: Signal, _: None, slopes: np.ndarray) -> None:
-    # Before opset 7 a vector has one slope a channel; since then it broadcasts from the right.
-    if node.opset < 7 and slopes.ndim == 1 and slopes.size > 1 and len(x.shape) > 2:
-        if slopes.size == x.shape[1] == x.shape[-1]:
-            raise InputError(f"opset {node.opset} does not say which axis the slopes belong to")
-        if slopes.size == x.shape[1]:
-            return x.stack.prelu(_per_channel(x, slopes))
-    return x.stack.prelu(x.per_neuron(slopes))
-
-
-def _single(x: Signal, limit: np.ndarray) -> float:
-    values = np.unique(x.per_neuron(limit))
-    if len(values) > 1:
-        raise InputError("limits that differ between neurons are not supported")
-    return float(values[0])
-
-
-def _clip(
-    node: Node, x: Signal, _: None, low: np.ndarray | None = None, high: np.ndarray | None = None
-) -> None:
-    lower = node.attributes.get("min", -math.inf) if low is None else _single(x, low)
-    upper = node.attributes.get("max", math.inf) if high is None else _single(x, high)
-    x.stack.activate(Activation("clip", (min(lower, upper), upper)))  # the upper limit wins
-
-
-def _extremum(node: Node, x: Signal, *operands: np.ndarray | None) -> None:
-    for limit in (_single(x, operand) for operand in operands if operand is not None):
-        limits = (limit, math.inf) if node.kind == "Max" else (-math.inf, limit)
-        x.stack.activate(Activation("relu") if limits[0] == 0 else Activation("clip", limits))
-
-
-def _gelu(node: Node, x: Signal, _: None) -> None:
-    name = {b"none": "gelu", b"tanh": "gelu_tanh"}[node.attributes["approximate"]]
-    x.stack.activate(Activation(name))
-
-
-def _swish(node: Node, x: Signal, _: None) -> None:
-    """x σ(αx) = silu(αx) / α."""
-    x.stack.scale(node.attributes["alpha"])
-    x.stack.activate(Activation("silu"))
-    x.stack.divide(node.attributes["alpha"])
-
-
-def _hard_sigmoid(node: Node, x: Signal, _: None) -> None:
-    x.stack.scale(node.attributes["alpha"])
-    x.stack.shift(node.attributes["beta"])
-    x.stack.activate(Activation("clip", (0, 1)))
-
-
-_OPERATORS: dict[str, Callable[..., None]] = {
+_OPERATORS: dict[str, Callable[..., Any]] = {
+    **ACTIVATIONS,
+    **SPATIAL,
     **dict.fromkeys(ARITHMETIC, _arithmetic),
-    **dict.fromkeys(_PLAIN_ACTIVATIONS, _plain_activation),
-    **dict.fromkeys(LAYOUTS.keys() - {"Slice"}, _rearrange),
+    **dict.fromkeys(LAYOUTS, _rearrange),
     "Sum": _sum,
-    "Neg": lambda node, x, _: x.stack.scale(-1),
+    "Mean": _sum,
+    "Neg": lambda node, x: x.scale(-1),
     "MatMul": _matmul,
     "Gemm": _gemm,
-    "Conv": _conv,
     "BatchNormalization": _batch_norm,
+    "Concat": lambda node, *parts: operations.concatenate(parts, node.attributes.get("axis", 1)),
+    "Split": _split,
     "Dropout": _dropout,
     "Cast": _cast,
-    "PRelu": _prelu,
-    "Clip": _clip,
-    "Max": _extremum,
-    "Min": _extremum,
-    "Gelu": _gelu,
-    "Swish": _swish,
-    "HardSigmoid": _hard_sigmoid,
-    "Softmax": lambda node, x, _: x.stack.softmax(),
-    "LogSoftmax": lambda node, x, _: x.stack.softmax("log-softmax"),
+    SCALER: _scaler,
+    "ai.onnx.ml.ZipMap": lambda node, x: x,  # it only labels the outputs
 }

@@ -1,0 +1,109 @@
+"""The ONNX operators that are activations."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from lipsdp_lib.activations import Activation
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.formats import operations
+from lipsdp_lib.formats.onnx.graph import Node
+from lipsdp_lib.formats.signal import Signal
+
+# Our name, and the attributes that are its parameters.
+_NAMED = {
+    **{kind: (kind,) for kind in ("Relu", "Tanh", "Sigmoid", "Softplus", "Softsign")},
+    "Mish": ("mish",),
+    "HardSwish": ("hardswish",),
+    "LeakyRelu": ("leaky_relu", "alpha"),
+    "Elu": ("elu", "alpha"),
+    "Celu": ("celu", "alpha"),
+    "Selu": ("selu", "alpha", "gamma"),
+}
+
+
+def _named(node: Node, x: Signal) -> Signal:
+    name, *parameters = _NAMED[node.kind]
+    return x.activate(Activation(name, tuple(node.attributes[key] for key in parameters)))
+
+
+def _prelu(node: Node, x: Signal, slopes: np.ndarray) -> Signal:
+    # Before opset 7 a vector has one slope a channel; since then it broadcasts from the right.
+    if node.opset < 7 and slopes.ndim == 1 and slopes.size > 1 and len(x.shape) > 2:
+        if slopes.size == x.shape[1] == x.shape[-1]:
+            raise InputError(f"opset {node.opset} does not say which axis the slopes belong to")
+        if slopes.size == x.shape[1]:
+            slopes = slopes.reshape(-1, *[1] * (len(x.shape) - 2))
+    return x.prelu(slopes)
+
+
+def _single(x: Signal, limit: np.ndarray | float) -> tuple[Signal, float]:
+    x, values = x.spread(np.asarray(limit))
+    if len(np.unique(values)) > 1:
+        raise InputError("limits that differ between neurons are not supported")
+    return x, float(values[0])
+
+
+def _clip(
+    node: Node, x: Signal, low: np.ndarray | None = None, high: np.ndarray | None = None
+) -> Signal:
+    x, lower = _single(x, node.attributes.get("min", -math.inf) if low is None else low)
+    x, upper = _single(x, node.attributes.get("max", math.inf) if high is None else high)
+    return operations.clip(x, min(lower, upper), upper)  # the upper limit wins
+
+
+def _extremum(node: Node, *operands: Signal | np.ndarray) -> Signal:
+    x, *others = (operand for operand in operands if isinstance(operand, Signal))
+    if others:
+        reduce = operations.maximum if node.kind == "Max" else operations.minimum
+        x = reduce(*operations.across([x, *others]))
+    for constant in (operand for operand in operands if not isinstance(operand, Signal)):
+        x, limit = _single(x, constant)
+        is_floor = node.kind == "Max"
+        x = (
+            operations.threshold(x, limit, limit)
+            if is_floor
+            else operations.clip(x, -np.inf, limit)
+        )
+    return x
+
+
+def _gelu(node: Node, x: Signal) -> Signal:
+    name = {b"none": "gelu", b"tanh": "gelu_tanh"}[node.attributes["approximate"]]
+    return x.activate(Activation(name))
+
+
+def _swish(node: Node, x: Signal) -> Signal:
+    """x σ(αx) = silu(αx) / α."""
+    alpha = node.attributes["alpha"]
+    return x.scale(alpha).activate(Activation("silu")).divide(alpha)
+
+
+def _hard_sigmoid(node: Node, x: Signal) -> Signal:
+    return operations.clip(x.scale(node.attributes["alpha"]).shift(node.attributes["beta"]), 0, 1)
+
+
+def _shrink(node: Node, x: Signal) -> Signal:
+    if node.attributes["bias"] != node.attributes["lambd"]:
+        raise InputError(operations.JUMP)
+    return operations.soft_shrink(x, node.attributes["lambd"])
+
+
+ACTIVATIONS: dict[str, Callable[..., Signal]] = {
+    **dict.fromkeys(_NAMED, _named),
+    "Abs": lambda node, x: x.activate(Activation("leaky_relu", (-1,))),
+    "PRelu": _prelu,
+    "Clip": _clip,
+    "Max": _extremum,
+    "Min": _extremum,
+    "Gelu": _gelu,
+    "Swish": _swish,
+    "HardSigmoid": _hard_sigmoid,
+    "Shrink": _shrink,
+    "ThresholdedRelu": lambda node, x: operations.threshold(x, node.attributes["alpha"], 0),
+    "Softmax": lambda node, x: x.softmax(),
+    "LogSoftmax": lambda node, x: x.softmax("log-softmax"),
+}

@@ -1,0 +1,89 @@
+"""Recognise the activations that exporters spell out in one fixed way."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from lipsdp_lib.activations import Activation
+from lipsdp_lib.formats import operations
+from lipsdp_lib.formats.onnx.constants import Constants
+from lipsdp_lib.formats.onnx.graph import Node, Subgraph
+from lipsdp_lib.formats.signal import Signal
+
+# A pattern is a number, a symbol or (operator, *patterns). "x" is the signal, and "t" any number.
+Pattern = float | str | tuple[Any, ...]
+_ATTRIBUTES = {"HardSigmoid": {"alpha": float(np.float32(1 / 6)), "beta": 0.5}}
+_RELU6 = ("Clip", ("Add", "x", 3), 0, 6)
+_SHRUNK = ("Sub", "x", ("Mul", ("Sign", "x"), "t"))
+
+
+def _named(name: str) -> Callable[[Signal], Signal]:
+    return lambda x: x.activate(Activation(name))
+
+
+_SPELLINGS: list[tuple[str, Pattern, Callable[..., Signal]]] = [
+    ("softsign", ("Div", "x", ("Add", ("Abs", "x"), 1)), _named("softsign")),
+    ("mish", ("Mul", "x", ("Tanh", ("Softplus", "x"))), _named("mish")),
+    ("hardswish", ("Mul", "x", ("HardSigmoid", "x")), _named("hardswish")),
+    ("hardswish", ("Mul", "x", ("Div", _RELU6, 6)), _named("hardswish")),
+    ("hardswish", ("Div", ("Mul", "x", _RELU6), 6), _named("hardswish")),
+    ("log-sigmoid", ("Log", ("Sigmoid", "x")), operations.log_sigmoid),
+    (
+        "a threshold",
+        ("Where", ("LessOrEqual", "x", "t"), "t", "x"),
+        lambda x, limit: operations.threshold(x, limit, limit),
+    ),
+    (
+        "softshrink",
+        ("Where", ("Greater", ("Abs", "x"), "t"), _SHRUNK, ("Mul", "x", 0)),
+        operations.soft_shrink,
+    ),
+    (
+        "softshrink",
+        (
+            "Add",
+            ("Where", ("Greater", "x", "t"), ("Sub", "x", "t"), 0),
+            ("Where", ("Less", "x", "-t"), ("Add", "x", "t"), 0),
+        ),
+        operations.soft_shrink,
+    ),
+]
+
+
+def match_spelling(node: Node, constants: Constants) -> Subgraph | None:
+    for name, pattern, function in _SPELLINGS:
+        if found := _match(pattern, node.outputs[0], {}, constants):
+            limit = {"limit": found["t"]} if "t" in found else {}
+            return Subgraph(name, found["x"], node.outputs[0], partial(function, **limit))
+    return None
+
+
+def _match(
+    pattern: Pattern, name: str, found: dict[str, Any], constants: Constants
+) -> dict[str, Any] | None:
+    """`found` with the symbols of `pattern` added, if it describes the value `name`."""
+    if not isinstance(pattern, tuple):
+        value: Any = constants.scalar(name) if pattern != "x" else name
+        if value is None or (pattern == "x" and name not in constants.graph.varying):
+            return None
+        if not isinstance(pattern, str):
+            return found if value == pattern else None
+        symbol, value = ("t", -value) if pattern == "-t" else (pattern, value)
+        return found | {symbol: value} if found.get(symbol, value) == value else None
+    kind, *parts = pattern
+    node = constants.graph.producers.get(name)
+    if node is None or node.kind != kind or len(node.inputs) != len(parts):
+        return None
+    if (node.attributes if node.proto.attribute else {}) != _ATTRIBUTES.get(kind, {}):
+        return None
+    for inputs in (node.inputs, node.inputs[::-1])[: 1 + (kind in ("Add", "Mul"))]:
+        result: dict[str, Any] | None = found
+        for part, source in zip(parts, inputs, strict=True):
+            result = None if result is None else _match(part, source, result, constants)
+        if result is not None:
+            return result
+    return None

@@ -1,0 +1,116 @@
+"""Convolution and pooling, on tensors of shape (batch, channels, space…)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.formats import operations
+from lipsdp_lib.formats.signal import NOTHING, Signal, Term, combine, real
+
+_OVERHANG = NOTHING - 1  # beyond even the padding, where the output size is rounded up
+
+
+@dataclass(frozen=True)
+class Window:
+    """How a kernel slides along one axis."""
+
+    size: int
+    stride: int = 1
+    dilation: int = 1
+    before: int = 0
+    after: int = 0
+    rounds_up: bool = False
+
+    def __post_init__(self) -> None:
+        if min(self.size, self.stride, self.dilation) < 1 or min(self.before, self.after) < 0:
+            raise InputError("a size, stride, dilation or padding is out of range")
+
+    @property
+    def span(self) -> int:
+        return (self.size - 1) * self.dilation + 1
+
+    def shortfall(self, length: int) -> int:
+        """The padding that gives ⌈length / stride⌉ positions. It may be negative."""
+        return (length - 1) // self.stride * self.stride + self.span - length
+
+    def same(self, length: int, *, odd_one_first: bool = False) -> Window:
+        padding = max(self.shortfall(length), 0)
+        before = (padding + odd_one_first) // 2
+        return replace(self, before=before, after=padding - before)
+
+    def overhang(self, length: int) -> int:
+        """How far a last position, gained by rounding up, reaches beyond the padding."""
+        room = self.before + length + self.after - self.span
+        extra = -room % self.stride * self.rounds_up
+        return extra if room + extra < self.before + length else 0
+
+
+def convolve(
+    x: Signal, kernel: np.ndarray, bias: np.ndarray | None, windows: Sequence[Window], groups: int
+) -> Signal:
+    """The kernel has shape (outputs, channels in a group, space…), and is not flipped."""
+    picks, rank = _slide(x, windows), len(windows)
+    batch, channels, *positions = picks.shape[:-rank]
+    fits = kernel.shape[2:] == picks.shape[-rank:] and kernel.shape[1] * groups == channels
+    if not fits or len(kernel) % groups or (bias is not None and bias.size != len(kernel)):
+        raise InputError(
+            f"shapes do not chain: a kernel {kernel.shape} in {groups} group(s), "
+            f"or its bias, meets {x.shape}"
+        )
+    x.reading.most_rows = max(x.reading.most_rows, batch)
+    if kernel.shape[1:] == x.shape[1:] and not any(w.before or w.after for w in windows):
+        y = x.moved(x.index.reshape(batch, -1)).dense(kernel.reshape(len(kernel), -1))
+        y.noting("a Conv that covers its whole input is read as a dense layer")
+    else:
+        # The axes are batch, group, output in the group, positions, channel in the group, taps.
+        picks = picks.reshape(batch, groups, 1, -1, *picks.shape[2:])
+        factors = real(kernel, "a kernel").reshape(groups, -1, *[1] * rank, *kernel.shape[1:])
+        y = combine([Term(x, np.moveaxis(picks, 3, 3 + rank), factors)], summed=1 + rank)
+    y = y.moved(y.index.reshape(batch, len(kernel), *positions))
+    return y if bias is None else y.shift(bias.reshape(-1, *[1] * rank))
+
+
+def max_pool(x: Signal, windows: Sequence[Window]) -> Signal:
+    picks = _slide(x, windows)
+    _counts(picks, lowest=0)
+    return operations.maximum(x, picks, len(windows))
+
+
+def average_pool(x: Signal, windows: Sequence[Window], *, counts_padding: bool = False) -> Signal:
+    picks = _slide(x, windows)
+    counts = _counts(picks, lowest=NOTHING if counts_padding else 0)
+    return operations.total(x, picks, len(windows)).divide(counts)
+
+
+def _counts(picks: np.ndarray, lowest: int) -> np.ndarray:
+    """How many entries count at each position."""
+    taps = picks[0, 0]
+    counts = (taps >= lowest).sum(axis=tuple(range(taps.ndim // 2, taps.ndim)))
+    if not counts.all():
+        raise InputError("one of its windows holds nothing but padding")
+    return counts
+
+
+def _slide(x: Signal, windows: Sequence[Window]) -> np.ndarray:
+    """A view of the index with the axes batch, channel, positions and taps."""
+    if not windows or len(windows) != x.index.ndim - 2:
+        raise InputError(f"shapes do not chain: a window of {len(windows)} axes meets {x.shape}")
+    lengths = list(zip(windows, x.shape[2:], strict=True))
+    padding = [(0, 0), (0, 0), *((w.before, w.after) for w in windows)]
+    overhang = [(0, 0), (0, 0), *((0, w.overhang(length)) for w, length in lengths)]
+    padded = [n + sum(a) + sum(b) for n, a, b in zip(x.shape, padding, overhang, strict=True)]
+    spans = tuple(w.span for w in windows)
+    if any(span > length for span, length in zip(spans, padded[2:], strict=True)):
+        raise InputError(f"shapes do not chain: a window that spans {spans} meets {x.shape}")
+    x.reading.budget.spend_on_array(padded)
+    index = np.pad(x.index, padding, constant_values=NOTHING)
+    index = np.pad(index, overhang, constant_values=_OVERHANG)
+    view = sliding_window_view(index, spans, axis=tuple(range(2, index.ndim)))
+    # With rounding up, no window may start in the padding at the end.
+    starts = (slice(0, w.before + n if w.rounds_up else None, w.stride) for w, n in lengths)
+    return view[:, :, *starts, *(slice(None, None, w.dilation) for w in windows)]
