@@ -56,6 +56,20 @@ def _gelu_derivative(u: Floats) -> Floats:
     return special.ndtr(u) + u * np.exp(-(u**2) / 2) / math.sqrt(2 * math.pi)
 
 
+def _mish_gate(u: Floats) -> Floats:
+    return np.tanh(np.logaddexp(0, u))
+
+
+def _mish_derivative(u: Floats) -> Floats:
+    u = np.minimum(u, 40)
+    return _mish_gate(u) + u * special.expit(u) / np.cosh(np.logaddexp(0, u)) ** 2
+
+
+def _squareplus(u: Floats) -> Floats:
+    larger = (np.hypot(u, 2) + np.abs(u)) / 2
+    return np.where(u > 0, larger, 1 / larger)  # φ(u) φ(−u) = 1, which avoids cancellation
+
+
 _KINDS = {
     "none": _Kind((), lambda: (1, 1), lambda u: u, np.ones_like),
     "relu": _Kind((), lambda: (0, 1), lambda u: np.maximum(u, 0), lambda u: 1.0 * (u > 0)),
@@ -78,7 +92,16 @@ _KINDS = {
         _elu,
         _elu_derivative,
     ),
+    "celu": _Kind(
+        (1.0,),
+        lambda a: (0, 1),
+        lambda u, a: np.where(u > 0, u, a * np.expm1(np.minimum(u, 0) / a)),
+        lambda u, a: np.exp(np.minimum(u, 0) / a),
+    ),
     "tanh": _Kind((), lambda: (0, 1), np.tanh, lambda u: 1 - np.tanh(u) ** 2),
+    "softsign": _Kind(
+        (), lambda: (0, 1), lambda u: u / (1 + np.abs(u)), lambda u: (1 + np.abs(u)) ** -2.0
+    ),
     "sigmoid": _Kind(
         (), lambda: (0, 0.25), special.expit, lambda u: special.expit(u) * special.expit(-u)
     ),
@@ -88,13 +111,26 @@ _KINDS = {
         lambda u, beta: np.logaddexp(0, beta * u) / beta,
         lambda u, beta: special.expit(beta * u),
     ),
+    "squareplus": _Kind((), lambda: (0, 1), _squareplus, lambda u: _squareplus(u) / np.hypot(u, 2)),
+    "sparse_plus": _Kind(
+        (),
+        lambda: (0, 1),
+        lambda u: np.where(u > 1, u, (np.clip(u, -1, 1) + 1) ** 2 / 4),
+        lambda u: (np.clip(u, -1, 1) + 1) / 2,
+    ),
     "clip": _Kind(
         (-1.0, 1.0),
         lambda low, high: (0, 1),
         np.clip,
         lambda u, low, high: 1.0 * ((low < u) & (u < high)),
     ),
-    # The next three are not monotone. Their extreme slopes are rounded outward at seven decimals.
+    "hardswish": _Kind(
+        (),
+        lambda: (-0.5, 1.5),
+        lambda u: u * (np.clip(u + 3, 0, 6) / 6),
+        lambda u: np.where(np.abs(u) <= 3, u / 3 + 0.5, 1.0 * (u > 0)),
+    ),
+    # The next four are not monotone either. Their slopes are rounded outward at seven decimals.
     "gelu": _Kind(
         (), lambda: (-0.1289042, 1.1289042), lambda u: u * special.ndtr(u), _gelu_derivative
     ),
@@ -107,6 +143,9 @@ _KINDS = {
         lambda u: u * special.expit(u),
         lambda u: special.expit(u) * (1 + u * special.expit(-u)),
     ),
+    "mish": _Kind(
+        (), lambda: (-0.1125262, 1.0884982), lambda u: u * _mish_gate(u), _mish_derivative
+    ),
     "slopes": _Kind((None, None), lambda low, high: (low, high), None, None),
 }
 _ALIASES = {
@@ -118,6 +157,8 @@ _ALIASES = {
     "hardtanh": "clip",
     "hard_tanh": "clip",
     "swish": "silu",
+    "hard_swish": "hardswish",
+    "hard_silu": "hardswish",
 }
 
 
@@ -211,6 +252,6 @@ def _checked_parameters(name: str, given: tuple[float, ...]) -> tuple[float, ...
         raise InputError(f"the parameters of {name} must be finite, not {values}")
     if name in ("clip", "slopes") and values[0] > values[1]:
         raise InputError(f"{name} needs its lower limit first, not {values}")
-    if name in ("selu", "softplus") and min(values) <= 0:
+    if name in ("selu", "celu", "softplus") and min(values) <= 0:
         raise InputError(f"the parameters of {name} must be positive, not {values}")
     return values

@@ -36,11 +36,17 @@ DEFINITIONS = {
     "gelu": lambda u: u * mpmath.ncdf(u),
     "gelu_tanh": gelu_tanh,
     "silu": lambda u: u / (1 + mpmath.exp(-u)),
+    "celu": lambda u, a: max(u, 0) + min(0, a * mpmath.expm1(u / a)),
+    "softsign": lambda u: u / (1 + abs(u)),
+    "squareplus": lambda u: (u + mpmath.sqrt(u**2 + 4)) / 2,
+    "sparse_plus": lambda u: 0 if u <= -1 else u if u >= 1 else (u + 1) ** 2 / 4,
+    "hardswish": lambda u: u * min(max(u + 3, 0), 6) / 6,
+    "mish": lambda u: u * mpmath.tanh(mpmath.log1p(mpmath.exp(u))),
 }
 CASES = [
     *(name for name in DEFINITIONS if name != "prelu"),
     *("leaky_relu:-0.5", "leaky_relu:3", "prelu:0.25", "prelu:-2", "elu:0.3", "elu:2.5", "elu:-1"),
-    *("selu:0.5:2", "softplus:4", "clip:0:6", "clip:-inf:2"),
+    *("selu:0.5:2", "softplus:4", "clip:0:6", "clip:-inf:2", "celu:0.3"),
 ]
 POINTS = np.concatenate([np.linspace(-5.9, 5.9, 60), [-700, -41, -20, -1e-9, 1e-9, 20, 41, 700]])
 
@@ -125,8 +131,8 @@ def taylor(gate, u):
     return product[1], 2 * product[2]
 
 
-def derivative_stays_below(gate, limit):
-    waiting = [(arb(k / 64), 1 / 64) for k in range(1, 64 * END, 2)]
+def derivative_stays_below(gate, limit, start=0):
+    waiting = [(arb(k / 64), 1 / 64) for k in range(64 * start + 1, 64 * END, 2)]
     while waiting:
         center, radius = waiting.pop()
         at_center = taylor(gate, center)[0]
@@ -148,9 +154,36 @@ def test_gated_slopes_are_proved_safe_and_tight(name, gate, tail):
         assert not derivative_stays_below(gate, limit - 2e-7)
 
 
+def test_mish_slopes_are_proved_safe_and_tight():
+    """Its gate is not symmetric, so both limits are proved on both sides.
+
+    As 0 < g < 1 and 0 < g′(u) ≤ e^−|u|, φ′ is within END e^−END of (0, 1) beyond ±END.
+    """
+
+    def gate(u):
+        square = (1 + u.exp()) * (1 + u.exp())
+        return 1 - 2 / (square + 1)
+
+    (low,), (high,) = Activation("mish").slopes(1)
+    for signed, limit in ((gate, arb(high)), (lambda u: -gate(u), -arb(low))):
+        assert derivative_stays_below(signed, limit, start=-END)
+        assert not derivative_stays_below(signed, limit - 2e-7, start=-END)
+    assert END * arb(-END).exp() < min(-low, high - 1)
+
+
 @pytest.mark.parametrize(
     "text",
-    ["rleu", "relu:1", "leaky_relu:x", "elu:nan", "clip:1:0", "softplus:0", "slopes:1", "prelu"],
+    [
+        "celu:-1",
+        "rleu",
+        "relu:1",
+        "leaky_relu:x",
+        "elu:nan",
+        "clip:1:0",
+        "softplus:0",
+        "slopes:1",
+        "prelu",
+    ],
 )
 def test_bad_specifications(text):
     with pytest.raises(InputError):

@@ -121,6 +121,8 @@ def log_sigmoid(x: Signal) -> Signal:
 
 
 def soft_shrink(x: Signal, limit: float) -> Signal:
+    if limit < 0:
+        raise InputError(JUMP)
     return subtract(x, clip(x, -limit, limit))
 
 

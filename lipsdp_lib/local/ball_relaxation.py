@@ -11,12 +11,15 @@ from flint import arb
 from lipsdp_lib.activations import Activation
 from lipsdp_lib.proof.ball_activations import derivative, value
 
-# φ″ of these three is even, and changes sign only at ±t. Each t is good to 1e-30, so φ′ strays
-# from monotone by under 1e-59 between the knots, which `_STRAY` covers.
+# Where φ″ changes sign. Each point is good to 1e-30, so φ′ strays from monotone by under 1e-59
+# between the knots, which `_STRAY` covers.
 _BENDS = {
-    "gelu": "1.41421356237309504880168872420970",
-    "gelu_tanh": "1.41850400879082835554803354559964",
-    "silu": "2.39935728051546766783273969728228",
+    **dict.fromkeys(("softplus", "squareplus", "sparse_plus"), ()),
+    **dict.fromkeys(("tanh", "sigmoid", "softsign"), ("0",)),
+    "gelu": ("-1.41421356237309504880168872420970", "1.41421356237309504880168872420970"),
+    "gelu_tanh": ("-1.41850400879082835554803354559964", "1.41850400879082835554803354559964"),
+    "silu": ("-2.39935728051546766783273969728228", "2.39935728051546766783273969728228"),
+    "mish": ("-2.25637639636079312000574854395016", "1.49057117948542845929441890819791"),
 }
 _STRAY = arb(0, 2.0**-120)
 _ZERO, _ONE, _INFINITY = arb(0), arb(1), arb("inf")
@@ -37,7 +40,7 @@ def spans(phi: Activation, neuron: int) -> list[Span]:
         return [Span(-_INFINITY, _INFINITY, _ONE)]
     if phi.name in ("relu", "leaky_relu", "prelu"):
         return [Span(-_INFINITY, _ZERO, [*numbers, _ZERO][0]), Span(_ZERO, _INFINITY, _ONE)]
-    if phi.name in ("elu", "selu"):
+    if phi.name in ("elu", "selu", "celu"):
         return [Span(-_INFINITY, _ZERO), Span(_ZERO, _INFINITY, [*numbers, _ONE][1])]
     if phi.name == "clip":
         floor, ceiling = numbers
@@ -45,10 +48,10 @@ def spans(phi: Activation, neuron: int) -> list[Span]:
             return [Span(-_INFINITY, _INFINITY, _ZERO, floor)]
         flats = Span(-_INFINITY, floor, _ZERO, floor), Span(ceiling, _INFINITY, _ZERO, ceiling)
         return [Span(floor, ceiling, _ONE), *flats]
-    if phi.name in _BENDS:
-        knots = [-arb(_BENDS[phi.name]).mid(), arb(_BENDS[phi.name]).mid()]
-    else:
-        knots = {"tanh": [_ZERO], "sigmoid": [_ZERO], "softplus": []}[phi.name]
+    if phi.name == "hardswish":
+        knot = arb(3)
+        return [Span(-_INFINITY, -knot, _ZERO), Span(-knot, knot), Span(knot, _INFINITY, _ONE)]
+    knots = [arb(bend).mid() for bend in _BENDS[phi.name]]
     return [Span(*ends) for ends in itertools.pairwise([-_INFINITY, *knots, _INFINITY])]
 
 

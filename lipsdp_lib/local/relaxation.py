@@ -26,7 +26,11 @@ LIBM_ERROR = 2.0**-44
 _INFLECTIONS = {
     "tanh": (0.0,),
     "sigmoid": (0.0,),
+    "softsign": (0.0,),
     "softplus": (),
+    "squareplus": (),
+    "sparse_plus": (),
+    "mish": (-2.256376396360793, 1.4905711794854284),
     "gelu": (-math.sqrt(2), math.sqrt(2)),
     "gelu_tanh": (-1.4185040087908283, 1.4185040087908283),
     "silu": (-2.3993572805154677, 2.3993572805154677),
@@ -58,11 +62,13 @@ def pieces(phi: Activation) -> tuple[Piece, ...]:
             return (Piece(-inf, inf, 1.0),)
         case "relu" | "leaky_relu" | "prelu":
             return Piece(-inf, 0, np.array(parameters or 0.0)), Piece(0, inf, 1.0)
-        case "elu" | "selu":
+        case "elu" | "selu" | "celu":
             return Piece(-inf, 0), Piece(0, inf, parameters[1] if phi.name == "selu" else 1.0)
         case "clip":
             low, high = parameters
             return Piece(-inf, low, 0.0, low), Piece(low, high, 1.0), Piece(high, inf, 0.0, high)
+        case "hardswish":
+            return Piece(-inf, -3, 0.0), Piece(-3, 3), Piece(3, inf, 1.0)
         case "slopes":
             return ()
     knots = (-inf, *_INFLECTIONS[phi.name], inf)

@@ -100,6 +100,28 @@ def _gelu_tanh_slope(u: arb) -> arb:
     return _sigmoid(argument) + u * rate * _sigmoid_slope(argument)
 
 
+def _mish_slope(u: arb) -> arb:
+    inner = _softplus(u, arb(1))
+    return inner.tanh() + u * _sigmoid(u) * _tanh_slope(inner)
+
+
+def _hardswish_slope(u: arb) -> arb:
+    middle = u.max(-3).min(3) / 3 + 0.5
+    if abs(u) <= 3:  # a kink itself gets the slope from between the two
+        return middle
+    outer = _leaky_slope(u, arb(0))
+    return outer if abs(u) >= 3 else middle.union(outer)
+
+
+def _squareplus(u: arb) -> arb:
+    root = (u * u + 4).sqrt()
+    return 2 / (root - u) if u < 0 else (u + root) / 2
+
+
+def _ramp(u: arb) -> arb:
+    return (u.max(-1).min(1) + 1) / 2
+
+
 _RULES: dict[str, _Rules] = {
     "none": (lambda u: u, lambda u: arb(1)),
     "relu": (lambda u: _leaky(u, arb(0)), lambda u: _leaky_slope(u, arb(0))),
@@ -110,9 +132,18 @@ _RULES: dict[str, _Rules] = {
         lambda u, alpha, scale: scale * _elu(u, alpha),
         lambda u, alpha, scale: scale * _elu_slope(u, alpha),
     ),
+    "celu": (
+        lambda u, a: _by_sign(u, lambda t: a * (t / a).expm1(), lambda t: t),
+        lambda u, a: _elu_slope(u / a, arb(1)),
+    ),
     "tanh": (lambda u: u.tanh(), _tanh_slope),
+    "softsign": (lambda u: u / (1 + abs(u)), lambda u: (1 + abs(u)) ** -2),
     "sigmoid": (_sigmoid, _sigmoid_slope),
     "softplus": (_softplus, lambda u, beta: _sigmoid(beta * u)),
+    "squareplus": (_squareplus, lambda u: _squareplus(u) / (u * u + 4).sqrt()),
+    "sparse_plus": (lambda u: _ramp(u) * _ramp(u) + (u - 1).max(0), _ramp),
+    "hardswish": (lambda u: u * (u + 3).max(0).min(6) / 6, _hardswish_slope),
+    "mish": (lambda u: u * _softplus(u, arb(1)).tanh(), _mish_slope),
     "clip": (lambda u, low, high: u.max(low).min(high), _clip_slope),
     "gelu": (lambda u: u * _normal_cdf(u), _gelu_slope),
     "gelu_tanh": (lambda u: u * _sigmoid(_gelu_tanh_argument(u)[0]), _gelu_tanh_slope),

@@ -74,7 +74,10 @@ def test_the_verifier_s_relaxation_holds_the_graph_and_lies_inside_the_search_s(
             assert not derivative(phi, u) > slopes[1]
 
 
-@pytest.mark.parametrize("name", ["tanh", "sigmoid", "softplus", "gelu", "gelu_tanh", "silu"])
+@pytest.mark.parametrize(
+    "name",
+    ["tanh", "sigmoid", "softsign", "softplus", "squareplus", "gelu", "gelu_tanh", "silu", "mish"],
+)
 def test_the_slope_turns_at_the_knots_and_nowhere_else(name):
     phi, step = Activation(name), arb(10) ** -30
     knots = [span.start for span in ball_relaxation.spans(phi, 0)[1:]]

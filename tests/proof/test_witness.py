@@ -12,6 +12,7 @@ from lipsdp_lib.proof.witness import witnessed_ratio
 EVALUABLE = [
     *("none", "relu", "leaky_relu:-0.3", "prelu:0.1:2:-1", "elu:1.5", "selu", "tanh", "sigmoid"),
     *("softplus:2", "clip:-1:0.5", "clip:0:inf", "gelu", "gelu_tanh", "silu"),
+    *("celu:0.7", "softsign", "squareplus", "sparse_plus", "hardswish", "mish"),
 ]
 
 
@@ -37,7 +38,7 @@ def test_ball_activations_agree_with_the_floats(text):
 @pytest.mark.parametrize("text", EVALUABLE)
 def test_a_derivative_ball_holds_the_slopes_across_a_kink(text):
     phi = Activation.parse(text)
-    for low, high in [(-0.2, 0.1), (-1.1, -0.9), (0.4, 0.7)]:
+    for low, high in [(-0.2, 0.1), (-1.1, -0.9), (0.4, 0.7), (-3.2, -2.9), (2.9, 3.1)]:
         rise = ball_activations.value(phi, arb(high)) - ball_activations.value(phi, arb(low))
         slopes = ball_activations.derivative(phi, arb(low).union(arb(high)))
         assert slopes.overlaps(rise / (arb(high) - low))
