@@ -26,13 +26,10 @@ class Report(NamedTuple):
 def of_network(network: Network, *, in_full: bool = False) -> Report:
     """What was read."""
     activations = [str(activation) for activation in network.activations]
-    layers = zip(network.weights, network.biases, strict=True)
-    details = {
-        "parameters": sum(weight.size + bias.size for weight, bias in layers),
-        "digest": network.digest(),
-    }
+    details = {"parameters": _parameters(network), "digest": network.digest()}
     lines = [
         ("network", network.name),
+        *(("layer", row) for row in _layer_rows(network) if in_full),
         ("sizes", _runs(map(str, network.sizes))),
         ("activations", _runs(activations)),
         *(("note", note) for note in network.notes),
@@ -42,6 +39,7 @@ def of_network(network: Network, *, in_full: bool = False) -> Report:
         "network": network.name,
         "sizes": list(network.sizes),
         "activations": activations,
+        "layers": [layer._asdict() for layer in network.source_layers],
         "notes": list(network.notes),
         "output": network.selected_output,
     }
@@ -109,6 +107,25 @@ def roughly(log10: float) -> str:
         return f"{10**log10:g}"
     whole, part = divmod(log10 * math.log2(10), 1)
     return Scaled(2**part, int(whole)).text()
+
+
+def _parameters(network: Network) -> int:
+    """A convolution's matrix repeats its kernel, so there the file's own count is taken."""
+    if network.source_layers and not network.is_plain:
+        return sum(layer.parameters for layer in network.source_layers)
+    return sum(array.size for array in (*network.weights, *network.biases))
+
+
+def _layer_rows(network: Network) -> list[str]:
+    """The layers as their file has them, in columns: kind, shape of the output, name."""
+    layers = network.source_layers
+    shapes = ["x".join(map(str, layer.shape)) for layer in layers]
+    kind_width = max((len(layer.kind) for layer in layers), default=0)
+    shape_width = max(map(len, shapes), default=0)
+    return [
+        f"{layer.kind:<{kind_width}}  {shape:<{shape_width}}  {layer.name}"
+        for layer, shape in zip(layers, shapes, strict=True)
+    ]
 
 
 def _method(result: Result) -> str:
