@@ -17,9 +17,11 @@ X = np.random.default_rng(0).normal(size=(8, 2))
 
 
 @pytest.mark.parametrize("suffix", [".keras", ".h5"])
-def test_against_keras(suffix):
-    network, record = load(SAMPLES / f"mixed{suffix}"), RECORDED["mixed"]
-    np.testing.assert_allclose(network(record["x"]), record["y"], rtol=1e-4)
+@pytest.mark.parametrize("name", ["mixed", "images", "series"])
+def test_against_keras(name, suffix):
+    network, record = load(SAMPLES / f"{name}{suffix}"), RECORDED[name]
+    expected = np.reshape(record["y"], (len(record["x"]), -1))
+    np.testing.assert_allclose(network(record["x"]), expected, rtol=1e-4)
 
 
 @pytest.mark.parametrize("suffix", [".keras", ".h5"])
@@ -55,10 +57,11 @@ def write_weights(group, layers):
 
 @pytest.fixture
 def save(tmp_path):
-    def write(*layers, kind="Sequential", **config):
+    def write(*layers, kind="Sequential", version="2.13.1", **config):
         model = {"class_name": kind, "config": {"layers": [spec for spec, _ in layers], **config}}
         with h5py.File(tmp_path / "net.h5", "w") as file:
             file.attrs["model_config"] = json.dumps(model)
+            file.attrs["keras_version"] = version
             write_weights(file.create_group("model_weights"), layers)
         return tmp_path / "net.h5"
 
@@ -72,6 +75,22 @@ def test_keras_2_sequential(save, refused):
     np.testing.assert_allclose(load(path)(X), np.maximum(u, u / 4) @ KERNEL.T + BIAS[:2])
     assert "logits" in load(path).notes[0]
     refused(path, "contradicts", activation="relu")
+
+
+@pytest.mark.parametrize("name", RECORDED["activations"]["y"])
+def test_every_activation_of_keras(save, refused, name):
+    record = RECORDED["activations"]
+    path = save(dense("dense", np.eye(8), np.zeros(8), activation=name), version="3.0.0")
+    if name in ("exponential", "hard_shrink"):
+        refused(path, f"the activation {name} is not supported: ")
+    else:
+        np.testing.assert_allclose(load(path)(record["x"]), record["y"][name], atol=1e-6)
+
+
+def test_hard_sigmoid_is_steeper_in_keras_2(save, refused):
+    only = dense(activation="hard_sigmoid")
+    np.testing.assert_allclose(load(save(only))(X), np.clip(0.2 * (X @ KERNEL + BIAS) + 0.5, 0, 1))
+    refused(save(only, version=""), "activation hard_sigmoid")
 
 
 def test_keras_2_functional(save, refused):
@@ -95,15 +114,12 @@ def test_keras_2_functional(save, refused):
             "Conv2D layer 'conv': the model stores no",
         ),
         ([dense(), layer("Lambda", "f")], "Lambda layer 'f'"),
-        ([dense(activation="hard_sigmoid")], "activation hard_sigmoid"),
         ([dense(activation={"class_name": "function", "config": "relu"})], "relu (custom)"),
         ([dense(), layer("ReLU", "r", threshold=0.5)], "discontinuous"),
         ([dense(use_bias=False)], "1 more array"),
         ([layer("Dense", "dense", KERNEL, units=3)], "missing"),
         ([dense(), dense("second")], "shapes do not chain"),
         ([dense(), layer("LayerNormalization", "norm")], "'norm': this kind of layer is not"),
-        ([dense(activation="exponential")], "no bound"),
-        ([dense(activation="hard_shrink")], "discontinuous"),
         ([dense(kernel=KERNEL.astype(np.int8))], "quantised"),
         ([dense(bias=BIAS * np.nan)], "NaN"),
         ([({**dense()[0], "module": "my_layers"}, dense()[1])], "custom layer"),

@@ -10,6 +10,7 @@ import onnxruntime
 import pytest
 from onnx import TensorProto, helper, numpy_helper
 
+from lipsdp_lib import cli
 from lipsdp_lib.formats import load
 
 RANDOM = np.random.default_rng(0)
@@ -311,6 +312,68 @@ def test_softplus_as_torch_spells_it(save, refused):
     assert str(assert_matches(save(*switched_softplus()), (1, 3)).activations[0]) == "softplus:0.5"
     refused(save(*switched_softplus(threshold=1.0)), "Greater")
     refused(save(*switched_softplus(divisor=2.0)), "Greater")
+
+
+RELU6 = op("Add", "x", 3.0), op("Clip", ..., 0.0, 6.0)
+SPELLINGS = [
+    ("softsign", [op("Abs"), op("Add", 1.0, ...), op("Div", "x", ...)]),
+    ("mish", [op("Softplus"), op("Tanh"), op("Mul", ..., "x")]),
+    ("hardswish", [op("HardSigmoid", alpha=1 / 6), op("Mul", "x", ...)]),
+    ("hardswish", [*RELU6, op("Div", ..., 6.0), op("Mul", "x", ...)]),
+    ("hardswish", [*RELU6, op("Mul", "x", ...), op("Div", ..., 6.0)]),
+    ("softplus", [op("Sigmoid"), op("Log")]),
+    ("clip", [op("LessOrEqual", "x", 0.3), op("Where", ..., 0.3, "x")]),
+    (
+        "clip",
+        [
+            *(op("Abs"), op("Greater", ..., 0.4), op("Sign", "x"), op("Mul", ..., 0.4)),
+            *(op("Sub", "x", ...), op("Mul", "x", 0.0), op("Where", "t1", "t4", "t5")),
+        ],
+    ),
+]
+
+
+@pytest.mark.parametrize(("name", "steps"), SPELLINGS)
+def test_fixed_spellings(save, name, steps):
+    assert assert_matches(save(*steps), (1, 3)).activations[0].name == name
+
+
+def test_a_spelling_with_other_numbers_is_refused(save, refused):
+    refused(save(op("LessOrEqual", "x", 0.3), op("Where", ..., 0.0, "x")), "LessOrEqual")
+    halves = [op("Greater", "x", -1.0), op("Sub", "x", -1.0), op("Where", "t0", ..., 0.0)]
+    halves += [op("Less", "x", 1.0), op("Add", "x", -1.0), op("Where", "t3", ..., 0.0)]
+    refused(save(*halves, op("Add", "t2", ...)), "discontinuous")
+    refused(save(op("Shrink", lambd=-1.0, bias=-1.0)), "discontinuous")
+
+
+def test_a_scaler_and_a_label_as_scikit_learn_exports_them(tmp_path, refused):
+    scaler = op("Scaler", domain="ai.onnx.ml", offset=[1.0, -2.0, 0.5], scale=[0.3, 2.0, -1.0])
+    steps = scaler, DENSE, op("Tanh", out="scores"), op("ArgMax", axis=1, out="label")
+    model = model_of(steps, ("N", 3), outputs=["scores", "label"])
+    model.graph.output[1].type.tensor_type.elem_type = TensorProto.INT64
+    model.opset_import.append(helper.make_opsetid("ai.onnx.ml", 1))
+    onnx.save(model, path := tmp_path / "net.onnx")
+    assert_matches(path, (1, 3))
+    refused(path, "ArgMax node 'label': it is discontinuous", head="label")
+
+
+def test_gemm_adds_a_branch(save):
+    assert_matches(save(op("Tanh"), op("Gemm", ..., floats(3, 3), "x", beta=0.5)), (1, 3))
+
+
+def test_a_network_too_large_is_refused_before_any_matrix_is_built(save, refused, monkeypatch):
+    monkeypatch.delattr("lipsdp_lib.formats.signal.stack_up")
+    conv = op("Conv", ..., floats(64, 64, 3, 3), pads=[1] * 4)
+    # Twice 64² · 9 · 64² entries, of 16 bytes each, and the tensors.
+    refused(save(conv, op("Relu"), conv, shape=(1, 64, 64, 64)), "it needs 4,6")
+
+
+def test_info_shows_the_layers_of_the_file(save, capsys):
+    conv = op("Conv", ..., floats(2, 3, 2, 1), floats(2), name="first\n")
+    assert cli.main(["info", str(save(conv, op("Relu"), shape=(1, 3, 4, 4)))]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert lines[1:3] == ["layer        Conv  1x2x3x4  first\\n", "layer        Relu  1x2x3x4  t1"]
+    assert "parameters   14" in lines
 
 
 def test_spelled_out_gelu(save):

@@ -4,6 +4,7 @@ import sys
 import numpy as np
 import pytest
 from scipy.special import softmax
+from sklearn import preprocessing
 from sklearn.neural_network import MLPClassifier, MLPRegressor
 from sklearn.pipeline import make_pipeline
 
@@ -29,11 +30,32 @@ def test_classifiers():
     np.testing.assert_allclose(load(binary)(X), binary.predict_proba(X)[:, 1:])
 
 
+@pytest.mark.parametrize(
+    "scaler",
+    [
+        preprocessing.StandardScaler(),
+        preprocessing.StandardScaler(with_mean=False),
+        preprocessing.StandardScaler(with_std=False),
+        preprocessing.RobustScaler(unit_variance=True),
+        preprocessing.RobustScaler(with_centering=False, with_scaling=False),
+        preprocessing.MinMaxScaler((-1, 3)),
+        preprocessing.MinMaxScaler(clip=True),
+        make_pipeline(preprocessing.MaxAbsScaler(), "passthrough"),
+    ],
+    ids=str,
+)
+def test_pipelines(scaler):
+    model = make_pipeline(scaler, MLPRegressor(activation="tanh", **SMALL)).fit(X + 1, X)
+    np.testing.assert_allclose(load(model)(3 * X), model.predict(3 * X))
+
+
 def test_refusals():
     with pytest.raises(InputError, match="not fitted"):
         load(MLPRegressor())
-    with pytest.raises(InputError, match="Pipeline: "):
-        load(make_pipeline(MLPRegressor()))
+    with pytest.raises(InputError, match="Pipeline: the step Normalizer is not"):
+        load(make_pipeline(preprocessing.Normalizer(), MLPRegressor(**SMALL)).fit(X, X))
+    with pytest.raises(InputError, match="StandardScaler is not fitted"):
+        load(make_pipeline(preprocessing.StandardScaler(), MLPRegressor(**SMALL).fit(X, X)))
     with pytest.raises(InputError, match="contradicts"):
         load(MLPRegressor(**SMALL).fit(X, X), activation="tanh")
 

@@ -27,6 +27,10 @@ def mlp(*sizes, activation=nn.ReLU):
     return nn.Sequential(*[m for pair in pairs for m in (nn.Linear(*pair), activation())][:-1])
 
 
+RARER = [nn.Mish(), nn.Hardswish(), nn.CELU(0.5), nn.Softsign(), nn.Hardsigmoid(), nn.LogSigmoid()]
+RARER += [nn.Softshrink(0.25), nn.Tanhshrink(), nn.RReLU(0.25, 0.5), nn.Threshold(0, 0)]
+
+
 def test_sequential_with_every_module():
     norm, prelu, twice = nn.BatchNorm1d(4, eps=0.1), nn.PReLU(4), nn.Linear(4, 4, bias=False)
     for values in (norm.weight, norm.bias, norm.running_mean, norm.running_var, prelu.weight):
@@ -34,6 +38,7 @@ def test_sequential_with_every_module():
     modules = [nn.ReLU(), nn.LeakyReLU(0.2), prelu, nn.ELU(0.5), nn.SELU(), nn.Tanh(), nn.Sigmoid()]
     modules += [nn.Softplus(0.5), nn.Hardtanh(-0.1, 0.3), nn.ReLU6(), nn.GELU(), nn.GELU("tanh")]
     modules += [nn.SiLU(), norm, nn.Dropout(), nn.Identity(), nn.Flatten(), twice]
+    modules += RARER
     for module in modules:
         model = nn.Sequential(nn.Sequential(nn.Linear(3, 4), module), twice, module, twice)
         assert_matches(load(model), model)
@@ -74,6 +79,79 @@ class Doubled(nn.Linear):
 def test_modules_that_are_refused(module, cause):
     with pytest.raises(InputError, match=cause):
         load(nn.Sequential(nn.Linear(2, 2), module))
+
+
+class Block(nn.Module):
+    def __init__(self):
+        super().__init__()
+        self.first = nn.Conv2d(2, 4, 3, stride=2, padding=1, padding_mode="reflect")
+        self.norm = nn.BatchNorm2d(4)
+        self.second = nn.Conv2d(4, 4, 2, padding=1, dilation=2, groups=2, padding_mode="circular")
+        self.out = nn.Linear(4 * 2 * 2 + 4, 3)
+        for values in (self.norm.weight, self.norm.running_mean, self.norm.running_var):
+            nn.init.uniform_(values, 0.5, 2)
+
+    def forward(self, x):
+        x = self.norm(self.first(x)).relu()
+        x = x + nn.functional.dropout(self.second(x).tanh(), training=self.training)
+        pooled = nn.functional.max_pool2d(x, 2, ceil_mode=True)
+        return self.out(torch.cat([pooled.view(x.size(0), -1), x.mean((2, 3))], dim=1))
+
+
+def test_any_module_with_an_input_shape():
+    model = Block()
+    model.second.eval()
+    network = load(model, input_shape=(2, 6, 5))
+    assert (model.training, model.norm.training, model.second.training) == (True, True, False)
+    x = torch.randn(1, 2, 6, 5, dtype=torch.float64)
+    jacobian = torch.autograd.functional.jacobian(model.double().eval(), x).reshape(3, -1)
+    np.testing.assert_allclose(network(x.flatten(1)), model(x).detach(), atol=1e-9)
+    np.testing.assert_allclose(network.jacobian(x.ravel()), jacobian, atol=1e-9)
+    assert network.source_layers[-1][::2] == ("Gemm", (1, 3))
+
+
+@pytest.mark.parametrize("module", [*RARER, nn.GELU(), nn.SiLU(), nn.Softplus(2)], ids=str)
+def test_activations_through_the_exporter(module):
+    model, x = nn.Sequential(nn.Linear(3, 4), module).eval(), 5 * torch.randn(20, 3)
+    network = load(model, input_shape=(3,))
+    np.testing.assert_allclose(network(x), model(x).detach(), atol=1e-5)
+    assert sum(phi.name != "none" for phi in network.activations) == 1
+
+
+class Function(nn.Module):
+    def __init__(self, function):
+        super().__init__()
+        self.forward = function
+
+
+@pytest.mark.parametrize(
+    ("module", "cause"),
+    [
+        (nn.LayerNorm(4), "LayerNormalization node '.*': it divides"),
+        (nn.GLU(), "Mul node '.*': a product of two signals"),
+        (
+            Function(lambda x: (x @ x.transpose(1, 2)).softmax(-1) @ x),
+            "MatMul node '.*': a product of two signals",
+        ),
+        (nn.Softplus(threshold=1), "discontinuous"),
+        (nn.Conv2d(3, 1, 1), r"cannot be exported on shape \(1, 2, 4\)"),
+        (Function(lambda x: 100 * x if x.sum() > 1e3 else x + 1), "out of the trace"),
+        (Function(lambda x: x + torch.from_numpy(x.numpy())), "out of the trace"),
+        (Function(lambda x: x + 1 if torch.jit.is_tracing() else 2 * x), "something else"),
+        (Function(lambda x: (x + 1, x + 2)), "2 outputs"),
+    ],
+)
+def test_exports_that_are_refused(module, cause):
+    with pytest.raises(InputError, match=cause):
+        load(module, input_shape=(2, 4))
+
+
+def test_the_input_shape_is_asked_for_and_checked(tmp_path, refused):
+    with pytest.raises(InputError, match="give input_shape"):
+        load(Block())
+    with pytest.raises(InputError, match="positive whole numbers"):
+        load(Block(), input_shape=(2, 0.5))
+    refused("W10-D5", "input_shape does not apply", input_shape=(2,))
 
 
 @pytest.mark.parametrize("dtype", [torch.float32, torch.float16, torch.bfloat16])
@@ -160,7 +238,7 @@ def test_ppo_actor(archive, refused):
     path = archive(modules, activation_fn=str(nn.Tanh), squash_output=True)
     assert_matches(load(path), nn.Sequential(actor, nn.Tanh()))
     refused(path, "contradicts", activation="relu")
-    refused(archive(modules, activation_fn=str(nn.Mish)), "Mish")
+    refused(archive(modules, activation_fn=str(nn.GLU)), "GLU")
     refused(archive(modules, policy="my_policies"), "my_policies", activation="tanh")
     refused(archive(modules, features_extractor_class="<class 'my.Net'>"), "my.Net")
     refused(archive(modules | {"features_extractor.cnn": nn.Conv2d(1, 1, 2)}), "convolutional")

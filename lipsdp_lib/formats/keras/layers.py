@@ -77,7 +77,7 @@ class Call:
     def _join(self, inputs: tuple[Signal, ...]) -> Signal:
         kind = self.spec["class_name"]
         # The functions of keras.ops share their names with these layers, but not their arguments.
-        is_layer = ".ops" not in self.spec.get("module", "") or kind == "Add"
+        is_layer = "trainable" in self.config or kind == "Add"
         if kind not in (*_JOINS, "Concatenate") or not is_layer:
             raise _unsupported(kind, "this join")
         if len({len(x.shape) for x in inputs}) > 1:
