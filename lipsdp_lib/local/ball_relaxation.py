@@ -14,12 +14,14 @@ from lipsdp_lib.proof.ball_activations import derivative, value
 # Where φ″ changes sign. Each point is good to 1e-30, so φ′ strays from monotone by under 1e-59
 # between the knots, which `_STRAY` covers.
 _BENDS = {
-    **dict.fromkeys(("softplus", "squareplus", "sparse_plus"), ()),
-    **dict.fromkeys(("tanh", "sigmoid", "softsign"), ("0",)),
     "gelu": ("-1.41421356237309504880168872420970", "1.41421356237309504880168872420970"),
     "gelu_tanh": ("-1.41850400879082835554803354559964", "1.41850400879082835554803354559964"),
     "silu": ("-2.39935728051546766783273969728228", "2.39935728051546766783273969728228"),
     "mish": ("-2.25637639636079312000574854395016", "1.49057117948542845929441890819791"),
+}
+_EXACT_BENDS = {
+    **dict.fromkeys(("softplus", "squareplus", "sparse_plus"), ()),
+    **dict.fromkeys(("tanh", "sigmoid", "softsign"), ("0",)),
 }
 _STRAY = arb(0, 2.0**-120)
 _ZERO, _ONE, _INFINITY = arb(0), arb(1), arb("inf")
@@ -51,7 +53,7 @@ def spans(phi: Activation, neuron: int) -> list[Span]:
     if phi.name == "hardswish":
         knot = arb(3)
         return [Span(-_INFINITY, -knot, _ZERO), Span(-knot, knot), Span(knot, _INFINITY, _ONE)]
-    knots = [arb(bend).mid() for bend in _BENDS[phi.name]]
+    knots = [arb(bend).mid() for bend in (_BENDS | _EXACT_BENDS)[phi.name]]
     return [Span(*ends) for ends in itertools.pairwise([-_INFINITY, *knots, _INFINITY])]
 
 
