@@ -3,19 +3,19 @@
 PROFILE ?= quick
 PYTHON ?= $(shell command -v python3.11 >/dev/null && python3.11 -c 'print("python3.11")' 2>/dev/null || echo python3)
 
-ifeq ($(CONDA),1)
-  ifeq ($(CONDA_PREFIX),)
-    $(error CONDA=1 needs an active environment: conda env create -f environment.yml && conda activate lipsdp)
-  endif
-  RUN := "$(CONDA_PREFIX)/bin/python" -m
-  READY := conda-ready
-  CONDA_LOCK := "$(CONDA_PREFIX)/bin/conda-lock"
-else
+# CONDA=1 means .conda, from the lock. Until that exists, an environment that the user activated serves.
+activated := $(if $(wildcard .conda/.ready)$(filter env,$(MAKECMDGOALS))$(filter base,$(CONDA_DEFAULT_ENV)),,$(CONDA_PREFIX))
+ifneq ($(CONDA),1)
   RUN := .venv/bin/python -m
   READY := .venv/.ready
-  CONDA_LOCK := build/tools/conda-lock/bin/conda-lock
-  CONDA_LOCK_READY := build/tools/conda-lock/.ready
+else ifeq ($(activated),)
+  RUN := .conda/bin/python -m
+  READY := .conda/.ready
+else
+  RUN := "$(activated)/bin/python" -m
+  READY := conda-ready
 endif
+CONDA_LOCK := build/tools/conda-lock/bin/conda-lock
 
 # Any other NAME=value on the command line is a notebook parameter, and an unknown one is an error.
 # SOLVER and SCHEDULER also count when they come from the environment.
@@ -30,7 +30,7 @@ published = $(call quote,$(if $(filter file,$(origin PROFILE)),paper,$(PROFILE))
 export JUPYTER_PREFER_ENV_PATH := 1
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
-.PHONY: help setup reproduce figures bench test lint lab lock requirements check-metadata clean conda-ready
+.PHONY: help setup env reproduce notebooks figures bench test lint lab lock requirements check-metadata clean conda-ready
 .NOTPARALLEL:
 
 help: ## Show this list
@@ -38,14 +38,19 @@ help: ## Show this list
 	@echo
 	@echo '  PROFILE=smoke|quick|paper   the size of the study (default: quick)'
 	@echo '  NAME=value                  a notebook parameter, as in WIDTHS=10,20 or SOLVER=MOSEK'
-	@echo '  CONDA=1                     use the active conda environment in place of .venv'
+	@echo '  CONDA=1                     use the conda environment in place of .venv'
 
 setup: $(READY) ## Create .venv from requirements.lock; the other targets do so when needed
+
+env: .conda/.ready ## Create .conda from conda-lock.yml, for CONDA=1; needs micromamba, mamba or conda
 
 reproduce: $(READY) ## Measure, run every notebook, and compare with the committed values
 	@$(RUN) lipsdp_lib.study reproduce --profile $(call quote,$(PROFILE)) $(overrides)
 
-figures: $(READY) ## Redraw the paper profile's figures from the committed rows, with no solving
+notebooks: $(READY) ## Reproduce with the default parameters, and keep the outputs in notebooks/
+	@$(RUN) lipsdp_lib.study notebooks --profile $(call quote,$(PROFILE)) $(overrides)
+
+figures: $(READY) ## Redraw the paper profile's figures from the committed rows
 	@$(RUN) lipsdp_lib.study figures --profile $(published) $(overrides)
 
 bench: $(READY) ## Run the native solver beside the general solvers
@@ -60,20 +65,18 @@ lint: $(READY) ## Run ruff on source, tests and notebooks, and mypy on the sourc
 	$(RUN) mypy
 
 lab: $(READY) ## Open the notebooks in JupyterLab
-	$(RUN) jupyterlab $(if $(filter 0,$(shell id -u)),--allow-root) notebooks
+	$(RUN) jupyterlab $(if $(filter 0,$(shell id -u)),--allow-root) --ServerApp.root_dir=. notebooks/0_map.ipynb
 
-lock: $(CONDA_LOCK_READY) ## Write conda-lock.yml from environment.yml; needs the conda channels
-	$(CONDA_LOCK) lock --file environment.yml --lockfile conda-lock.yml
+lock: build/tools/conda-lock/.ready ## Solve environment.yml into conda-lock.yml
+	scripts/conda.sh lock $(CONDA_LOCK)
 
 requirements: build/tools/uv/.ready ## Update requirements.lock from pyproject.toml
 	build/tools/uv/bin/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
 	  --no-header --no-annotate --quiet --output-file requirements.lock
 
-check-metadata: build/tools/cffconvert/.ready $(CONDA_LOCK_READY) ## Validate CITATION.cff and environment.yml offline
+check-metadata: build/tools/cffconvert/.ready build/tools/conda-lock/.ready ## Validate CITATION.cff, and the lock against environment.yml
 	build/tools/cffconvert/bin/cffconvert --validate
-	echo '{}' > build/no-pypi-names.json
-	$(CONDA_LOCK) render-lock-spec --file environment.yml --kind pixi.toml --stdout \
-	  --pypi_to_conda_lookup_file "file://$$PWD/build/no-pypi-names.json" > build/lock-spec.toml
+	scripts/conda.sh check $(CONDA_LOCK)
 
 clean: ## Delete build/, so that the next sweep measures everything again
 	rm -rf build
@@ -87,12 +90,18 @@ clean: ## Delete build/, so that the next sweep measures everything again
 	$(RUN) compileall -j 0 -qq -x '/tests/' .venv/lib || true
 	touch $@
 
+# The recipe names its interpreter, since `make env` runs without CONDA=1.
+.conda/.ready: conda-lock.yml requirements.lock pyproject.toml
+	scripts/conda.sh create .conda
+	.conda/bin/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@
+
 conda-ready:
 	@$(RUN) pip install --quiet --no-deps --no-build-isolation --editable .
 
 # Each of these tools gets an environment of its own, since their pins clash with JupyterLab's.
 cffconvert_requirement := cffconvert==2.0.0
-conda-lock_requirement := 'conda-lock>=3'
+conda-lock_requirement := conda-lock==4.0.2
 uv_requirement := uv
 build/tools/%/.ready:
 	$(PYTHON) -m venv $(@D)

@@ -1,52 +1,48 @@
-# The conda counterpart of pyproject.toml; a test keeps the two in step.
+# What `make lock` solves into conda-lock.yml. A test keeps it in step with pyproject.toml.
+# MOSEK, SDPA and two tools for development come from pip: see scripts/conda.sh.
 name: lipsdp
 channels:
   - conda-forge
-  - mosek
-  - nodefaults
-platforms:  # read by conda-lock
+platforms:  # read by conda-lock; add yours and run `make lock`
   - linux-64
-  - osx-arm64
 dependencies:
   - python=3.11
-  - conda-lock>=3
-  - make
-  - clarabel>=0.11
-  - cvxopt>=1.3
-  - cvxpy>=1.6
-  - dask>=2025.1
-  - distributed>=2025.1
-  - h5py>=3.11
-  - hdf5storage>=0.2
-  - hypothesis>=6.100
-  - ipykernel>=6.29
-  - ipython>=8.20
-  - jupyterlab>=4.2
-  - matplotlib>=3.9
-  - ml_dtypes>=0.5
-  - mosek::mosek>=10
-  - mpmath>=1.3
-  - mypy>=1.11
-  - nbconvert>=7.16
-  - networkx>=3.3
-  - numpy>=2
-  - onnx>=1.17
-  - onnxruntime>=1.20
-  - pandas>=2.2
-  - papermill>=2.6
-  - psutil>=6
-  - pytest>=8
-  - python-flint>=0.8
-  - pyyaml>=6
-  - ruff>=0.6
-  - safetensors>=0.4
-  - scikit-learn>=1.5
-  - scipy>=1.13
-  - scs>=3.2
-  - seaborn>=0.13
-  - setuptools>=77
-  - threadpoolctl>=3.5
-  - tqdm>=4.66
   - pip
-  - pip:
-      - sdpa-python>=0.2
+  - setuptools
+  # The library
+  - h5py
+  - ml_dtypes
+  - numpy
+  - onnx
+  - psutil
+  - python-flint
+  - safetensors
+  - scipy
+  - threadpoolctl
+  - tqdm
+  # General solvers
+  - clarabel
+  - cvxopt
+  - cvxpy
+  - scs
+  # The notebooks and the sweep; seaborn brings Matplotlib
+  - dask-core
+  - distributed
+  - ipykernel
+  - ipython
+  - jupyterlab
+  - nbconvert
+  - networkx
+  - pandas
+  - papermill
+  - scikit-learn
+  - seaborn
+  # Tests and lint; import-linter needs rich
+  - hypothesis
+  - mpmath
+  - mypy
+  - onnxruntime
+  - pytest
+  - pyyaml
+  - rich
+  - ruff
