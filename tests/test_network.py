@@ -9,8 +9,6 @@ def test_the_papers_networks_come_from_the_authors_stream():
     assert paper_network("W10-D5").weights[0][0] == pytest.approx([0.23571758, -0.59548785])
     assert paper_network("w50-d50").weights[-1][-1, -1] == -0.04743778228807887
     assert paper_network("W30-D20").sizes == (2, *[30] * 19, 2)
-    with pytest.raises(InputError, match="not one of the paper's networks"):
-        paper_network("W15-D5")
 
 
 def test_the_jacobian_matches_finite_differences():

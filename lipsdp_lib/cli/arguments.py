@@ -49,7 +49,7 @@ def build_parser() -> argparse.ArgumentParser:
     def command(name: str, summary: str) -> argparse.ArgumentParser:
         added = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.")
         added.add_argument(
-            "network", metavar="NETWORK", help="a network file, or a paper name such as W30-D20"
+            "network", metavar="NETWORK", help="a network file, or a random one such as W30-D20"
         )
         added.add_argument("--json", action="store_true", help="print one JSON object")
         _add_reader_flags(added)

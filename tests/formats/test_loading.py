@@ -17,8 +17,8 @@ LFS = b"version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 1\n"
 def test_paper_names():
     assert load(" w10-d5").digest() == paper_network("W10-D5").digest()
     assert load("W10-D5", activation="tanh").activations[0].name == "tanh"
-    with pytest.raises(InputError, match="not one of the paper's"):
-        load("W11-D5")
+    with pytest.raises(InputError, match="positive width"):
+        load("W0-D5")
     with pytest.raises(InputError, match="--layout does not apply"):
         load("W10-D5", layout="in-out")
 
