@@ -1,9 +1,13 @@
+import ast
+import json
 import os
+import re
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
-from lipsdp_lib.study.folders import OUTPUT_VARIABLE, Folders
+from lipsdp_lib.study.store.folders import OUTPUT_VARIABLE, Folders
 
 PROJECT = Path(__file__).resolve().parents[1]
 
@@ -23,6 +27,25 @@ def shared_dir():
 
 
 @pytest.fixture(scope="session")
+def definitions():
+    """`definitions("2_runtime")` has that notebook's imports, functions, classes and CONSTANTS."""
+
+    def is_definition(node):
+        if isinstance(node, ast.Assign):
+            return re.match(r"\(?[A-Z]{3}", ast.unparse(node.targets[0]))  # T or W_1 is a matrix
+        return isinstance(node, ast.Import | ast.ImportFrom | ast.FunctionDef | ast.ClassDef)
+
+    def read(name):
+        cells = json.loads((PROJECT / "notebooks" / f"{name}.ipynb").read_bytes())["cells"]
+        source = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+        kept, namespace = filter(is_definition, ast.parse(source).body), {"__name__": __name__}
+        exec(compile(ast.Module(list(kept), []), name, "exec"), namespace)
+        return SimpleNamespace(**namespace)
+
+    return read
+
+
+@pytest.fixture(scope="session")
 def run_notebook(tmp_path_factory):
     """`run_notebook("1_theory", **parameters)` executes it at `smoke` and returns its `Folders`.
 
@@ -35,8 +58,8 @@ def run_notebook(tmp_path_factory):
     def run(name, **parameters):
         root = tmp_path_factory.mktemp(name) if parameters else shared_root
         if name == "0_map" and not parameters:  # it reads the tables of these
-            run("1_theory")
-            run("6_benchmark")
+            for judge in ("1_theory", "2_runtime", "3_tau_accuracy", "6_benchmark"):
+                run(judge)
         if parameters or name not in done:
             with pytest.MonkeyPatch.context() as patch:
                 patch.setenv(OUTPUT_VARIABLE, os.fspath(root))

@@ -4,10 +4,10 @@ import argparse
 import sys
 
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.study.parameters import PROFILES, parse
-from lipsdp_lib.study.plan import PARAMETERS, Plan
+from lipsdp_lib.study.grid.cells import GROUPS
+from lipsdp_lib.study.grid.parameters import PLACEMENT, PROFILES, parse, refuse_unknown
+from lipsdp_lib.study.grid.plan import PARAMETERS, Plan
 from lipsdp_lib.study.reproduce import reproduce, sweep_and_compare
-from lipsdp_lib.study.sweep import GROUPS
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -19,8 +19,13 @@ def main(arguments: list[str] | None = None) -> int:
             return _sweep(options, given)
         if options.methods or options.retry:
             raise InputError("--methods and --retry apply to sweep only")
-        solve = options.action == "reproduce"
-        return reproduce(options.profile, given, solve=solve, only=options.notebook)
+        return reproduce(
+            options.profile,
+            given,
+            solve=options.action != "figures",
+            only=options.notebook,
+            keep_outputs=options.action == "notebooks",
+        )
     except (InputError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
@@ -33,8 +38,9 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="python -m lipsdp_lib.study", allow_abbrev=False)
     parser.add_argument(
         "action",
-        choices=("sweep", "reproduce", "figures"),
-        help="measure only; measure and run the notebooks; or redraw from stored rows",
+        choices=("sweep", "reproduce", "notebooks", "figures"),
+        help="measure only; measure and run the notebooks; also keep their outputs in notebooks/; "
+        "or redraw from stored rows",
     )
     parser.add_argument("overrides", nargs="*", metavar="NAME=VALUE", help="such as widths=10,20")
     parser.add_argument("--profile", default="quick", help=f"one of {', '.join(PROFILES)}")
@@ -55,9 +61,7 @@ def _assignments(words: list[str]) -> dict[str, str]:
 
 
 def _sweep(options: argparse.Namespace, given: dict[str, str]) -> int:
-    known = [*PARAMETERS, "workers", "scheduler"]
-    if unknown := set(given) - set(known):
-        raise InputError(f"unknown parameter {min(unknown)!r}; choose from {', '.join(known)}")
+    refuse_unknown(given, [*PARAMETERS, *PLACEMENT])
     if options.notebook:
         raise InputError("--notebook does not apply to sweep")
     methods = parse("methods", options.methods, GROUPS) if options.methods else GROUPS

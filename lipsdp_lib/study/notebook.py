@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import sys
+import textwrap
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,9 +14,11 @@ from IPython.display import Markdown
 from matplotlib.figure import Figure
 
 from lipsdp_lib import files
-from lipsdp_lib.study import tables, theme
-from lipsdp_lib.study.folders import Folders
-from lipsdp_lib.study.parameters import ByProfile, parse, resolve
+from lipsdp_lib.study import books
+from lipsdp_lib.study.grid.parameters import PLACEMENT, ByProfile, parse, refuse_unknown, resolve
+from lipsdp_lib.study.report import tables, theme
+from lipsdp_lib.study.report.verdicts import Claim
+from lipsdp_lib.study.store.folders import Folders, shown
 
 __all__ = ["ByProfile", "Run", "start"]
 
@@ -36,7 +40,10 @@ class Run:
         return self.folders.profile
 
     def save_figure(self, figure: Figure, name: str) -> None:
-        """Write figures/PROFILE/NAME as PDF and PNG."""
+        """Write figures/PROFILE/NAME as PDF and PNG. Any overrides are noted under it."""
+        if changed := ", ".join(f"{name} = {value}" for name, value in self.overrides.items()):
+            note = textwrap.fill(changed, 120, max_lines=3)
+            figure.text(0.5, 0, note, ha="center", va="top", size=7, color="0.4", parse_math=False)
         # Laying a figure out costs more than drawing it, so it is done once for all formats.
         figure.draw_without_rendering()
         figure.set_layout_engine("none")
@@ -56,13 +63,24 @@ class Run:
             files.write_text(_file(self.folders.figures, f"{name}.{suffix}"), text)
         return Markdown(markdown)
 
+    def save_verdicts(self, claims: Iterable[Claim], name: str) -> Markdown:
+        """Write the table NAME_verdicts, which the map collects, and return it as a list."""
+        table = pd.DataFrame(claims).map(str)
+        self.save_table(table, f"{name}_verdicts")
+        rows = table.map(tables.escape_markdown).itertuples(index=False)
+        return Markdown("\n".join("- {}: **{}** ({}).".format(*row) for row in rows))
+
     def save_results(self, table: pd.DataFrame, name: str) -> None:
         """Write measurements to data/results/PROFILE/NAME.csv."""
         files.write_text(_file(self.folders.results, f"{name}.csv"), tables.to_csv(table))
 
     def __repr__(self) -> str:
-        changed = "".join(f", {name} = {value!r}" for name, value in self.overrides.items())
-        return f"Profile {self.profile}{changed}. Figures go to {self.folders.figures}."
+        values = [
+            f"  {name} = {value!r}" + "  (overridden)" * (name in self.overrides)
+            for name, value in self.values.items()
+        ]
+        head = f"Profile {self.profile}. Figures go to {shown(self.folders.figures)}."
+        return "\n".join([head, *values])
 
 
 def start(namespace: Mapping[str, Any], /, **defaults: Any) -> Run:
@@ -71,11 +89,22 @@ def start(namespace: Mapping[str, Any], /, **defaults: Any) -> Run:
     `profile`, `solve` and each named parameter are read from `namespace` and parsed to the type of
     their default. Any that differs from its default sends all output to a folder under build/.
     """
+    _check_injected(namespace, defaults)
     profile = namespace["profile"]
     values, overrides = resolve(profile, namespace, defaults)
     theme.apply()
     solve = parse("solve", namespace["solve"], True) if _has_solve(namespace) else True
     return Run(values, overrides, Folders.choose(profile, overrides), solve)
+
+
+def _check_injected(namespace: Mapping[str, Any], defaults: Mapping[str, Any]) -> None:
+    """Papermill passes on any name, in a cell of its own, which the kernel's history holds."""
+    injected = [cell for cell in namespace.get("In", []) if cell.startswith("# Parameters\n")]
+    given = books.assigned_names(injected[-1]) if injected else set()
+    if strange := given - {"profile", "solve", *defaults, *PLACEMENT}:
+        refuse_unknown(strange, {*defaults}.union(*books.declarations().values()))
+        # One command line may serve all the notebooks, as one call of make does.
+        print(f"Only other notebooks use {', '.join(sorted(strange))}.", file=sys.stderr)
 
 
 def _has_solve(namespace: Mapping[str, Any]) -> bool:

@@ -4,50 +4,66 @@ import csv
 import os
 import sys
 import time
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
 from lipsdp_lib import files
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.study.compare import committed_rows, compare
-from lipsdp_lib.study.folders import OUTPUT_VARIABLE, Folders, project_root
-from lipsdp_lib.study.plan import PARAMETERS, Plan
-from lipsdp_lib.study.sweep import sweep
-
-# These say where the solves run and not what they are, so they override nothing.
-_PLACEMENT = ("workers", "scheduler")
+from lipsdp_lib.study import books
+from lipsdp_lib.study.grid.parameters import PLACEMENT, refuse_unknown
+from lipsdp_lib.study.grid.plan import PARAMETERS, Plan
+from lipsdp_lib.study.measure.sweep import sweep
+from lipsdp_lib.study.store.compare import committed_rows, compare
+from lipsdp_lib.study.store.folders import OUTPUT_VARIABLE, Folders, project_root
 
 Jobs = Mapping[Path, dict[str, Any]]  # each notebook's parameters
 
 
 def reproduce(
-    profile: str, given: Mapping[str, str], *, solve: bool = True, only: str | None = None
+    profile: str,
+    given: Mapping[str, str],
+    *,
+    solve: bool = True,
+    only: str | None = None,
+    keep_outputs: bool = False,
 ) -> int:
     """Each entry of `given` goes to the notebooks that declare it. Returns an exit code."""
     notebooks = _select(solve, only)
-    known = {name for names in notebooks.values() for name in names} - {"profile", "solve"}
-    if unknown := set(given) - known:
-        choices = ", ".join(sorted(known))
-        raise InputError(f"unknown parameter {min(unknown)!r}; choose from {choices}")
+    refuse_unknown(given, set().union(*notebooks.values()) - {"profile", "solve"})
+    if keep_outputs and (profile != "quick" or set(given) - {"workers", "scheduler"}):
+        raise InputError("notebooks keep the outputs of their default parameters: give no others")
     # One folder for all: a notebook that has none of the overrides must not publish either.
-    folders = Folders.choose(profile, {k: v for k, v in given.items() if k not in _PLACEMENT})
+    folders = Folders.choose(profile, {k: v for k, v in given.items() if k not in PLACEMENT})
     os.environ[OUTPUT_VARIABLE] = os.fspath(folders.root)
     exit_code = 0
     sweeps = any(set(PARAMETERS) <= names for names in notebooks.values())
-    plan = Plan.of(profile, given if sweeps else {})
+    plan = Plan.of(profile, _meant_for(PARAMETERS, given) if sweeps else {})
     if solve and sweeps:  # here and not in a kernel, so that progress reaches the terminal
         exit_code = sweep_and_compare(plan, given)
     fixed = {"profile": profile} | ({} if solve else {"solve": False})
+    # A notebook that runs alone gets all that it was given.
     jobs = {
-        path: {k: v for k, v in given.items() if k in names} | fixed
+        path: (dict(given) if only else _meant_for(names, given)) | fixed
         for path, names in notebooks.items()
     }
     if not (_measure if solve else _redraw)(jobs, folders):
         return 1
+    if keep_outputs and not exit_code:
+        for path in jobs:
+            books.keep_outputs(folders.build / path.name, path)
     print(f"Figures and tables: {folders.figures}\nExecuted notebooks: {folders.build}")
     return exit_code
+
+
+def _meant_for(declared: Collection[str], given: Mapping[str, str]) -> dict[str, Any]:
+    """`activation` describes `network` if that is given, and otherwise the sweep's networks."""
+    chosen = {name: value for name, value in given.items() if name in declared}
+    described = {"network", "networks"} & set(given) or {"networks"}
+    if not described & set(declared):
+        chosen.pop("activation", None)
+    return chosen
 
 
 def _measure(jobs: Jobs, folders: Folders) -> bool:
@@ -78,7 +94,8 @@ def _redraw(jobs: Jobs, folders: Folders) -> bool:
 
 
 def sweep_and_compare(plan: Plan, given: Mapping[str, str], **options: Any) -> int:
-    rows = sweep(plan, workers=given.get("workers"), scheduler=given.get("scheduler"), **options)
+    placement: dict[str, Any] = {name: given.get(name) for name in PLACEMENT}
+    rows = sweep(plan, **placement, **options)
     comparison = compare(rows, committed_rows(plan.folders))
     print(f"Rows: {plan.folders.results / 'runs.csv'}\n{comparison}", flush=True)
     return 1 if comparison.differences else 0
@@ -98,18 +115,11 @@ def _record_seconds(folders: Folders, name: str, seconds: float) -> None:
     files.write_text(folders.results / "notebooks.csv", "notebook,seconds\n" + lines)
 
 
-def declared_parameters(path: Path) -> set[str]:
-    """The names that a notebook's parameters cell assigns."""
-    import papermill
-
-    return set(papermill.inspect_notebook(path))
-
-
 def _select(solve: bool, only: str | None) -> dict[Path, set[str]]:
     folder = project_root() / "notebooks"
-    # The map sums up the others, so it runs last.
-    paths = sorted(folder.glob("[0-9]*.ipynb"), key=lambda path: (path.name[0] == "0", path.name))
-    declared = {path: declared_parameters(path) for path in paths if only in (None, path.stem)}
+    declared = {
+        path: names for path, names in books.declarations().items() if only in (None, path.stem)
+    }
     chosen = {path: names for path, names in declared.items() if solve or "solve" in names}
     if not chosen:
         raise InputError(f"{folder} has no notebook {f'named {only!r} ' if only else ''}to run")

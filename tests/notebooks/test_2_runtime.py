@@ -4,7 +4,7 @@ import pandas as pd
 import papermill
 import pytest
 
-from lipsdp_lib.study.folders import OUTPUT_VARIABLE, Folders
+from lipsdp_lib.study.store.folders import OUTPUT_VARIABLE, Folders
 
 # From an independent prototype at a gap of 1e-7: the optimum at τ = 0 and 2, CP-Lip, Naive-Lip.
 REFERENCE = {
@@ -54,7 +54,7 @@ def test_a_value_that_differs_from_the_committed_one_fails_the_notebook(
         papermill.execute_notebook(
             project_dir / "notebooks" / "2_runtime.ipynb",
             tmp_path / "out.ipynb",
-            {"profile": "smoke", "widths": "[10,20]", "tolerance": "1e-6"},
+            {"profile": "smoke", "widths": "[10]", "depths": 5, "taus": 0, "tolerance": "1e-6"},
             progress_bar=False,
             start_timeout=300,
         )

@@ -1,10 +1,12 @@
 import shutil
 
+import numpy as np
 import pandas as pd
 import papermill
 import pytest
 
-from lipsdp_lib.study.folders import OUTPUT_VARIABLE, Folders
+from lipsdp_lib import estimate, paper_network
+from lipsdp_lib.study.store.folders import OUTPUT_VARIABLE, Folders
 
 
 def test_both_counterexamples_are_found(run_notebook):
@@ -21,6 +23,25 @@ def test_both_counterexamples_are_found(run_notebook):
 def test_bounds_are_printed_rounded_outward(run_notebook):
     table = pd.read_csv(run_notebook("3_tau_accuracy").figures / "tau_certified_bounds.csv")
     assert table.iloc[0].tolist() == ["W10-D5", 7.6701, 12.032, 29.447, 61.431]
+
+
+def test_overrides_give_figures_of_other_networks(run_notebook):
+    given = {"widths": "[12]", "depths": "[4,7]", "seed": "[7,8]", "activation": "sigmoid"}
+    folders = run_notebook("3_tau_accuracy", **given)
+    table = pd.read_csv(folders.figures / "tau_certified_bounds.csv", index_col="network")
+    assert list(table.index) == ["W12-D4-S7", "W12-D4-S8", "W12-D7-S7", "W12-D7-S8"]
+    network = paper_network("W12-D7-S8", "sigmoid")
+    naive = np.prod([np.linalg.norm(W, 2) for W in network.weights]) / 4**6
+    assert table["Naive-Lip"].iloc[-1] == pytest.approx(naive, rel=1e-4)
+    assert table["Chordal-LipSDP"].iloc[-1] == pytest.approx(estimate(network).value, rel=1e-4)
+    runs = pd.read_csv(folders.results / "runs.csv")
+    assert (set(runs.seed), set(runs.activation)) == ({7, 8}, {"sigmoid"})
+    assert (folders.figures / "figure5_value_against_tau.png").exists()
+
+
+def test_a_misspelt_parameter_stops_the_run(run_notebook):
+    with pytest.raises(papermill.PapermillExecutionError, match="did you mean 'widths'"):
+        run_notebook("3_tau_accuracy", widht=10)
 
 
 def test_it_redraws_from_stored_rows_without_solving(

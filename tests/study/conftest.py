@@ -1,11 +1,11 @@
 import pytest
 
-from lipsdp_lib.study import frames
-from lipsdp_lib.study.folders import OUTPUT_VARIABLE
-from lipsdp_lib.study.plan import Plan
-from lipsdp_lib.study.schedule import Schedule
-from lipsdp_lib.study.store import Store
-from lipsdp_lib.study.task import Task
+from lipsdp_lib.study.grid.plan import Plan
+from lipsdp_lib.study.measure.schedule import Schedule
+from lipsdp_lib.study.measure.task import Task
+from lipsdp_lib.study.store import frames
+from lipsdp_lib.study.store.folders import OUTPUT_VARIABLE
+from lipsdp_lib.study.store.journal import Store
 
 
 @pytest.fixture
@@ -40,15 +40,16 @@ def paper_world():
     """A model in which the paper is right on every count, except that τ > 0 gives no bound."""
 
     def model(cell):
-        size, bound = cell.width * cell.depth / 1000, 2.0**cell.depth
+        width, depth = cell.network[:2]
+        size, bound = width * depth / 1000, 2.0**depth
         seconds, value, memory = {
             "chordal": (size * (1 + cell.tau) ** 0.1, bound / 1.6**cell.tau, 90),
             "lipsdp": (
-                size * (cell.depth / 15) ** 3 * (1 + cell.tau) ** 0.2,
+                size * (depth / 15) ** 3 * (1 + cell.tau) ** 0.2,
                 bound / 1.6**cell.tau,
                 60,
             ),
-            "cp_literal": (1e-5 * 2.0**cell.depth, 3 * bound, 51),
+            "cp_literal": (1e-5 * 2.0**depth, 3 * bound, 51),
             "cp": (0.01, 3 * bound, 51),
             "naive": (0.001, 9 * bound, 51),
             "lower": (1, 4.0, 51),

@@ -6,10 +6,26 @@ import pandas as pd
 import pytest
 
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.study import benchmark, peers
-from lipsdp_lib.study import benchmark_tables as tables
-from lipsdp_lib.study.outcome import Ending, Outcome
-from lipsdp_lib.study.peers import Case
+from lipsdp_lib.study.benchmark import peers, race
+from lipsdp_lib.study.benchmark.peers import Case
+from lipsdp_lib.study.benchmark.rows import load_benchmark
+from lipsdp_lib.study.measure.outcome import Ending, Outcome
+
+
+@pytest.fixture(scope="module")
+def tables(definitions):
+    return definitions("6_benchmark")
+
+
+@pytest.fixture
+def stored(tmp_path):
+    """The rows as the notebook gets them: through the file."""
+
+    def reload(rows):
+        rows.to_csv(tmp_path / "benchmark.csv", index=False)
+        return load_benchmark(tmp_path / "benchmark.csv")
+
+    return reload
 
 
 @pytest.fixture
@@ -28,9 +44,9 @@ def scripted(monkeypatch):
             certified = is_native and arguments[0].tau == 0
             return Outcome(Ending.FINISHED, found | {"certified": certified}, seconds, 700)
 
-        monkeypatch.setattr(benchmark, "run_capped", run_capped)
+        monkeypatch.setattr(race, "run_capped", run_capped)
         saves = []
-        bench = benchmark.Benchmark(saves.append, 1, time_cap, 1000)
+        bench = race.Benchmark(saves.append, 1, time_cap, 1000)
         bench.try_formulations(Case("W10-D5"))
         return bench, saves
 
@@ -60,7 +76,7 @@ def test_only_a_short_solve_is_repeated_and_its_fastest_run_counts(scripted):
     assert list(saves[-1].query("part == 'targets'").seconds) == [0.04, 6]
 
 
-def test_a_capped_peer_is_marked_and_skips_the_larger_cases(scripted):
+def test_a_capped_peer_is_marked_and_skips_the_larger_cases(scripted, tables):
     bench, saves = scripted(lambda case, *_: (1 if case.network == "W10-D5" else 500, 0))
     bench.compare("width", [Case("W10-D5"), Case("W20-D5"), Case("W30-D5")])
     shown = tables.solves_table(saves[-1].query("part == 'width' and solver == 'sdpa'"))
@@ -77,22 +93,24 @@ def test_a_capped_peer_is_marked_and_skips_the_larger_cases(scripted):
         ((500, 0), 10, "more than 10.0 times as fast as every peer", "unknown"),
     ],
 )
-def test_the_speed_up_is_a_lower_bound_where_a_cap_ended_it(scripted, sdpa, cap, measured, met):
+def test_the_speed_up_is_a_lower_bound_where_a_cap_ended_it(
+    scripted, tables, stored, sdpa, cap, measured, met
+):
     def peer(case, solver, form):
         return (1, 0) if case.network == "W10-D5" else sdpa if solver == "sdpa" else (900, 0)
 
     bench, saves = scripted(peer)
-    bench.compare("headline", [tables.SPEED_UP_CASE], cap)
-    line = tables.targets_table(saves[-1]).iloc[0]
+    bench.compare("headline", [tables.HEADLINE], cap)
+    line = tables.goals_table(stored(saves[-1])).iloc[0]
     assert (line.measured, line.met) == (measured, met)
 
 
-def test_each_goal_is_judged_in_its_own_unit(scripted):
-    seconds = {tables.MNIST: 4, "W20-D50": 2, "W20-D500": 48, "W50-D50": 9}
+def test_each_goal_is_judged_in_its_own_unit(scripted, tables, stored):
+    seconds = {"784-256-256-10": 4, "W20-D50": 2, "W20-D500": 48, "W50-D50": 9}
     bench, saves = scripted(lambda *_: (1, 0), lambda case: seconds.get(case.network, 1))
     bench.measure_product()
-    bench.measure_native(tables.target_cases()[:-1])
-    table = tables.targets_table(saves[-1]).set_index(["network", "τ"])
+    bench.measure_native([tables.SHALLOW, *(goal.case for goal in tables.GOALS[:-1])])
+    table = tables.goals_table(stored(saves[-1])).set_index(["network", "τ"])
     assert table.met.to_dict() == {
         ("W30-D20", 0): "not run",
         ("784-256-256-10 (random)", 0): "no",
@@ -108,12 +126,12 @@ def test_each_goal_is_judged_in_its_own_unit(scripted):
     assert "not a bound" in table.value["W20-D20", 6]
 
 
-def test_rows_of_format_1_stay_readable(tmp_path):
-    rows = tables.read_rows(Path(__file__).with_name("benchmark_v1.csv"))
+def test_rows_of_format_1_stay_readable(tmp_path, tables):
+    rows = load_benchmark(Path(__file__).with_name("benchmark_v1.csv"))
     assert tables.solves_table(rows).value[0].endswith("(certified)")
-    assert tables.speed_up(rows).ratio == pytest.approx(rows.seconds[1:].min() / rows.seconds[0])
+    assert tables.speed_up(rows)[0] == pytest.approx(rows.seconds[1:].min() / rows.seconds[0])
     with pytest.raises(InputError, match="make bench"):
-        tables.read_rows(tmp_path / "none.csv")
+        load_benchmark(tmp_path / "none.csv")
     pd.DataFrame({"format": [2]}).to_csv(tmp_path / "newer.csv")
     with pytest.raises(InputError, match="not a benchmark in format 1"):
-        tables.read_rows(tmp_path / "newer.csv")
+        load_benchmark(tmp_path / "newer.csv")

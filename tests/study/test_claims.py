@@ -3,15 +3,32 @@
 import pandas as pd
 import pytest
 
-from lipsdp_lib.study import claims, frames
+
+@pytest.fixture(scope="module")
+def runtime(definitions):
+    return definitions("2_runtime")
 
 
-def test_a_world_in_which_the_paper_is_right(invented_runs, paper_world, tmp_path):
-    checks = pd.DataFrame({"theorem": [1, 2, 3], "cases": 5, "passed": 5})
-    checks.to_csv(tmp_path / "theory_theorems.csv")
-    errors = pd.DataFrame({"scaling": ["none", "balanced"], "relative_error": [None, 1e-7]})
-    errors.to_csv(tmp_path / "benchmark_scaling.csv")
-    table = claims.claims_table(invented_runs(paper_world), tmp_path)
+@pytest.fixture(scope="module")
+def judged(definitions, runtime):
+    """The claims of every notebook, given rows, passed checks of 50 and two scalings' errors."""
+    theory, tau, benchmark = map(definitions, ("1_theory", "3_tau_accuracy", "6_benchmark"))
+
+    def judge(runs, passed, errors, cases=50):
+        checks = pd.DataFrame({"cases": cases, "passed": passed}, index=list("123"))
+        scaled = pd.DataFrame({"scaling": ["none", "balanced"], "relative_error": errors})
+        claims = [
+            *theory.judge(checks),
+            *runtime.judge(runs, 1e-6),
+            benchmark.scaling_helps(scaled),
+        ]
+        return pd.DataFrame([*claims, *tau.judge(tau.values(runs))])
+
+    return judge
+
+
+def test_a_world_in_which_the_paper_is_right(invented_runs, paper_world, judged):
+    table = judged(invented_runs(paper_world), 50, [None, 1e-7])
     exceptions = table[table.verdict != "reproduced"].set_index("claim").verdict.to_dict()
     assert exceptions == {
         "CP-Lip takes time exponential in depth": "partly",
@@ -21,36 +38,34 @@ def test_a_world_in_which_the_paper_is_right(invented_runs, paper_world, tmp_pat
     assert table.evidence.iloc[-1].startswith("in 6 of 72 cells at τ > 0, on 3 of 12 networks")
 
 
-def test_a_world_in_which_it_is_wrong(invented_runs, paper_world, tmp_path):
+def test_a_world_in_which_it_is_wrong(invented_runs, paper_world, judged):
     def model(cell):
         swapped = {"chordal": "lipsdp", "lipsdp": "chordal"}.get(cell.method, "lower")
         columns = paper_world(cell._replace(method=swapped))
         value = {"chordal": 9.0, "lipsdp": 8.0, "lower": 10.0}.get(cell.method, 1.0)
         return columns | {"value": value, "certified": cell.tau == 0}
 
-    checks = pd.DataFrame({"theorem": [1, 2, 3], "cases": 50, "passed": [49, 49, 50]})
-    checks.to_csv(tmp_path / "theory_theorems.csv")
-    errors = pd.DataFrame({"scaling": ["none", "balanced"], "relative_error": [0.1, 0.2]})
-    errors.to_csv(tmp_path / "benchmark_scaling.csv")
-    assert set(claims.claims_table(invented_runs(model), tmp_path).verdict) == {"not reproduced"}
+    assert set(judged(invented_runs(model), 49, [0.1, 0.2]).verdict) == {"not reproduced"}
 
 
-def test_rows_with_no_result_decide_nothing(invented_runs, tmp_path):
+def test_rows_with_no_result_decide_nothing(invented_runs, judged):
     runs = invented_runs(lambda cell: {"status": "crashed", "seconds": 1}, "smoke")
-    assert set(claims.claims_table(runs, tmp_path).verdict) == {"undecided"}
+    assert set(judged(runs, 0, [1e-7, 1e-7], cases=0).verdict) == {"undecided"}
 
 
 @pytest.mark.parametrize(("depths", "verdict"), [("5,10", "undecided"), ("5,10,15", "reproduced")])
-def test_growth_in_tau_needs_three_networks(invented_runs, paper_world, depths, verdict):
+def test_growth_in_tau_needs_three_networks(invented_runs, paper_world, runtime, depths, verdict):
     runs = invented_runs(paper_world, widths="10", depths=depths)
-    assert claims.scales_in_tau(runs, "native").verdict == verdict
+    assert runtime.scales_in_tau(runtime.paired(runs)).verdict == verdict
 
 
 @pytest.mark.parametrize(("chordal_seconds", "winner"), [(1, "chordal"), (100, "")])
-def test_a_capped_solve_loses_only_to_one_inside_the_cap(invented_runs, chordal_seconds, winner):
+def test_a_capped_solve_loses_only_to_one_inside_the_cap(
+    invented_runs, runtime, chordal_seconds, winner
+):
     def model(cell):
         return {"value": 1.0, "seconds": chordal_seconds if cell.method == "chordal" else 1e3}
 
-    pairs = frames.paired(invented_runs(model, "smoke", time_cap=10))
+    pairs = runtime.paired(invented_runs(model, "smoke", time_cap=10))
     assert set(pairs.faster) == {winner}
     assert pairs.inferred.sum() == len(pairs) - 1

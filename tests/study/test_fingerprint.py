@@ -4,10 +4,11 @@ from dataclasses import replace
 import pytest
 
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.study.cells import Cell
-from lipsdp_lib.study.fingerprint import code_fingerprint
-from lipsdp_lib.study.plan import Plan
-from lipsdp_lib.study.task import Task, perform
+from lipsdp_lib.study.grid.cells import Cell
+from lipsdp_lib.study.grid.plan import Plan
+from lipsdp_lib.study.grid.subjects import Subject
+from lipsdp_lib.study.measure.fingerprint import code_fingerprint
+from lipsdp_lib.study.measure.task import Task, perform
 
 SERIES = {"native": ("chordal", "native"), "cvxpy": ("chordal", "scs"), "lower": ("lower", "none")}
 CODE = "\nEDITED = 1\n"
@@ -20,7 +21,7 @@ CODE = "\nEDITED = 1\n"
         ({"sdp/programs.py": CODE, "bounds/lower.py": CODE}, {"cvxpy", "lower"}),
         ({"paper_networks.py": CODE}, set(SERIES)),
         (
-            dict.fromkeys(["study/plots_runtime.py", "local/box.py", "formats/__init__.py"], CODE)
+            dict.fromkeys(["study/report/panels.py", "local/box.py", "formats/__init__.py"], CODE)
             | {"solver/interior.py": '\n# A comment.\n"""A docstring."""\n'},
             set(),
         ),
@@ -36,7 +37,7 @@ def test_only_the_code_behind_a_row_makes_it_stale(project_dir, tmp_path, edits,
 
 def test_a_changed_parameter_changes_the_rows_that_depend_on_it():
     def fingerprint(method, **given):
-        return Task.of(Plan.of("smoke", given), Cell(method, "native", 10, 5)).fingerprint
+        return Task.of(Plan.of("smoke", given), Cell(method, "native", Subject(10, 5))).fingerprint
 
     for name, value in {"tolerance": 1e-4, "threads": 2, "memory_cap": 500, "time_cap": 1}.items():
         assert fingerprint("lipsdp", **{name: value}) != fingerprint("lipsdp")
@@ -44,6 +45,6 @@ def test_a_changed_parameter_changes_the_rows_that_depend_on_it():
 
 
 def test_a_worker_with_other_code_refuses():
-    task = Task.of(Plan.of("smoke", {}), Cell("naive", "none", 10, 5))
+    task = Task.of(Plan.of("smoke", {}), Cell("naive", "none", Subject(10, 5)))
     with pytest.raises(InputError, match="same checkout"):
         perform(replace(task, code="other"))

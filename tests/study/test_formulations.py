@@ -6,9 +6,9 @@ from lipsdp_lib.bounds.estimate import estimate
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.sdp.programs import solve_program
 from lipsdp_lib.sdp.reduction import reduce_network
-from lipsdp_lib.study.formulations import FORMULATIONS
-from lipsdp_lib.study.peers import Case, solve_with_peer
-from lipsdp_lib.study.scalings import SCALINGS
+from lipsdp_lib.study.benchmark.formulations import FORMULATIONS
+from lipsdp_lib.study.benchmark.peers import Case, solve_with_peer
+from lipsdp_lib.study.benchmark.scalings import SCALINGS
 
 RAGGED = "3-4-2-1-5-3-2"  # at τ = 2 a coordinate lies in more than two cliques
 

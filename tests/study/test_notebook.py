@@ -5,9 +5,10 @@ import pytest
 from matplotlib.figure import Figure
 
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.study import notebook, tables
-from lipsdp_lib.study.folders import OUTPUT_VARIABLE
-from lipsdp_lib.study.parameters import ByProfile, parse
+from lipsdp_lib.study import notebook
+from lipsdp_lib.study.grid.parameters import ByProfile, parse
+from lipsdp_lib.study.report import tables
+from lipsdp_lib.study.store.folders import OUTPUT_VARIABLE
 
 DEFAULTS = {"widths": ByProfile([10], [10, 20], [50]), "tolerance": 1e-6}
 
@@ -23,6 +24,8 @@ DEFAULTS = {"widths": ByProfile([10], [10, 20], [50]), "tolerance": 1e-6}
         ("1e-6", 1.0, 1e-6),
         ("False", True, False),
         (7, "", "7"),
+        ("my net.onnx, b.npz", [], ["my net.onnx", "b.npz"]),
+        ('["a,b.npz", 1e3]', [], ["a,b.npz", "1e3"]),
     ],
 )
 def test_strings_are_parsed_to_the_type_of_the_default(given, like, parsed):
@@ -36,6 +39,16 @@ def test_strings_are_parsed_to_the_type_of_the_default(given, like, parsed):
 def test_a_bad_value_is_refused_by_name(given, like):
     with pytest.raises(InputError, match=r"^widths must"):
         parse("widths", given, like)
+
+
+def test_only_a_name_that_no_notebook_declares_is_refused(capsys):
+    def start(injected):
+        notebook.start({"profile": "smoke", "In": ["", f"# Parameters\n{injected}\n"]}, **DEFAULTS)
+
+    with pytest.raises(InputError, match="unknown parameter 'widht'; did you mean 'widths'"):
+        start("widht = 10")
+    start("mnist_file = 'x'\nwidths = 10")
+    assert capsys.readouterr().err == "Only other notebooks use mnist_file.\n"
 
 
 def test_an_unknown_profile_is_refused():

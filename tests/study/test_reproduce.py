@@ -8,14 +8,16 @@ import subprocess
 import nbformat
 import pytest
 
-from lipsdp_lib.study import folders, reproduce
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.study import books, reproduce
 from lipsdp_lib.study.__main__ import main
+from lipsdp_lib.study.store import folders
 
 
 @pytest.fixture
 def checkout(tmp_path, monkeypatch):
     (tmp_path / "notebooks").mkdir()
-    for module in (folders, reproduce):
+    for module in (books, folders, reproduce):
         monkeypatch.setattr(module, "project_root", lambda: tmp_path)
     monkeypatch.setenv(folders.OUTPUT_VARIABLE, "")
     record = (
@@ -45,9 +47,58 @@ def test_one_override_keeps_every_notebook_off_the_published_folders(checkout, c
 
 
 @pytest.mark.parametrize(
+    ("given", "own", "swept"),
+    [
+        ({}, False, True),
+        ({"network": "a"}, True, False),
+        ({"network": "a", "networks": "b"}, True, True),
+    ],
+)
+def test_the_activation_goes_to_the_networks_that_it_describes(given, own, swept):
+    for name, expected in (("network", own), ("networks", swept)):
+        chosen = reproduce._meant_for({name, "activation"}, given | {"activation": "tanh"})
+        assert ("activation" in chosen) == expected
+
+
+@pytest.mark.parametrize(
+    ("printed", "source", "refusal"),
+    [
+        ("42", "x", None),
+        ("42", "y", "edited"),
+        ("{}/figures", "x", "names"),
+        ("0" * 1_500_000, "x", "MB"),
+    ],
+    ids=["kept", "edited", "machine path", "too large"],
+)
+def test_outputs_are_kept_without_the_traces_of_their_run(checkout, printed, source, refusal):
+    cell, output = (
+        nbformat.v4.new_code_cell,
+        nbformat.v4.new_output("stream", text=printed.format(checkout)),
+    )
+    injected = cell("profile = 'quick'", metadata={"tags": ["injected-parameters"]})
+    ran = cell(
+        "x", execution_count=2, outputs=[output, output], metadata={"papermill": {"duration": 1}}
+    )
+    path, executed = checkout / "book.ipynb", checkout / "executed.ipynb"
+    nbformat.write(nbformat.v4.new_notebook(cells=[cell(source)]), path)
+    nbformat.write(nbformat.v4.new_notebook(cells=[injected, ran]), executed)
+    before = path.read_bytes()
+    if refusal:
+        with pytest.raises(InputError, match=refusal):
+            books.keep_outputs(executed, path)
+        assert path.read_bytes() == before
+    else:
+        books.keep_outputs(executed, path)
+        [kept] = nbformat.read(path, 4).cells
+        assert (kept.execution_count, kept.outputs[0].text, kept.metadata) == (1, "4242", {})
+
+
+@pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ("reproduce LABLE=x", "unknown parameter 'lable'; choose from label"),
+        ("reproduce LABLE=x", "unknown parameter 'lable'; did you mean 'label'?"),
+        ("notebooks LABEL=x", "default parameters"),
+        ("notebooks --profile smoke", "default parameters"),
         ("reproduce --profile full", "unknown profile 'full'"),
         ("reproduce --notebook 9_none", "no notebook named '9_none'"),
         ("sweep widths", "NAME=VALUE"),
@@ -67,6 +118,7 @@ def test_bad_input_is_one_line_and_writes_nothing(checkout, capsys, arguments, c
     ("arguments", "command"),
     [
         (["reproduce"], ["reproduce", "--profile", "quick"]),
+        (["notebooks"], ["notebooks", "--profile", "quick"]),
         (["figures"], ["figures", "--profile", "paper"]),
         (["figures", "PROFILE=quick"], ["figures", "--profile", "quick"]),
         (["bench"], ["reproduce", "--notebook", "6_benchmark", "--profile", "paper"]),

@@ -7,8 +7,8 @@ import time
 import psutil
 import pytest
 
-from lipsdp_lib.study.outcome import Ending
-from lipsdp_lib.study.runner import run_capped
+from lipsdp_lib.study.measure.outcome import Ending
+from lipsdp_lib.study.measure.runner import run_capped
 
 
 def run(code, time_cap=120, memory_cap_mb=2000, **options):
@@ -56,7 +56,7 @@ def test_a_failure_becomes_a_status_and_the_next_call_works(code, caps, status, 
 
 def test_the_child_dies_with_its_caller():
     script = (
-        "from lipsdp_lib.study.runner import run_capped\n"
+        "from lipsdp_lib.study.measure.runner import run_capped\n"
         "code = 'import os, time; print(os.getpid(), flush=True); time.sleep(600)'\n"
         "run_capped(exec, code, {}, time_cap=600, memory_cap_mb=2000)"
     )

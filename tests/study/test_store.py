@@ -1,22 +1,24 @@
+import csv
 import subprocess
 from pathlib import Path
 
 import pytest
 
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.study import compare as comparing
-from lipsdp_lib.study import frames
-from lipsdp_lib.study.cells import Cell
-from lipsdp_lib.study.compare import committed_rows, compare
-from lipsdp_lib.study.folders import Folders
-from lipsdp_lib.study.plan import Plan
-from lipsdp_lib.study.rows import from_text, make_row, read_rows, to_text
-from lipsdp_lib.study.store import Store
-from lipsdp_lib.study.sweep import sweep
-from lipsdp_lib.study.task import Task
+from lipsdp_lib.study.grid.cells import Cell
+from lipsdp_lib.study.grid.plan import Plan
+from lipsdp_lib.study.grid.subjects import Subject
+from lipsdp_lib.study.measure.sweep import sweep
+from lipsdp_lib.study.measure.task import Task
+from lipsdp_lib.study.store import compare as comparing
+from lipsdp_lib.study.store import frames
+from lipsdp_lib.study.store.compare import committed_rows, compare
+from lipsdp_lib.study.store.folders import Folders
+from lipsdp_lib.study.store.journal import Store
+from lipsdp_lib.study.store.rows import from_text, make_row, read_rows, to_text
 
 VERSION_1 = Path(__file__).parent / "fixtures" / "runs_v1.csv"
-CELL = Cell("chordal", "native", 10, 5)
+CELL = Cell("chordal", "native", Subject(10, 5))
 
 
 def row(value, cell=CELL, **columns):
@@ -30,18 +32,21 @@ def checkout(output, monkeypatch):
     return Folders(output, "smoke")
 
 
-def test_version_1_is_still_read(tmp_path):
-    assert to_text(read_rows(VERSION_1)) == VERSION_1.read_text()
+def test_format_1_opens_whole_as_the_papers_relu_networks(tmp_path):
+    """The file is as release 0.1.0 wrote it."""
+    added = {"seed": "0", "activation": "relu", "file": "", "digest": "", "format": "2"}
+    rows = read_rows(VERSION_1)
+    assert rows == [old | added for old in csv.DictReader(VERSION_1.read_text().splitlines())]
+    assert from_text(to_text(rows), "format 2") == rows
     (tmp_path / "runs.csv").write_bytes(VERSION_1.read_bytes())
-    values = frames.values(frames.load_runs(tmp_path)).set_index("tau")
-    assert values.value[0] == pytest.approx(12.031086)
-    assert values.refuted.to_dict() == {0: False, 2: True}
+    runs = frames.load_runs(tmp_path).set_index(["network", "method", "solver", "tau"])
+    assert runs.value["W10-D5", "chordal", "native", 0] == pytest.approx(12.031086)
 
 
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        (lambda text: text.replace(",1\n", ",2\n"), "format '2'"),
+        (lambda text: text.replace(",1\n", ",3\n"), "format '3'"),
         (lambda text: text[:-30], "has no"),
         (lambda text: text.replace("\n10,", "\nten,"), "line 2"),
         (lambda text: "", "no format column"),
@@ -63,12 +68,15 @@ def test_a_damaged_or_newer_file_is_refused(damage, cause):
         (row(None, status="crashed"), 1, True),
         (row(None, status="time_limit"), 0, False),
         (row(5.0, CELL._replace(tau=1)), 0, False),
-        (row(60.0, Cell("lower", "none", 10, 5)), 1, False),
-        (row(100.1, Cell("lower", "none", 10, 5)), 1, True),
+        (row(5.0, CELL._replace(network=Subject(10, 5, seed=1))), 0, False),
+        (row(5.0, CELL._replace(network=Subject(10, 5, activation="tanh"))), 0, False),
+        (row(100.0, finished="long ago"), 0, False),  # the committed row itself
+        (row(60.0, Cell("lower", "none", Subject(10, 5))), 1, False),
+        (row(100.1, Cell("lower", "none", Subject(10, 5))), 1, True),
     ],
 )
 def test_values_are_compared_and_times_are_not(fresh, compared, differs):
-    comparison = compare([fresh], [row(100.0, seconds=1)])
+    comparison = compare([fresh], [row(100.0, seconds=1, finished="long ago")])
     assert (comparison.compared, bool(comparison.differences)) == (compared, differs)
 
 
@@ -101,6 +109,20 @@ def test_a_sweep_resumes_from_current_journal_rows_alone(output):
     store.record(crashed := task.row(status="crashed"))
     assert sweep(plan, methods=[]) == [crashed]
     assert sweep(plan, methods=[], retry=True) == []
+
+
+def test_when_asked_a_sweep_goes_on_from_current_committed_rows(checkout):
+    plan = Plan.of("smoke", {})
+    store, dense = Store(plan.folders), Cell("lipsdp", "native", Subject(20, 10))
+    done = Task.of(plan, CELL).row(status="optimal", value=1.0, finished="elsewhere")
+    capped = Task.of(plan, dense).row(status="time_limit", finished="elsewhere")
+    stale = row(2.0, CELL._replace(tau=2), finished="elsewhere")
+    store.publish([done, stale, capped])
+    assert sweep(plan, methods=[]) == []
+    *reused, skipped = sweep(plan, methods=[], reuse="true")
+    assert reused == [done, capped]
+    assert (skipped["status"], skipped["tau"]) == ("skipped", "2")
+    assert sweep(plan, methods=[]) == store.journalled() == []  # they never pass for fresh ones
 
 
 def test_two_sweeps_cannot_share_a_journal(output):

@@ -15,9 +15,9 @@ from contextlib import suppress
 import psutil
 import pytest
 
-from lipsdp_lib.study.folders import Folders
-from lipsdp_lib.study.rows import cell_of, read_rows
-from lipsdp_lib.study.store import Store
+from lipsdp_lib.study.store.folders import Folders
+from lipsdp_lib.study.store.journal import Store
+from lipsdp_lib.study.store.rows import cell_of, read_rows
 
 SWEEP = shlex.split(
     "lipsdp_lib.study sweep --profile smoke --methods naive,cp,cp_literal "

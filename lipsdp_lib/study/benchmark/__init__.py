@@ -1,0 +1,1 @@
+"""The native solver beside general ones, each on the formulation that suits it."""

@@ -1,0 +1,185 @@
+"""The native solver beside the general ones: every solve in a new process, every row saved."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any
+
+import pandas as pd
+
+from lipsdp_lib.sdp.solvers import require_solver
+from lipsdp_lib.study.benchmark import peers
+from lipsdp_lib.study.benchmark.formulations import FORMULATIONS
+from lipsdp_lib.study.benchmark.peers import PEERS, Case
+from lipsdp_lib.study.benchmark.rows import ACCURATE, COLUMNS, FORMAT
+from lipsdp_lib.study.benchmark.scalings import SCALINGS
+from lipsdp_lib.study.measure.fingerprint import versions
+from lipsdp_lib.study.measure.runner import run_capped
+from lipsdp_lib.study.measure.task import cpu_name
+from lipsdp_lib.study.store.rows import OVER_A_CAP
+
+Row = dict[str, Any]
+
+_NATIVE_SECONDS, _NATIVE_MEMORY_MB = 3600.0, 12_000.0
+_CONTENDER = 2.5  # a formulation this many times slower than a peer's best is dropped
+_SHORT_SECONDS = 2.0  # one pause of the machine can swamp a solve shorter than this
+_COMPILATION_SECONDS = 0.4  # added to a cap that comes from a solver's own time
+# What a solver imports on first use must not count as its time.
+_PRELOAD = (
+    "lipsdp_lib.study.benchmark.peers", "lipsdp_lib.study.benchmark.formulations",
+    "cvxpy.cvxcore.python.cppbackend", "clarabel", "sdpap", "cvxopt.coneprog", "cvxopt.misc",
+)  # fmt: skip
+
+
+@dataclass
+class Benchmark:
+    """Each method measures one part, `try_formulations` first. `save` is called after each row."""
+
+    save: Callable[[pd.DataFrame], None]
+    threads: int
+    time_cap: float
+    memory_cap_mb: float
+    repeats: int = 1  # how often a short solve is timed; its fastest run counts
+    rows: list[Row] = field(default_factory=list)
+    contenders: dict[str, list[str]] = field(default_factory=dict)
+    _native: dict[Case, Row] = field(default_factory=dict)
+    _races: dict[tuple[Case, str, float], Row] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for solver in PEERS:
+            require_solver(solver)
+
+    def try_formulations(self, case: Case, most: int | None = None) -> None:
+        """Time the first `most` formulations. A peer keeps its best dense and decomposed ones."""
+        for solver in PEERS:
+            tried: list[Row] = []
+            names = [name for name, form in FORMULATIONS.items() if form.only_for in (None, solver)]
+            for name in names[:most]:
+                cap = min(_time_to_beat(tried, _CONTENDER), self.time_cap)
+                tried.append(self._peer(case, solver, name, cap))
+                self._record("formulations", tried[-1])
+            best, *others = sorted(tried, key=_rank)
+            family = FORMULATIONS[best["formulation"]].decomposed
+            rivals = [
+                row
+                for row in others
+                if FORMULATIONS[row["formulation"]].decomposed != family
+                and _solved(row)
+                and row["seconds"] <= _CONTENDER * best["seconds"]
+            ]
+            self.contenders[solver] = [row["formulation"] for row in [best, *rivals[:1]]]
+
+    def compare(self, part: str, cases: Iterable[Case], time_cap: float | None = None) -> None:
+        """All solvers on cases of growing size. A peer that meets a cap skips the larger ones."""
+        capped: set[str] = set()
+        for case in cases:
+            self._record(part, self._natively(case))
+            for solver in PEERS:
+                if solver in capped:
+                    self._record(part, _describe(case, solver) | {"status": "skipped"})
+                    continue
+                self._record(part, self._race(case, solver, time_cap or self.time_cap))
+                if self.rows[-1]["status"] in OVER_A_CAP:
+                    capped.add(solver)
+
+    def try_scalings(self, cases: Iterable[Case], solvers: Sequence[str]) -> None:
+        """The question here is accuracy, so the peers get more time."""
+        for case, solver, scaling in product(cases, solvers, SCALINGS):
+            best = self.contenders[solver][0]
+            self._record("scaling", self._peer(case, solver, best, 4 * self.time_cap, scaling))
+
+    def measure_native(self, cases: Iterable[Case]) -> None:
+        """Nothing is loaded beforehand, so the peak is that of a whole process."""
+        for case in cases:
+            self._record("targets", self._solve_natively(case, preload=()))
+
+    def measure_product(self) -> None:
+        row = self._run(peers.time_product, (), _NATIVE_SECONDS, _NATIVE_MEMORY_MB, ())
+        self._record("product", row | {"versions": versions("native")})
+
+    def _race(self, case: Case, solver: str, time_cap: float) -> Row:
+        """The peer's best contender on this case. The winner starts first next time."""
+        if (case, solver, time_cap) in self._races:  # the series share their first case
+            return self._races[case, solver, time_cap]
+        names, tried = self.contenders[solver], list[Row]()
+        for name in names:
+            tried.append(self._peer(case, solver, name, min(_time_to_beat(tried, 1), time_cap)))
+        best = self._races[case, solver, time_cap] = min(tried, key=_rank)
+        names.sort(key=lambda name: name != best["formulation"])
+        return best
+
+    def _peer(
+        self, case: Case, solver: str, formulation: str, time_cap: float, scaling: str = "balanced"
+    ) -> Row:
+        optimum = self._natively(case)
+        arguments = (case, solver, formulation, scaling)
+        row = self._run(peers.solve_with_peer, arguments, time_cap, self.memory_cap_mb, _PRELOAD)
+        if "log10_value" in row and optimum["status"] == "optimal":
+            row["distance"] = 10 ** (row["log10_value"] - optimum["log10_value"]) - 1
+        return _describe(case, solver) | row | {"formulation": formulation, "scaling": scaling}
+
+    def _natively(self, case: Case) -> Row:
+        if case not in self._native:
+            self._native[case] = self._solve_natively(case, _PRELOAD)  # as a peer's process starts
+        return self._native[case]
+
+    def _solve_natively(self, case: Case, preload: Sequence[str]) -> Row:
+        row = self._run(peers.solve_natively, (case,), _NATIVE_SECONDS, _NATIVE_MEMORY_MB, preload)
+        return _describe(case, "native") | row
+
+    def _run(
+        self,
+        function: Callable[..., Row],
+        arguments: tuple[Any, ...],
+        time_cap: float,
+        memory_cap_mb: float,
+        preload: Sequence[str],
+    ) -> Row:
+        def once() -> Row:
+            outcome = run_capped(
+                function,
+                *arguments,
+                time_cap=time_cap,
+                memory_cap_mb=memory_cap_mb,
+                threads=self.threads,
+                preload=preload,
+            )
+            ended = {"status": str(outcome.status), "seconds": min(outcome.seconds, time_cap)}
+            cost = {"peak_memory_mb": outcome.peak_memory_mb, "detail": outcome.detail}
+            return cost | (outcome.value or ended)
+
+        runs = [once()]
+        if runs[0]["status"] == "optimal" and runs[0]["seconds"] < _SHORT_SECONDS:
+            runs += [once() for _ in range(self.repeats - 1)]
+        fastest = min(runs, key=lambda run: (run["status"] != "optimal", run["seconds"]))
+        return {"time_cap": time_cap, "memory_cap_mb": memory_cap_mb} | fastest
+
+    def _record(self, part: str, row: Row) -> None:
+        machine = {"threads": self.threads, "cpu": cpu_name()}
+        self.rows.append({"format": FORMAT, "part": part, "certified": False} | machine | row)
+        self.save(pd.DataFrame(self.rows, columns=COLUMNS))
+
+
+def _describe(case: Case, solver: str) -> Row:
+    return {
+        "network": case.network,
+        "source": case.source,
+        "tau": case.tau,
+        "solver": solver,
+        "versions": versions(solver),
+    }
+
+
+def _solved(row: Row) -> bool:
+    return abs(row.get("distance", math.inf)) <= ACCURATE
+
+
+def _rank(row: Row) -> tuple[bool, bool, float]:
+    """Solves by time, then runs that a cap cut short, then failures."""
+    return not _solved(row), row["status"] not in OVER_A_CAP, row["seconds"]
+
+
+def _time_to_beat(tried: Sequence[Row], factor: float) -> float:
+    best = min((row["seconds"] for row in tried if _solved(row)), default=math.inf)
+    return factor * best + _COMPILATION_SECONDS

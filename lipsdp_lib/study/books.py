@@ -1,0 +1,63 @@
+"""The notebooks as files: which there are, what each declares, and the outputs kept in them."""
+
+import ast
+import json
+import sys
+from pathlib import Path
+
+from lipsdp_lib import files
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.study.store.folders import project_root
+
+LARGEST_BYTES = 1_500_000
+
+
+def declarations() -> dict[Path, set[str]]:
+    """Each notebook's parameters, in running order: the map sums up the others, so it is last."""
+    paths = (project_root() / "notebooks").glob("[0-9]*.ipynb")
+    ordered = sorted(paths, key=lambda path: (path.name[0] == "0", path.name))
+    return {path: _declared(path) for path in ordered}
+
+
+def assigned_names(source: str) -> set[str]:
+    names = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Name))
+    return {name.id for name in names if isinstance(name.ctx, ast.Store)}
+
+
+def keep_outputs(executed: Path, path: Path) -> None:
+    """Give the notebook at `path` the outputs of its executed copy, and nothing else of the run."""
+    import nbformat
+
+    book, ran = nbformat.read(path, 4), nbformat.read(executed, 4)
+    done = [
+        cell for cell in ran.cells if "injected-parameters" not in cell.metadata.get("tags", [])
+    ]
+    if [cell.source for cell in book.cells] != [cell.source for cell in done]:
+        raise InputError(f"{path.name} was edited while it ran, so it is left as it is")
+    code = [pair for pair in zip(book.cells, done, strict=True) if pair[0].cell_type == "code"]
+    for count, (cell, result) in enumerate(code, 1):
+        cell.execution_count, cell.outputs = count, []
+        for output in result.outputs:
+            if "execution_count" in output:
+                output.execution_count = count
+            # Where a kernel cuts its printed text into pieces varies from run to run.
+            if "name" in output and cell.outputs and cell.outputs[-1].get("name") == output.name:
+                cell.outputs[-1].text += output.text
+            else:
+                cell.outputs.append(output)
+    text = nbformat.writes(book) + "\n"
+    for folder in (project_root(), Path(sys.prefix), Path.home()):
+        if len(folder.parts) > 1 and f"{folder}/" in text:
+            raise InputError(f"{path.name} is left as it is: an output names {folder}")
+    if (size := len(text.encode())) > LARGEST_BYTES:
+        raise InputError(f"{path.name} is left as it is: its outputs make it {size / 1e6:.2f} MB")
+    files.write_text(path, text)
+
+
+def _declared(path: Path) -> set[str]:
+    try:
+        cells = json.loads(path.read_bytes())["cells"]
+        tagged = [cell for cell in cells if "parameters" in cell["metadata"].get("tags", [])]
+        return assigned_names("\n".join("".join(cell["source"]) for cell in tagged))
+    except (ValueError, KeyError, SyntaxError) as error:
+        raise InputError(f"cannot read the parameters of {path}: {error}") from None

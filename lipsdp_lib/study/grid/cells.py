@@ -1,0 +1,64 @@
+"""A cell of the study: one method, with one solver, on one network at one τ."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from lipsdp_lib.study.grid.subjects import Subject
+
+PROGRAMS = ("chordal", "lipsdp")
+BASELINES = ("naive", "cp", "lower", "cp_literal")
+NATIVE, NO_SOLVER = "native", "none"
+GROUPS = (*PROGRAMS, *BASELINES, "cvxpy")
+_CAPPED = ("lipsdp", "cp_literal", "cvxpy")
+
+
+class Cell(NamedTuple):
+    method: str
+    solver: str
+    network: Subject
+    tau: int = 0
+
+    @property
+    def series(self) -> tuple[str, str]:
+        return self.method, self.solver
+
+    @property
+    def uses_cvxpy(self) -> bool:
+        return self.solver not in (NATIVE, NO_SOLVER)
+
+    @property
+    def group(self) -> str:
+        """The name by which a sweep selects this cell."""
+        return "cvxpy" if self.uses_cvxpy else self.method
+
+    @property
+    def is_capped(self) -> bool:
+        """Whether the cell runs under the stated time cap, and may be skipped."""
+        return self.group in _CAPPED
+
+    def is_below(self, other: Cell) -> bool:
+        """Whether `other` is another cell of this series, no smaller in width, depth or τ."""
+        no_larger = self.network.is_within(other.network) and self.tau <= other.tau
+        return self.series == other.series and self != other and no_larger
+
+    def effort(self) -> float:
+        """A guess at the seconds. It orders the work, and measured rows correct its scale."""
+        width, depth = self.network[:2]
+        order = width * depth / 1000
+        multipliers = order * (1 + self.tau)
+        match self.group:
+            case "chordal":
+                return 0.1 + multipliers**2
+            case "lipsdp":
+                return 0.1 + (2 + 20 * order) * order * (1 + self.tau) ** 1.5 * max(order, 0.3)
+            case "cvxpy":
+                return 0.3 + 500 * order**2 * (1 + self.tau / 3)
+            case "cp_literal":
+                return 0.1 + 1e-6 * width * 2.0 ** min(depth, 100)
+        return 0.1 + (self.method == "lower") * order
+
+    def __str__(self) -> str:
+        if self.method in PROGRAMS:
+            return f"{self.method} ({self.solver}) on {self.network.name} at tau = {self.tau}"
+        return f"{self.method} on {self.network.name}"

@@ -1,0 +1,109 @@
+"""The three profiles: which cells each one measures, and under what limits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.paper_networks import DEPTHS, WIDTHS
+from lipsdp_lib.sdp.solvers import solver_name
+from lipsdp_lib.study.grid import subjects
+from lipsdp_lib.study.grid.cells import BASELINES, NATIVE, NO_SOLVER, PROGRAMS, Cell
+from lipsdp_lib.study.grid.parameters import ByProfile, resolve
+from lipsdp_lib.study.grid.subjects import Subject, Traits
+from lipsdp_lib.study.store.folders import Folders
+
+_TAUS = list(range(7))
+PARAMETERS: dict[str, Any] = {
+    "widths": ByProfile([10, 20], [10, 20, 30], list(WIDTHS)),
+    "depths": ByProfile([5, 10], [5, 10, 20, 30], list(DEPTHS)),
+    "taus": ByProfile([0, 2], _TAUS, _TAUS),
+    "seed": [0],
+    "activation": "",
+    "networks": [],
+    "solver": ByProfile(["clarabel"], ["clarabel"], ["clarabel", "sdpa"]),
+    "cvxpy_widths": [10],
+    "cvxpy_depths": ByProfile([5], [5, 10, 20], [5, 10, 15, 20, 25, 30]),
+    "cvxpy_taus": ByProfile([0], [0, 3], [0, 3, 6]),
+    "tolerance": 1e-6,
+    "time_cap": ByProfile(60.0, 5.0, 20.0),
+    "memory_cap": 8000.0,
+    "threads": 1,
+}
+_NETWORKS = ("widths", "depths", "seed", "activation", "networks")
+# Cells with no stated cap still end: one hung solve must not hold up a sweep for ever.
+_WATCHDOG_SECONDS = 7200.0
+
+
+@dataclass(frozen=True)
+class Plan:
+    folders: Folders
+    cells: list[Cell]  # in the order of runs.csv
+    tolerance: float
+    time_cap: float  # seconds, for dense LipSDP, the literal CP-Lip and the general solvers
+    memory_cap: float  # MB, for every solve
+    threads: int
+
+    @classmethod
+    def of(cls, profile: str, given: Mapping[str, Any]) -> Plan:
+        """A profile, with the entries of `given` that name a parameter as overrides."""
+        values, overrides = resolve(profile, given, PARAMETERS)
+        _check(values, overrides)
+        survey = profile == "quick" and not set(_NETWORKS) & set(overrides)
+        cells = _cells(values, survey)
+        for name in {"taus", "cvxpy_taus"} & set(overrides):
+            reached = {cell.tau for cell in cells if cell.uses_cvxpy == (name != "taus")}
+            if beyond := set(values[name]) - reached:
+                raise InputError(f"{name}: no network here has enough neurons for {min(beyond)}")
+        limits = (values[name] for name in ("tolerance", "time_cap", "memory_cap", "threads"))
+        return cls(Folders.choose(profile, overrides), cells, *limits)
+
+    def time_cap_of(self, cell: Cell) -> float:
+        return self.time_cap if cell.is_capped else _WATCHDOG_SECONDS
+
+
+def _cells(values: Mapping[str, Any], survey: bool) -> list[Cell]:
+    """With `survey`, all 50 of the paper's networks get their bounds at τ = 0."""
+
+    def drawn(widths: Iterable[int], depths: Iterable[int]) -> dict[Subject, Traits]:
+        return subjects.drawn(list(product(widths, depths)), values["seed"], values["activation"])
+
+    own = subjects.from_files(values["networks"], values["activation"])
+    grid = own or drawn(values["widths"], values["depths"])
+    small = own or drawn(values["cvxpy_widths"], values["cvxpy_depths"])
+    bounded = drawn(WIDTHS, DEPTHS) if survey else grid
+    general = [solver_name(name) for name in values["solver"]]
+    formulas = [method for method in BASELINES if method != "cp_literal"]
+    blocks = [
+        product(PROGRAMS, [NATIVE], grid, values["taus"]),
+        product(PROGRAMS, general, small, values["cvxpy_taus"]),
+        product(["cp_literal"], [NO_SOLVER], grid, [0]),
+        product(["chordal"], [NATIVE], bounded, [0]),
+        product(formulas, [NO_SOLVER], bounded, [0]),
+    ]
+    traits = grid | small | bounded
+    return sorted(
+        cell
+        for cell in {Cell(*fields) for block in blocks for fields in block}
+        if cell.tau <= traits[cell.network].largest_tau
+        and (cell.method != "lower" or traits[cell.network].can_evaluate)
+    )
+
+
+def _check(values: Mapping[str, Any], overrides: Mapping[str, Any]) -> None:
+    sizes = ("widths", "depths", "cvxpy_widths", "cvxpy_depths")
+    for name in (*sizes, "seed", "taus", "cvxpy_taus"):
+        if min(values[name]) < (least := 1 if name in sizes else 0):
+            raise InputError(f"{name} must be at least {least}, not {min(values[name])}")
+    if values["networks"] and (unused := {*sizes, "seed"} & set(overrides)):
+        raise InputError(f"{min(unused)} describes random networks, and networks replaces those")
+    for name in ("time_cap", "memory_cap", "threads"):
+        if values[name] <= 0:
+            raise InputError(f"{name} must be positive, not {values[name]:g}")
+    if not 0 < values["tolerance"] < 1:
+        raise InputError(f"tolerance must lie between 0 and 1, not {values['tolerance']:g}")
+    if any(name.lower() == NATIVE for name in values["solver"]):
+        raise InputError("solver names the general solver, such as MOSEK: native always runs")

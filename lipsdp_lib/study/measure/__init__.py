@@ -1,0 +1,1 @@
+"""Measuring: each cell in a capped process of its own, in an order that can resume."""

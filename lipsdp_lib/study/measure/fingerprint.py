@@ -1,0 +1,98 @@
+"""A digest of the code and the packages that compute a cell, so that stale rows are not reused.
+
+It covers the method's module and all that this imports from the library. Comments, docstrings,
+layout and the wording of errors are left out.
+"""
+
+import ast
+import hashlib
+import platform
+from collections.abc import Iterator
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from lipsdp_lib.sdp.solvers import SOLVERS
+
+_LIBRARY = Path(__file__).resolve().parents[2]
+_METHODS = {
+    "chordal": "bounds.semidefinite",
+    "lipsdp": "bounds.semidefinite",
+    "naive": "bounds.naive",
+    "cp": "bounds.cp",
+    "cp_literal": "bounds.cp",
+    "lower": "bounds.lower",
+}
+_DISPATCHERS = ("study.measure.solve", "bounds.estimate")  # they import every method: not followed
+_NEVER_RUN = ("local", "formats", "cli")
+_CVXPY_ONLY = ("sdp.programs", "sdp.solvers", "sdp.isolation", "sdp.memory")
+
+
+@cache
+def code_fingerprint(method: str, solver: str, library: Path = _LIBRARY) -> str:
+    digest = hashlib.sha256(versions(solver).encode())
+    for module in source_modules(method, solver, library):
+        digest.update(ast.dump(_Essence().visit(_parse(library, module))).encode())
+    return digest.hexdigest()
+
+
+@cache
+def source_modules(method: str, solver: str, library: Path = _LIBRARY) -> tuple[str, ...]:
+    """The library's modules that compute this method, named from the package down."""
+    waiting, found = [_METHODS[method], "paper_networks"], set(_DISPATCHERS)
+    if solver in SOLVERS:
+        waiting.append("sdp.programs")
+    while waiting:
+        module = waiting.pop()
+        unused = module.split(".")[0] in _NEVER_RUN or (
+            module in _CVXPY_ONLY and solver not in SOLVERS
+        )
+        if module not in found and not unused and _path(library, module).is_file():
+            found.add(module)
+            waiting.extend(_imports(_parse(library, module)))
+    return tuple(sorted(found))
+
+
+@cache
+def versions(solver: str) -> str:
+    packages = ["lipsdp-lib", "numpy", "scipy"]
+    if solver in SOLVERS:
+        packages += ["cvxpy", SOLVERS[solver].package]
+    listed = [f"{package} {_version(package)}" for package in packages]
+    return "; ".join([f"python {platform.python_version()}", *listed])
+
+
+def _version(package: str) -> str:
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return "unknown"
+
+
+def _path(library: Path, module: str) -> Path:
+    return library.joinpath(*module.split(".")).with_suffix(".py")
+
+
+def _parse(library: Path, module: str) -> ast.Module:
+    return ast.parse(_path(library, module).read_bytes())
+
+
+def _imports(tree: ast.Module) -> Iterator[str]:
+    """Every name that might be a module of the library, imports inside functions included."""
+    for node in ast.walk(tree):
+        names = []
+        if isinstance(node, ast.Import):
+            names = [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom) and node.module:
+            names = [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
+        yield from (name.partition(".")[2] for name in names if name.startswith("lipsdp_lib."))
+
+
+class _Essence(ast.NodeTransformer):
+    """Drops what cannot change a number."""
+
+    def visit_Expr(self, node: ast.Expr) -> ast.Expr | None:
+        return None if isinstance(node.value, ast.Constant) else node
+
+    def visit_Raise(self, node: ast.Raise) -> ast.Raise:
+        return ast.Raise(node.exc.func) if isinstance(node.exc, ast.Call) else node

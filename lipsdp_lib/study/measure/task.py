@@ -1,0 +1,105 @@
+"""One unit of work for Dask: measure a cell under its caps and describe it as a row."""
+
+from __future__ import annotations
+
+import hashlib
+import platform
+import re
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.sdp.solvers import SOLVERS
+from lipsdp_lib.study.grid.cells import BASELINES, NATIVE, PROGRAMS, Cell
+from lipsdp_lib.study.grid.plan import Plan
+from lipsdp_lib.study.measure.fingerprint import code_fingerprint, source_modules, versions
+from lipsdp_lib.study.measure.outcome import Ending
+from lipsdp_lib.study.measure.runner import run_capped
+from lipsdp_lib.study.measure.solve import measure
+from lipsdp_lib.study.store.rows import Row, make_row
+
+
+@dataclass(frozen=True)
+class Task:
+    cell: Cell
+    tolerance: float
+    time_cap: float
+    memory_cap_mb: float
+    threads: int
+    code: str
+
+    @classmethod
+    def of(cls, plan: Plan, cell: Cell) -> Task:
+        limits = (plan.tolerance, plan.time_cap_of(cell), plan.memory_cap, plan.threads)
+        return cls(cell, *limits, code_fingerprint(*cell.series))
+
+    @property
+    def fingerprint(self) -> str:
+        """Two rows of a cell are the same measurement only if they agree in this."""
+        limits = (self.tolerance, self.time_cap, self.memory_cap_mb, self.threads)
+        settings = (*self.cell.network, *limits, self.code)
+        # The letter keeps spreadsheets and pandas from reading the digits as a number.
+        return "h" + hashlib.sha256(repr(settings).encode()).hexdigest()[:12]
+
+    def row(self, **columns: Any) -> Row:
+        return make_row(
+            self.cell,
+            tolerance=self.tolerance,
+            time_cap=self.time_cap,
+            memory_cap_mb=self.memory_cap_mb,
+            threads=self.threads,
+            fingerprint=self.fingerprint,
+            **columns,
+        )
+
+
+def perform(task: Task) -> Row:
+    """Runs on a worker. Whatever becomes of the solve, the answer is a row."""
+    cell = task.cell
+    if code_fingerprint(*cell.series) != task.code:
+        raise InputError(
+            f"a worker's code or packages ({versions(cell.solver)}) differ from this machine's: "
+            "install the same checkout on both and restart the worker"
+        )
+    outcome = run_capped(
+        measure,
+        cell,
+        task.tolerance,
+        time_cap=task.time_cap,
+        memory_cap_mb=task.memory_cap_mb,
+        threads=task.threads,
+        preload=_preload(cell),
+    )
+    columns = {"status": outcome.status, "seconds": outcome.seconds, "detail": outcome.detail}
+    if outcome.status is Ending.FINISHED:
+        columns |= outcome.value
+        columns["detail"] = "not a bound: only tau = 0 certifies" if cell.tau else ""
+    elif outcome.detail.startswith("InputError") and re.search("memory|[GM]i?B", outcome.detail):
+        columns["status"] = Ending.OUT_OF_MEMORY  # `estimate` refused before it began
+    return task.row(
+        **columns,
+        peak_memory_mb=outcome.peak_memory_mb,
+        base_memory_mb=outcome.base_memory_mb,
+        cpu=cpu_name(),
+        versions=versions(cell.solver),
+        finished=datetime.now(UTC).isoformat(timespec="milliseconds"),
+    )
+
+
+def _preload(cell: Cell) -> list[str]:
+    """All that the solve would import, so that no import is timed."""
+    # All methods share one list, and so one server.
+    solver = cell.solver if cell.uses_cvxpy else NATIVE
+    names = {name for method in (*PROGRAMS, *BASELINES) for name in source_modules(method, solver)}
+    modules = [f"lipsdp_lib.{name}" for name in sorted(names)]
+    return [*modules, "cvxpy", SOLVERS[cell.solver].module] if cell.uses_cvxpy else modules
+
+
+@cache
+def cpu_name() -> str:
+    info = Path("/proc/cpuinfo")
+    found = re.search(r"model name\s*: (.+)", info.read_text()) if info.exists() else None
+    return found[1].strip() if found else platform.processor() or platform.machine()

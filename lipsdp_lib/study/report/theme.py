@@ -1,0 +1,59 @@
+"""One look for every figure, and one colour a method. The palette is Okabe and Ito's."""
+
+from typing import Any
+
+from lipsdp_lib.sdp.solvers import SOLVERS
+
+COLORS = {
+    "chordal": "#0072B2",
+    "lipsdp": "#D55E00",
+    "cp": "#009E73",
+    "cp_literal": "#009E73",
+    "naive": "#CC79A7",
+    "fast": "#E69F00",
+    "layer": "#56B4E9",
+    "local": "#332288",
+    "lower": "#333333",
+}
+LABELS = {
+    "chordal": "Chordal-LipSDP",
+    "lipsdp": "LipSDP",
+    "cp": "CP-Lip",
+    "cp_literal": "CP-Lip, literal sum",
+    "naive": "Naive-Lip",
+    "fast": "closed form",
+    "layer": "LipSDP-Layer",
+    "local": "local bound",
+    "lower": "witnessed lower bound",
+}
+SOLVER_LABELS = {"native": "native"} | {name: solver.label for name, solver in SOLVERS.items()}
+# Keywords for `Axes.plot`: a value that is no certificate is hollow and dashed.
+CERTIFIED: dict[str, Any] = {"marker": "o", "linestyle": "-"}
+UNCERTIFIED: dict[str, Any] = {"marker": "o", "linestyle": "--", "markerfacecolor": "white"}
+# Keywords for `seaborn.lineplot`: the median of several networks, in a band that spans them all.
+BAND: dict[str, Any] = {"estimator": "median", "errorbar": ("pi", 100)}
+
+
+def apply() -> None:
+    """Set the theme for all later figures."""
+    import seaborn
+
+    seaborn.set_theme(
+        context="paper",
+        style="whitegrid",
+        palette=list(dict.fromkeys(COLORS.values())),
+        rc={
+            "figure.constrained_layout.use": True,
+            "figure.dpi": 110,
+            "savefig.dpi": 200,
+            "font.sans-serif": ["DejaVu Sans"],  # ships with Matplotlib, so all machines agree
+            "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+            "axes.edgecolor": "0.6",
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "grid.color": "0.91",
+            "legend.frameon": False,
+            "lines.linewidth": 1.3,
+            "lines.markersize": 4,
+        },
+    )

@@ -1,0 +1,1 @@
+"""Where measurements live, their format, and how they are read back."""

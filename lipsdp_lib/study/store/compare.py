@@ -1,0 +1,89 @@
+"""A reproduction's values against the committed ones. Times are never compared."""
+
+import math
+import subprocess
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from lipsdp_lib.study.grid.cells import Cell
+from lipsdp_lib.study.grid.parameters import PROFILES
+from lipsdp_lib.study.store.folders import Folders, project_root
+from lipsdp_lib.study.store.journal import Store, identity
+from lipsdp_lib.study.store.rows import OVER_A_CAP, SKIPPED, Row, cell_of, from_text, read_rows
+
+_TOLERANCE = 1e-5
+_GENERAL_TOLERANCE = 1e-3  # a general solver's "optimal" is only roughly so
+
+
+class Comparison(NamedTuple):
+    compared: int  # fresh rows that met a committed one
+    differences: list[str]
+
+    def __str__(self) -> str:
+        if not self.compared:
+            return "No new value has a committed counterpart, so none was compared."
+        if not self.differences:
+            return f"All {self.compared} values that have a committed counterpart agree with it."
+        head = f"{len(self.differences)} of {self.compared} values differ from the committed ones:"
+        return "\n  ".join([head, *self.differences[:20]])
+
+
+def committed_rows(folders: Folders) -> list[Row]:
+    """The rows of every profile, this one's first: those in git, and others not measured here."""
+    rows = read_rows(Store(folders).kept)
+    for profile in sorted(PROFILES, key=lambda name: name != folders.profile):
+        store = Store(Folders(project_root(), profile))
+        rows += _in_git(store.published) + read_rows(store.kept)
+        if not store.journal.exists():  # no sweep has touched it
+            rows += read_rows(store.published)
+    return rows
+
+
+def compare(fresh: Iterable[Row], committed: Iterable[Row]) -> Comparison:
+    references: dict[Cell, list[Row]] = {}
+    for row in committed:
+        if row["status"] == "optimal" and row["value"]:
+            references.setdefault(cell_of(row), []).append(row)
+    compared, differences = 0, []
+    for row in fresh:
+        cell = cell_of(row)
+        # Whether a cap is reached, or a general solver gets through, depends on the machine.
+        excused = row["status"] in (*OVER_A_CAP, SKIPPED) or (
+            cell.uses_cvxpy and row["status"] != "optimal"
+        )
+        # An ascent may end at another local maximum elsewhere, but never above a proved bound.
+        key = cell._replace(method="chordal", solver="native") if cell.method == "lower" else cell
+        # A reused row agrees with itself, which shows nothing.
+        others = [old for old in references.get(key, []) if identity(old) != identity(row)]
+        if others and not excused:
+            compared += 1
+            faults = filter(None, (_fault(cell, row, old) for old in others))
+            if fault := next(faults, None):
+                differences.append(f"{cell}: {fault}")
+    return Comparison(compared, differences)
+
+
+def _fault(cell: Cell, new: Row, old: Row) -> str | None:
+    if not new["value"]:
+        return f"{new['status']}, committed {old['value']}"
+    value, reference = float(new["value"]), float(old["value"])
+    if cell.method == "lower":
+        return None if value <= reference else f"{value!r} is above the bound {reference!r}"
+    allowed = _GENERAL_TOLERANCE if cell.uses_cvxpy else _TOLERANCE
+    allowed = max(allowed, 10 * float(new["tolerance"]), 10 * float(old["tolerance"]))
+    if not math.isclose(value, reference, rel_tol=allowed):
+        return f"{value!r}, committed {reference!r} (tolerance {allowed:g})"
+    if old["certified"] == "True" and new["certified"] != "True":
+        return "not certified, though the committed value is"
+    return None
+
+
+def _in_git(path: Path) -> list[Row]:
+    root = project_root()
+    name = f"HEAD:./{path.relative_to(root).as_posix()}"
+    try:
+        shown = subprocess.run(["git", "-C", root, "show", name], capture_output=True, check=True)
+    except (OSError, subprocess.CalledProcessError):  # no git, no repository or no such file
+        return []
+    return from_text(shown.stdout.decode("utf-8-sig", "replace"), name)

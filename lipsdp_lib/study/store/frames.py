@@ -1,0 +1,51 @@
+"""runs.csv as a data frame, with the few derived columns that several notebooks use."""
+
+import io
+import os
+from pathlib import Path
+
+import pandas as pd
+
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.paper_networks import name_of
+from lipsdp_lib.study.store.rows import SKIPPED, read_rows, to_text
+
+_TEXT = (
+    "method", "solver", "status", "activation", "file", "digest", "cpu", "versions", "finished",
+    "witness", "detail",
+)  # fmt: skip
+
+
+def load_runs(folder: Path) -> pd.DataFrame:
+    """The runs.csv of a folder, with these columns added:
+
+    network: a name for one set of weights, such as W30-D20, W30-D20-S7 or a file's.
+    family: the same without the seed, so that it names a panel.
+    solved: whether the solve reached its tolerance.
+    least_seconds: `seconds`, or for a skipped cell the time cap that a smaller one ran into.
+    added_memory_mb: how far the solve raised its process's peak memory.
+    """
+    rows = read_rows(folder / "runs.csv")
+    if not rows:
+        raise InputError(f"{folder / 'runs.csv'} has no rows yet: `make reproduce` measures them")
+    runs = pd.read_csv(io.StringIO(to_text(rows)), dtype=dict.fromkeys(_TEXT, str))
+    runs = runs.fillna({"activation": "", "file": "", "detail": ""})
+    names = runs.file.map(os.path.basename)
+    names = names.where(runs.file.groupby(names).transform("nunique") == 1, runs.file)
+    sizes = (runs.width, runs.depth)
+    runs["network"] = names.where(names != "", list(map(name_of, *sizes, runs.seed)))
+    runs["family"] = names.where(names != "", list(map(name_of, *sizes)))
+    runs["solved"] = runs.status == "optimal"
+    too_slow = (runs.status == SKIPPED) & runs.detail.str.contains("time_limit")
+    runs["least_seconds"] = runs.seconds.mask(too_slow, runs.time_cap)
+    # A killed solve reports no base of its own, but its series shares one.
+    base = runs.groupby(["method", "solver"]).base_memory_mb.transform("median")
+    runs["added_memory_mb"] = runs.peak_memory_mb - runs.base_memory_mb.fillna(base)
+    return runs
+
+
+def status_counts(runs: pd.DataFrame) -> pd.DataFrame:
+    """How the cells of each method and solver ended, and their total time."""
+    series = [runs.method, runs.solver]
+    counts = pd.crosstab(series, runs.status).rename_axis(columns=None)
+    return counts.assign(seconds=runs.seconds.groupby(series).sum().round(1))

@@ -1,0 +1,82 @@
+"""The format of runs.csv: one row a solve. A row is held as the strings that the file holds."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.study.grid.cells import Cell
+from lipsdp_lib.study.grid.subjects import Subject
+
+FORMAT = "2"
+COLUMNS = (
+    "width", "depth", "seed", "activation", "tau", "method", "solver", "status", "value",
+    "certified", "gap", "iterations", "seconds", "peak_memory_mb", "base_memory_mb", "tolerance",
+    "time_cap", "memory_cap_mb", "threads", "cpu", "versions", "fingerprint", "finished", "file",
+    "digest", "witness", "detail", "format",
+)  # fmt: skip
+# Format 1 knew only the paper's own networks.
+_FROM_FORMAT_1 = {"seed": "0", "activation": "relu", "file": "", "digest": "", "format": FORMAT}
+SKIPPED = "skipped"
+OVER_A_CAP = ("time_limit", "out_of_memory")
+_ROUNDED = ("gap", "seconds", "peak_memory_mb", "base_memory_mb")
+
+Row = dict[str, str]
+
+
+def make_row(cell: Cell, **columns: Any) -> Row:
+    given = {"format": FORMAT, "certified": False, **cell._asdict(), **cell.network._asdict()}
+    given |= columns
+    return {name: _text(given.get(name), name in _ROUNDED) for name in COLUMNS}
+
+
+def cell_of(row: Row) -> Cell:
+    width, depth, seed, tau = (int(row[name]) for name in ("width", "depth", "seed", "tau"))
+    network = Subject(width, depth, seed, row["activation"], row["file"], row["digest"])
+    return Cell(row["method"], row["solver"], network, tau)
+
+
+def to_text(rows: Iterable[Row]) -> str:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, COLUMNS, lineterminator="\n", extrasaction="ignore")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue()
+
+
+def from_text(text: str, source: object) -> list[Row]:
+    reader = csv.DictReader(io.StringIO(text))
+    rows = []
+    try:
+        for row in reader:
+            if row.get("format") == "1":
+                row |= _FROM_FORMAT_1
+            if row.get("format") not in (FORMAT, None):
+                raise ValueError(
+                    f"it has format {row['format']!r}, and this version reads 1 and {FORMAT}"
+                )
+            if missing := [name for name in COLUMNS if row.get(name) is None]:
+                raise ValueError(f"it has no {missing[0]}")
+            cell_of(row), float(row["value"] or 0), float(row["tolerance"])
+            rows.append(row)
+    except (ValueError, csv.Error) as error:
+        raise InputError(f"{source}, line {reader.line_num}, is no row of runs: {error}") from None
+    if not reader.fieldnames or "format" not in reader.fieldnames:
+        raise InputError(f"{source} is not a table of runs: it has no format column")
+    return rows
+
+
+def read_rows(path: Path) -> list[Row]:
+    """The rows of a file, or none if it does not exist."""
+    if not path.exists():
+        return []
+    return from_text(path.read_text(encoding="utf-8-sig", errors="replace"), path)
+
+
+def _text(value: Any, rounded: bool) -> str:
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    return f"{value:.5g}" if rounded else str(value)
