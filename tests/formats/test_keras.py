@@ -129,6 +129,29 @@ def test_refusals(save, refused, layers, cause):
     refused(save(*layers), cause)
 
 
+def test_joins_that_are_refused(save, refused):
+    def model(join):
+        starts = [layer("InputLayer", n, batch_input_shape=[None, 2], inputs=[]) for n in "xy"]
+        return save(*starts, join, kind="Model", output_layers=[["join", 0, 0]])
+
+    refused(model(layer("Add", "join", inputs=["x", "y"])), "depends on the inputs")
+    # keras.ops.average(x, weights=x) is saved under the name of the layer Average.
+    refused(model(layer("Average", "join", inputs=["x", "x"])), "this join is not supported")
+    join = layer("Add", "join", inputs=["x", "x"], trainable=True)
+    join[0]["inbound_nodes"][0].append({"class_name": "__tensor__", "config": {"value": [1, 2]}})
+    refused(model(join), "called on a constant")
+
+
+def test_a_keras_2_convolution(save, refused):
+    settings = {"strides": {"class_name": "__tuple__", "items": [1]}, "padding": "valid"}
+    kernel = np.array([1.0, -3]).reshape(2, 1, 1)
+    path = save(layer("Conv1D", "conv", kernel, [2.0], batch_input_shape=[None, 3, 1], **settings))
+    np.testing.assert_array_equal(load(path)([1, 10, 100]), [-27, -288])
+    with h5py.File(path, "a") as file:
+        file.attrs["backend"] = "theano"
+    refused(path, "Conv1D layer 'conv': Theano")
+
+
 def test_an_array_that_no_layer_uses(save, refused):
     with h5py.File(path := save(dense()), "a") as file:
         file["model_weights/top_level/scale"] = [2.0]

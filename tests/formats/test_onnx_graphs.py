@@ -24,6 +24,9 @@ def session(model):
     options = onnxruntime.SessionOptions()
     options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_DISABLE_ALL
     options.intra_op_num_threads = 1
+    options.enable_mem_reuse = (
+        False  # it would trust shapes that ceil_mode misleads before opset 22
+    )
     return onnxruntime.InferenceSession(model.SerializeToString(), options)
 
 

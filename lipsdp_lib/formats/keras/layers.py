@@ -59,6 +59,7 @@ class Call:
     spec: Spec
     arrays: list[np.ndarray]
     version: str  # of the Keras that wrote the file
+    backend: str
 
     @property
     def config(self) -> Spec:
@@ -138,7 +139,7 @@ class Call:
     def _activate(self, x: Signal) -> Signal:
         stored = self.config.get("activation") or "linear"
         if isinstance(stored, dict) and isinstance(stored.get("config"), dict):
-            return Call(stored, [], self.version).apply(x)  # a layer used as an activation
+            return replace(self, spec=stored, arrays=[]).apply(x)  # a layer used as an activation
         name = stored if isinstance(stored, str) else f"{stored.get('config')} (custom)"
         if name in _NAMED:
             return x.activate(Activation.parse(_NAMED[name]))
@@ -204,6 +205,8 @@ class Call:
 
     def _windows(self, x: Signal, sizes: tuple[int, ...]) -> list[windows.Window]:
         config = self.config
+        if self.backend == "theano":
+            raise InputError("Theano flips kernels and pads differently; save it with TensorFlow")
         strides, dilations = _plain(config["strides"]), _plain(config.get("dilation_rate", 1))
         rows = np.transpose(np.broadcast_arrays(sizes, strides, dilations)).tolist()
         plain = [windows.Window(*row) for row in rows]

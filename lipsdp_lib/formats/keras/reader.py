@@ -55,8 +55,9 @@ def _follow(
     stored = {layer: [arrays[key][...] for key in keys_of(layer)] for layer in layers}
     x = _input(input_shape(model, layers), layers, stored)
     signals: dict[Layer | None, Signal] = {None: x}
+    version, backend = (text(metadata.get(key)) for key in ("keras_version", "backend"))
     for layer in layers:
-        call = Call(layer.spec, list(stored[layer]), text(metadata.get("keras_version")))
+        call = Call(layer.spec, list(stored[layer]), version, backend)
         try:
             x = signals[layer] = call.apply(*(signals[source] for source in layer.sources))
         except ValueError as error:  # NumPy's, for an axis or a shape that does not fit, as well
