@@ -12,11 +12,11 @@ if TYPE_CHECKING:
     from lipsdp_lib.bounds.lower import lower_bound
     from lipsdp_lib.errors import InputError
     from lipsdp_lib.formats import load, write_nnet
-    from lipsdp_lib.local.box import Box
+    from lipsdp_lib.regions import Box
     from lipsdp_lib.network import Network
     from lipsdp_lib.paper_networks import paper_network
-    from lipsdp_lib.proof.certificate import save_certificate
-    from lipsdp_lib.proof.verifier import verify
+    from lipsdp_lib.certificate.document import save_certificate
+    from lipsdp_lib.verifier.verify import verify
     from lipsdp_lib.result import Result, Status
 
 __version__ = "0.1.0"

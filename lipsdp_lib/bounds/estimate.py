@@ -7,18 +7,18 @@ import time
 from dataclasses import replace
 from numbers import Integral, Real
 
-from lipsdp_lib.bounds.cp import cp_bound
+from lipsdp_lib.proof.cp import cp_bound
 from lipsdp_lib.bounds.fast import fast_multipliers
 from lipsdp_lib.bounds.memory import program_sizes, require_memory
-from lipsdp_lib.bounds.naive import naive_bound
+from lipsdp_lib.proof.naive import naive_bound
 from lipsdp_lib.bounds.proved import zero_multipliers
 from lipsdp_lib.bounds.semidefinite import Answer, Request, solve_network
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.local.box import Box
+from lipsdp_lib.regions import Box
 from lipsdp_lib.network import Network
 from lipsdp_lib.result import ProgressCallback, Result, Status
 from lipsdp_lib.sdp.programs import require_solver
-from lipsdp_lib.sdp.reduction import is_constant
+from lipsdp_lib.chain.reduction import is_constant
 
 METHODS = ("chordal", "lipsdp", "layer", "fast", "cp", "naive")
 _PAPER_PROGRAMS = ("chordal", "lipsdp")
@@ -64,7 +64,7 @@ def estimate(
         raise InputError(f"the region must be a Box, not a {type(region).__name__}")
     if (method, tau, solver) != ("chordal", 0, "native"):
         raise InputError("a region needs the default method and solver, and τ = 0")
-    from lipsdp_lib.local.search import bound_on_region
+    from lipsdp_lib.bounds.boxes.search import bound_on_region
 
     return bound_on_region(
         network,

@@ -3,8 +3,8 @@
 from lipsdp_lib.bounds.proved import in_network_units, proved_multipliers
 from lipsdp_lib.network import Network
 from lipsdp_lib.result import Multipliers
-from lipsdp_lib.sdp.reduction import reduce_network
-from lipsdp_lib.solver.blas import allowed_threads, threads_for
+from lipsdp_lib.chain.reduction import reduce_network
+from lipsdp_lib.blas import allowed_threads, threads_for
 from lipsdp_lib.solver.closed_form import closed_form, equilibrated
 
 

@@ -18,7 +18,7 @@ from lipsdp_lib.network import Network
 from lipsdp_lib.result import LowerBound
 
 if TYPE_CHECKING:
-    from lipsdp_lib.local.box import Box
+    from lipsdp_lib.regions import Box
 
 # Work is counted in weights visited, with a price for elementwise steps and for random draws.
 _WORK, _WORK_PER_NEURON, _WORK_PER_INPUT = 4.5e9, 150, 600
@@ -107,7 +107,7 @@ def _limits(region: Box | None) -> tuple[Floats, Floats]:
 
 
 def _best_pair(network: Network, x: Floats, others: Floats) -> LowerBound:
-    from lipsdp_lib.proof.witness import witnessed_ratios  # loads flint
+    from lipsdp_lib.verifier.witness import witnessed_ratios  # loads flint
 
     ratios = witnessed_ratios(network, x, others)
     best = max(range(len(ratios)), key=lambda index: ratios[index].fraction())

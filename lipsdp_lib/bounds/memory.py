@@ -10,7 +10,7 @@ from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
 from lipsdp_lib.sdp.cliques import cliques
 from lipsdp_lib.sdp.programs import program_bytes
-from lipsdp_lib.solver.panels import cheapest_plan, even_plan
+from lipsdp_lib.solver.interior.panels import cheapest_plan, even_plan
 
 # Matrices of a clique's order that are alive at once, counted with a memory profiler.
 _SOLVER_BLOCKS, _PROOF_BLOCKS = 28, 12

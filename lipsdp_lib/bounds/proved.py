@@ -9,9 +9,9 @@ from lipsdp_lib.network import Network
 from lipsdp_lib.proof.check import chain_is_proved
 from lipsdp_lib.result import Multipliers
 from lipsdp_lib.scaled import Scaled
-from lipsdp_lib.sdp.chain import Chain
+from lipsdp_lib.chain.chain import Chain
 from lipsdp_lib.sdp.cliques import pairs
-from lipsdp_lib.sdp.reduction import kept_neurons
+from lipsdp_lib.chain.reduction import kept_neurons
 
 
 def proved_multipliers(chain: Chain, found: Floats, safe: Floats) -> Floats | None:

@@ -13,11 +13,11 @@ from lipsdp_lib.bounds.proved import in_network_units, proved_multipliers
 from lipsdp_lib.network import Network
 from lipsdp_lib.result import Multipliers, Progress, ProgressCallback, Status
 from lipsdp_lib.sdp.programs import GeneralSolution, solve_program
-from lipsdp_lib.sdp.reduction import reduce_network
-from lipsdp_lib.solver.build import chain_program, with_narrow_input
+from lipsdp_lib.chain.reduction import reduce_network
+from lipsdp_lib.solver.interior.build import chain_program, with_narrow_input
 from lipsdp_lib.solver.closed_form import normalised
-from lipsdp_lib.solver.interior import Solution, solve
-from lipsdp_lib.solver.start import Start, find_start, with_pairs
+from lipsdp_lib.solver.interior.loop import Solution, solve
+from lipsdp_lib.solver.interior.start import Start, find_start, with_pairs
 
 _SOLVER_SHARE = 0.9  # of the tolerance; the rest is left for the proof's retreat
 _GENERAL_LEEWAY = 100  # general solvers measure their tolerance in norms of their own

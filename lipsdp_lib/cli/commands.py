@@ -10,7 +10,7 @@ from lipsdp_lib import formats
 from lipsdp_lib.cli import report, terminal
 from lipsdp_lib.cli.region import FLAGS, read_region
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.local.box import Box
+from lipsdp_lib.regions import Box
 from lipsdp_lib.network import Network
 from lipsdp_lib.proof import certificate, verifier
 from lipsdp_lib.result import LowerBound, Progress, ProgressCallback, Result

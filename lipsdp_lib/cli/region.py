@@ -5,7 +5,7 @@ from argparse import Namespace
 import numpy as np
 
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.local.box import Box
+from lipsdp_lib.regions import Box
 
 FLAGS = ("center", "radius", "lower", "upper")
 

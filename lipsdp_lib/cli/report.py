@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lipsdp_lib.arrays import Floats
-from lipsdp_lib.local.box import Box
+from lipsdp_lib.regions import Box
 from lipsdp_lib.network import Network
-from lipsdp_lib.proof.verdict import Verdict
+from lipsdp_lib.verifier.verdict import Verdict
 from lipsdp_lib.result import LowerBound, Result
 from lipsdp_lib.scaled import Scaled
 

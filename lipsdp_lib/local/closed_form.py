@@ -18,8 +18,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from lipsdp_lib.arrays import Floats, Ints
-from lipsdp_lib.bounds.norms import EPSILON
-from lipsdp_lib.local.rounding import FLOOR, diagonal, gram_above, image_above, sum_error
+from lipsdp_lib.proof.norms import EPSILON
+from lipsdp_lib.chain.rounding import FLOOR, diagonal, gram_above, image_above, sum_error
 from lipsdp_lib.local.sectors import Layers, Sectors
 from lipsdp_lib.scaled import Scaled
 

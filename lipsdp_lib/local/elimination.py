@@ -12,15 +12,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from lipsdp_lib.arrays import Floats, Ints
-from lipsdp_lib.bounds.norms import EPSILON
+from lipsdp_lib.proof.norms import EPSILON
 from lipsdp_lib.local.closed_form import Proof
 from lipsdp_lib.local.goal import RETREATS, Goal, interior_start
-from lipsdp_lib.local.rounding import FLOOR, Drift, sum_error
+from lipsdp_lib.chain.rounding import FLOOR, Drift, sum_error
 from lipsdp_lib.local.sectors import Layers, Sectors
 from lipsdp_lib.proof.check import proves
-from lipsdp_lib.result import Status
+from lipsdp_lib.status import Status
 from lipsdp_lib.scaled import Scaled
-from lipsdp_lib.solver.program import Program, dense_program
+from lipsdp_lib.solver.interior.program import Program, dense_program
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,8 +10,8 @@ import numpy as np
 
 from lipsdp_lib.arrays import Floats
 from lipsdp_lib.local.closed_form import Proof
-from lipsdp_lib.solver.interior import Solution, solve
-from lipsdp_lib.solver.program import Program
+from lipsdp_lib.solver.interior.loop import Solution, solve
+from lipsdp_lib.solver.interior.program import Program
 
 RETREATS = (0.0, 1e-10, 1e-8, 1e-6, 1e-4, 1e-2)  # from the solution toward the start, for a proof
 _HEADROOM = 1.25  # a proof lies on the boundary, and this takes it well inside

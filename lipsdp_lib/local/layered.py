@@ -13,9 +13,9 @@ from lipsdp_lib.local.closed_form import Proof, prove_closed_form
 from lipsdp_lib.local.goal import RETREATS, Goal, interior_start
 from lipsdp_lib.local.power import suggest
 from lipsdp_lib.local.sectors import Layers, Sectors
-from lipsdp_lib.result import Status
-from lipsdp_lib.sdp.chain import Chain
-from lipsdp_lib.solver.build import chain_program, with_narrow_input
+from lipsdp_lib.status import Status
+from lipsdp_lib.chain.chain import Chain
+from lipsdp_lib.solver.interior.build import chain_program, with_narrow_input
 
 _LEAST_RADIUS = 1e-6  # relative to the centre
 _START_LOAD = 0.7

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lipsdp_lib.arrays import Floats, Ints
-from lipsdp_lib.bounds.norms import normalised
+from lipsdp_lib.proof.norms import normalised
 from lipsdp_lib.network import Network
 
 

@@ -13,13 +13,13 @@ import numpy as np
 from flint import arb, arb_mat, ctx
 
 from lipsdp_lib.local.ball_arrays import to_array, to_matrix
-from lipsdp_lib.local.ball_ranges import BallNetwork, Claim, Neuron
-from lipsdp_lib.local.box import Box
-from lipsdp_lib.local.partition import Part, Partition
-from lipsdp_lib.local.tiling import check_tiling
+from lipsdp_lib.verifier.ranges import BallNetwork, Claim, Neuron
+from lipsdp_lib.regions import Box
+from lipsdp_lib.certificate.partition import Part, Partition
+from lipsdp_lib.verifier.tiling import check_tiling
 from lipsdp_lib.network import Network
-from lipsdp_lib.proof import balls
-from lipsdp_lib.proof.verdict import Rejected
+from lipsdp_lib.verifier import balls
+from lipsdp_lib.verifier.verdict import Rejected
 from lipsdp_lib.scaled import Scaled
 
 

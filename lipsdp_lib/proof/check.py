@@ -19,12 +19,12 @@ from typing import NamedTuple
 import numpy as np
 
 from lipsdp_lib.arrays import ROUNDOFF, TINY, Floats
-from lipsdp_lib.sdp.chain import Chain
-from lipsdp_lib.solver.blas import allowed_threads, apply, product, threads_for
-from lipsdp_lib.solver.build import chain_program
-from lipsdp_lib.solver.directions import PerNeuron
-from lipsdp_lib.solver.factor import factorise
-from lipsdp_lib.solver.program import Clique, Program
+from lipsdp_lib.chain.chain import Chain
+from lipsdp_lib.blas import allowed_threads, apply, product, threads_for
+from lipsdp_lib.solver.interior.build import chain_program
+from lipsdp_lib.solver.interior.directions import PerNeuron
+from lipsdp_lib.solver.interior.factor import factorise
+from lipsdp_lib.solver.interior.program import Clique, Program
 
 # Entrywise radii of one clique's P and V, and of the output, which only the last clique has.
 Errors = tuple[Floats, Floats, Floats | None]

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from lipsdp_lib.arrays import Floats
-from lipsdp_lib.sdp.chain import Chain
+from lipsdp_lib.chain.chain import Chain
 from lipsdp_lib.sdp.cliques import pairs
 
 

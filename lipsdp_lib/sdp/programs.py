@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lipsdp_lib.arrays import Floats
-from lipsdp_lib.result import Status
-from lipsdp_lib.sdp.chain import Chain
+from lipsdp_lib.status import Status
+from lipsdp_lib.chain.chain import Chain
 from lipsdp_lib.sdp.cliques import cliques
 from lipsdp_lib.sdp.isolation import call_in_child
 from lipsdp_lib.sdp.matrices import affine_Z, selector

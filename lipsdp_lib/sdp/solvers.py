@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.result import Status
+from lipsdp_lib.status import Status
 from lipsdp_lib.sdp.isolation import captured_stdout
 
 if TYPE_CHECKING:

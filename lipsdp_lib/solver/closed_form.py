@@ -18,8 +18,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lipsdp_lib.arrays import Floats, Ints
-from lipsdp_lib.sdp.chain import Chain
-from lipsdp_lib.solver.blas import cholesky, largest_eigenvalue, product, sandwich, solve_upper
+from lipsdp_lib.chain.chain import Chain
+from lipsdp_lib.blas import cholesky, largest_eigenvalue, product, sandwich, solve_upper
 
 Rule = Callable[[int, Floats], Floats]  # (layer, F) ↦ the diagonal of Λ
 _LEAST_RADIUS = 1e-4  # relative to the centre: a linear neuron would ask for an infinite multiplier

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from flint import fmpq, fmpq_mat
 
-from lipsdp_lib.bounds.norms import norms_above
+from lipsdp_lib.proof.norms import norms_above
 
 
 def exceeds_norm(ceiling, matrix):

@@ -12,7 +12,7 @@ from lipsdp_lib import Box, load, paper_network
 from lipsdp_lib.bounds import estimate as estimating
 from lipsdp_lib.cli import main
 from lipsdp_lib.proof import certificate
-from lipsdp_lib.proof.witness import witnessed_ratio
+from lipsdp_lib.verifier.witness import witnessed_ratio
 
 RELU = ("--activation", "relu")
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from lipsdp_lib import InputError
-from lipsdp_lib.local.box import Box
+from lipsdp_lib.regions import Box
 
 
 def test_around_is_the_least_box_that_holds_the_exact_one():

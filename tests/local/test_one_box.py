@@ -12,10 +12,10 @@ from lipsdp_lib.local.elimination import eliminate, solve_eliminated
 from lipsdp_lib.local.goal import Goal
 from lipsdp_lib.local.layered import solve_layered
 from lipsdp_lib.local.power import suggest
-from lipsdp_lib.local.ranges import propagate
+from lipsdp_lib.chain.ranges import propagate
 from lipsdp_lib.local.sectors import Layers, Sectors, centre_and_radius, live_sectors
-from lipsdp_lib.proof import balls
-from lipsdp_lib.result import Status
+from lipsdp_lib.verifier import balls
+from lipsdp_lib.status import Status
 
 
 def problem(network, radius=None):

@@ -5,10 +5,10 @@ import pytest
 from flint import arb, ctx
 
 from lipsdp_lib import Network, paper_network
-from lipsdp_lib.local.ranges import propagate
-from lipsdp_lib.local.rounding import gram_above, image_above
-from lipsdp_lib.proof import balls
-from lipsdp_lib.proof.ball_activations import value
+from lipsdp_lib.chain.ranges import propagate
+from lipsdp_lib.chain.rounding import gram_above, image_above
+from lipsdp_lib.verifier import balls
+from lipsdp_lib.verifier.activations import value
 
 
 def assert_ranges_hold(network, lower, upper, points):

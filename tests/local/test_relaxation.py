@@ -6,8 +6,8 @@ from flint import arb, ctx
 
 from lipsdp_lib import Activation
 from lipsdp_lib.local import ball_relaxation
-from lipsdp_lib.local.relaxation import LIBM_ERROR, pieces, relax
-from lipsdp_lib.proof.ball_activations import derivative, value
+from lipsdp_lib.chain.relaxation import LIBM_ERROR, pieces, relax
+from lipsdp_lib.verifier.activations import derivative, value
 
 
 @pytest.fixture(autouse=True)

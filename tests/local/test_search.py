@@ -11,11 +11,11 @@ from lipsdp_lib import InputError, Network, paper_network
 from lipsdp_lib.bounds.estimate import estimate
 from lipsdp_lib.formats import load
 from lipsdp_lib.local import bounder, search
-from lipsdp_lib.local.box import Box
+from lipsdp_lib.regions import Box
 from lipsdp_lib.local.verifier import verify_partition
 from lipsdp_lib.paper_networks import random_network
-from lipsdp_lib.proof.witness import witnessed_ratio
-from lipsdp_lib.result import Status
+from lipsdp_lib.verifier.witness import witnessed_ratio
+from lipsdp_lib.status import Status
 
 UNIT = Box([-1, -1], [1, 1])
 # x = relu(x₁ + x₂) − relu(−x₁ − x₂), but the relaxation lets both neurons be on along the diagonal.

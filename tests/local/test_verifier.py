@@ -9,13 +9,13 @@ import pytest
 from lipsdp_lib import InputError, Network, paper_network
 from lipsdp_lib.bounds.estimate import estimate
 from lipsdp_lib.local import verifier
-from lipsdp_lib.local.box import Box
-from lipsdp_lib.local.partition import RECORD, Part, Partition
-from lipsdp_lib.local.tiling import check_tiling
+from lipsdp_lib.regions import Box
+from lipsdp_lib.certificate.partition import RECORD, Part, Partition
+from lipsdp_lib.verifier.tiling import check_tiling
 from lipsdp_lib.local.verifier import verify_partition
-from lipsdp_lib.proof.certificate import save_certificate
-from lipsdp_lib.proof.verdict import Rejected
-from lipsdp_lib.proof.verifier import verify
+from lipsdp_lib.certificate.document import save_certificate
+from lipsdp_lib.verifier.verdict import Rejected
+from lipsdp_lib.verifier.verify import verify
 from lipsdp_lib.scaled import Scaled
 
 NETWORK = paper_network("W10-D5")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from flint import arb, arb_mat, ctx
 
-from lipsdp_lib.proof import balls
+from lipsdp_lib.verifier import balls
 from lipsdp_lib.scaled import Scaled
 
 

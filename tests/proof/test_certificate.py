@@ -11,7 +11,7 @@ import pytest
 
 from lipsdp_lib import Box, InputError, Network, estimate, save_certificate, verify
 from lipsdp_lib.paper_networks import random_network
-from lipsdp_lib.proof.exact import decode, encode
+from lipsdp_lib.certificate.numbers import decode, encode
 from lipsdp_lib.scaled import Scaled
 
 NETWORK = random_network(5, 4)
@@ -228,6 +228,6 @@ print(*sys.modules)
 """
     fixture = project_dir / "tests" / "fixtures" / "certificate_v1.json"
     modules = subprocess.check_output([sys.executable, "-c", script, fixture], text=True).split()
-    assert "lipsdp_lib.proof.recursion" in modules
+    assert "lipsdp_lib.verifier.recursion" in modules
     shared = tuple(f"lipsdp_lib.{name}" for name in ("solver", "sdp", "bounds", "proof.check"))
     assert not [module for module in modules if module.startswith(shared)]

@@ -9,10 +9,10 @@ import pytest
 
 from lipsdp_lib import Network
 from lipsdp_lib.proof.check import chain_is_proved, proves
-from lipsdp_lib.sdp.reduction import reduce_network
-from lipsdp_lib.solver.build import chain_program
-from lipsdp_lib.solver.factor import is_strictly_feasible
-from lipsdp_lib.solver.start import find_start
+from lipsdp_lib.chain.reduction import reduce_network
+from lipsdp_lib.solver.interior.build import chain_program
+from lipsdp_lib.solver.interior.factor import is_strictly_feasible
+from lipsdp_lib.solver.interior.start import find_start
 
 exact = np.vectorize(Fraction, otypes=[object])
 

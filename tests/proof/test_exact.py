@@ -1,7 +1,7 @@
 import pytest
 
 from lipsdp_lib import InputError
-from lipsdp_lib.proof.exact import decode, decode_float, encode
+from lipsdp_lib.certificate.numbers import decode, decode_float, encode
 from lipsdp_lib.scaled import Scaled
 
 

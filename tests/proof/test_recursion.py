@@ -10,7 +10,7 @@ import pytest
 from lipsdp_lib import Activation, Network, estimate, lower_bound, save_certificate, verify
 from lipsdp_lib.paper_networks import random_network
 from lipsdp_lib.proof import recursion
-from lipsdp_lib.proof.verdict import Rejected
+from lipsdp_lib.verifier.verdict import Rejected
 from lipsdp_lib.scaled import Scaled
 
 exact = np.vectorize(Fraction, otypes=[object])

@@ -7,7 +7,7 @@ from flint import arb, ctx
 from lipsdp_lib import Activation, InputError, Network, activations, paper_network
 from lipsdp_lib.paper_networks import random_network
 from lipsdp_lib.proof import ball_activations
-from lipsdp_lib.proof.witness import witnessed_ratio
+from lipsdp_lib.verifier.witness import witnessed_ratio
 
 EVALUABLE = [
     *("none", "relu", "leaky_relu:-0.3", "prelu:0.1:2:-1", "elu:1.5", "selu", "tanh", "sigmoid"),

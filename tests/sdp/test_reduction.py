@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from lipsdp_lib import Network
-from lipsdp_lib.sdp.chain import scaled_exactly
-from lipsdp_lib.sdp.reduction import kept_neurons, reduce_network
+from lipsdp_lib.chain.chain import scaled_exactly
+from lipsdp_lib.chain.reduction import kept_neurons, reduce_network
 
 exact = np.vectorize(Fraction, otypes=[object])
 

@@ -5,12 +5,12 @@ import pytest
 
 from lipsdp_lib import Network
 from lipsdp_lib.sdp.matrices import matrix_Z
-from lipsdp_lib.sdp.reduction import reduce_network
-from lipsdp_lib.solver.build import chain_program
-from lipsdp_lib.solver.completion import Completion
-from lipsdp_lib.solver.factor import factorise
-from lipsdp_lib.solver.linearisation import Linearisation
-from lipsdp_lib.solver.start import find_start, with_pairs
+from lipsdp_lib.chain.reduction import reduce_network
+from lipsdp_lib.solver.interior.build import chain_program
+from lipsdp_lib.solver.interior.completion import Completion
+from lipsdp_lib.solver.interior.factor import factorise
+from lipsdp_lib.solver.interior.linearisation import Linearisation
+from lipsdp_lib.solver.interior.start import find_start, with_pairs
 
 SIZES = (3, 5, 2, 4, 1, 6, 3, 4, 2)
 ACTIVATIONS = "relu,leaky_relu:0.3,gelu,sigmoid,relu,slopes:-1:2,tanh"

@@ -5,14 +5,14 @@ import pytest
 
 from lipsdp_lib import Network, Status, estimate, paper_network
 from lipsdp_lib.paper_networks import random_network
-from lipsdp_lib.sdp.reduction import reduce_network
+from lipsdp_lib.chain.reduction import reduce_network
 from lipsdp_lib.solver import interior, newton, working_set
-from lipsdp_lib.solver.build import chain_program, with_narrow_input
+from lipsdp_lib.solver.interior.build import chain_program, with_narrow_input
 from lipsdp_lib.solver.closed_form import closed_form, equilibrated
-from lipsdp_lib.solver.factor import is_strictly_feasible
-from lipsdp_lib.solver.interior import solve
-from lipsdp_lib.solver.panels import even_plan
-from lipsdp_lib.solver.start import find_start
+from lipsdp_lib.solver.interior.factor import is_strictly_feasible
+from lipsdp_lib.solver.interior.loop import solve
+from lipsdp_lib.solver.interior.panels import even_plan
+from lipsdp_lib.solver.interior.start import find_start
 
 
 @pytest.fixture(scope="module")

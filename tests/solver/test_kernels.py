@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from lipsdp_lib.solver import newton
-from lipsdp_lib.solver.factor import factorise
-from lipsdp_lib.solver.iterate import Iterate, PredictorCorrector
-from lipsdp_lib.solver.panels import PanelFactor, cheapest_plan, even_plan
-from lipsdp_lib.solver.products import triple_product
-from lipsdp_lib.solver.schur import clique_terms
-from lipsdp_lib.solver.steps import longest_steps
-from lipsdp_lib.solver.working_set import Experience, WorkingSet
+from lipsdp_lib.solver.interior.factor import factorise
+from lipsdp_lib.solver.interior.iterate import Iterate, PredictorCorrector
+from lipsdp_lib.solver.interior.panels import PanelFactor, cheapest_plan, even_plan
+from lipsdp_lib.solver.interior.products import triple_product
+from lipsdp_lib.solver.interior.schur import clique_terms
+from lipsdp_lib.solver.interior.steps import longest_steps
+from lipsdp_lib.solver.interior.working_set import Experience, WorkingSet
 
 
 def assert_close(actual, expected, tolerance=1e-9):

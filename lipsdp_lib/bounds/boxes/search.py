@@ -1,0 +1,260 @@
+"""The bound on a region: split the worst box until the gap closes.
+
+The constant on a convex region is the largest over any partition of it. Every bound in the tree
+is proved when it is computed, so the search can stop at any moment with no work left to do.
+"""
+
+from __future__ import annotations
+
+import math
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.bounds.boxes.bounder import Bounder, might_close
+from lipsdp_lib.regions import Box
+from lipsdp_lib.local.closed_form import log2
+from lipsdp_lib.local.goal import Goal
+from lipsdp_lib.certificate.partition import Partition
+from lipsdp_lib.local.power import suggest
+from lipsdp_lib.local.sectors import Layers, live_sectors
+from lipsdp_lib.bounds.boxes.tree import Node, Tree, halves
+from lipsdp_lib.bounds.boxes.witnesses import Witnesses
+from lipsdp_lib.network import Network
+from lipsdp_lib.result import Progress, ProgressCallback, Result, Status
+
+MOST_BYTES = 2**30  # of the tree
+_FEW_INPUTS = 3  # up to here, splitting gains more than a solve or a long hunt for a witness
+_NEAR_MISSES = 3  # a solve costs as much as dozens of closed forms, so splitting goes first
+_LEAST_PROGRESS = 0.02  # of log(upper / lower), while the number of boxes grows eightfold
+_GRACE = 0.5  # seconds that the global solve gets even when time is up; small networks need no more
+_LOG_SLACK = 1e-11  # for the rounding of logarithms
+
+
+def bound_on_region(
+    network: Network,
+    region: Box,
+    *,
+    gap: float | None = None,
+    tolerance: float = 1e-6,
+    time_limit: float | None = None,
+    progress: ProgressCallback | None = None,
+    global_result: Callable[[float | None], Result],
+) -> Result:
+    """A certified bound on `region`: on one box, or split until upper ≤ (1 + gap) · lower.
+
+    `global_result` takes a time limit and gives the certified global bound. It is called only if
+    it might be the better one. Ctrl-C ends the search as a time limit does.
+    """
+    if gap is not None and not network.can_evaluate:
+        raise InputError(
+            "a network with explicit slopes has no lower bound, so no gap can close: "
+            "leave the gap out, or name the activation"
+        )
+    region = region.for_inputs(network.sizes[0])
+    search = _Search(network, region, gap, tolerance, time_limit, progress, global_result)
+    try:
+        return search.result(search.run())
+    except KeyboardInterrupt:
+        search.deadline = time.monotonic()
+        return search.result(Status.INTERRUPTED)
+
+
+class _Search:
+    def __init__(
+        self,
+        network: Network,
+        region: Box,
+        gap: float | None,
+        tolerance: float,
+        time_limit: float | None,
+        progress: ProgressCallback | None,
+        global_result: Callable[[float | None], Result],
+    ) -> None:
+        self._network, self._region, self._gap, self._tolerance = network, region, gap, tolerance
+        self._progress, self._global_result = progress, global_result
+        self._started = time.monotonic()
+        self.deadline = None if time_limit is None else self._started + time_limit
+        self._global: Result | None = None
+        self._asked_for_global = False
+
+    # The parts that any answer needs are built on first use, even after an early Ctrl-C.
+
+    @cached_property
+    def _bounder(self) -> Bounder:
+        return Bounder(self._network, self._region)
+
+    @cached_property
+    def _tree(self) -> Tree:
+        return Tree(self._bounder.bound(self._region.lower[None], self._region.upper[None])[0])
+
+    @cached_property
+    def _witnesses(self) -> Witnesses | None:
+        if not self._network.can_evaluate:
+            return None
+        witnesses = Witnesses(self._network, self._region)
+        witnesses.probe(self._region.lower[None], self._region.upper[None], least_gain=0)
+        return witnesses
+
+    @cached_property
+    def _log2_global_floor(self) -> float:
+        """A value that the global bound cannot be below, at a small part of its cost."""
+        free = np.ones(self._network.sizes[0], dtype=bool)
+        slopes = [(lower[None], upper[None]) for lower, upper in self._network.slopes]
+        sectors = live_sectors(self._network, free, slopes)
+        floor = suggest(Layers.of(self._network, free), sectors, 30).log2_gain[0]
+        return float(floor) - _LOG_SLACK
+
+    def run(self) -> Status:
+        root = self._tree.root
+        self._report(root.log2_bound)
+        free_inputs = np.count_nonzero(self._region.lower < self._region.upper)
+        split_at_once = self._gap is not None and free_inputs <= _FEW_INPUTS
+        effort = min(0.1 if split_at_once else 1, self._seconds_left() / 5)  # 1 takes up to 1 s
+        if self._witnesses is not None and effort > 0:
+            self._witnesses.sample(effort)
+
+        if not split_at_once and root.log2_bound > self._log2_target():
+            status = Status.TIME_LIMIT
+            if self._seconds_left() > 0:
+                status = self._solve(root, Goal(self._tolerance, self.deadline, None, self._report))
+            self._report(root.log2_bound)
+            if self._gap is None:
+                return status
+        return Status.OPTIMAL if self._gap is None else self._split_until_closed(self._gap)
+
+    def _split_until_closed(self, gap: float) -> Status:
+        tree, watch = self._tree, _Watch(self._bounder.boxes_at_once(0))
+        pace = math.inf  # boxes a second
+        while (log2_upper := self._log2_upper()) > self._log2_target():
+            if self._seconds_left() <= 0:
+                return Status.TIME_LIMIT
+            if tree.worst.box.axis is None or tree.bytes > MOST_BYTES:
+                return Status.STALLED
+            if self.deadline is None and watch.stagnant(tree.size, log2_upper, self._log2_lower()):
+                return Status.STALLED
+            if self._seconds_left() < 9 * (time.monotonic() - self._started):
+                self._try_global(log2_upper)  # splitting had a tenth of the time to get under it
+                if self._log2_upper() < log2_upper or self._seconds_left() <= 0:
+                    continue
+            began, boxes = time.monotonic(), self._bounder.boxes_at_once(tree.worst.box.nonlinear)
+            boxes = int(min(boxes, max(2, pace * self._seconds_left())))
+            parents = tree.take_worst(boxes // 2, self._log2_target())
+            self._split(parents, gap)
+            pace = 2 * len(parents) / max(time.monotonic() - began, 1e-6)
+            self._report(self._log2_upper())
+        return Status.OPTIMAL
+
+    def _split(self, parents: list[Node], gap: float) -> None:
+        assert self._witnesses is not None
+        lower, upper = halves(parents)
+        self._witnesses.probe(lower, upper, least_gain=gap / 16)
+        target = self._log2_target()
+        boxes = self._bounder.bound(lower, upper, target)
+        for parent, *pair in zip(parents, boxes[::2], boxes[1::2], strict=True):
+            children = tuple(Node(box, parent.log2_bound) for box in pair)
+            for child in children:
+                if might_close(child.box, target):
+                    child.near_misses = parent.near_misses + 1
+                if child.near_misses == _NEAR_MISSES and self._seconds_left() > 0:
+                    child.near_misses = 0
+                    self._solve(child, Goal(self._tolerance, self.deadline, target))
+            self._tree.attach(parent, children)
+
+    def _solve(self, node: Node, goal: Goal) -> Status:
+        status = self._bounder.solve(node.box, goal)
+        if status is Status.INTERRUPTED:
+            raise KeyboardInterrupt  # the solver caught it in order to keep its best point
+        return status
+
+    def _try_global(self, log2_upper: float) -> None:
+        if self._asked_for_global or log2_upper <= self._log2_global_floor:
+            return
+        try:
+            found = self._global_result(
+                None if self.deadline is None else max(self._seconds_left(), _GRACE)
+            )
+        except InputError:  # too large for the memory
+            if log2_upper == math.inf:
+                raise
+        else:
+            self._global = found if found.certified else None
+        self._asked_for_global = True
+        if self._global is not None and self._global.status is Status.INTERRUPTED:
+            raise KeyboardInterrupt
+
+    def result(self, status: Status) -> Result:
+        parts = self._tree.parts()
+        witness = None if self._witnesses is None else self._witnesses.best
+        result = None
+        if parts:
+            value = max((part.bound for part in parts), key=lambda bound: bound.fraction())
+            partition = Partition(self._region, tuple(parts))
+            result = Result(value, True, status, "local", solver="native", partition=partition)
+        self._try_global(math.inf if result is None else log2(result.exact_value))
+        if self._global is not None and (
+            result is None or self._global.exact_value.fraction() < result.exact_value.fraction()
+        ):
+            result = self._global
+        if result is None:
+            raise InputError("no bound could be proved: the network's numbers overflow")
+
+        gap = None
+        if witness is not None:
+            upper, lower = result.exact_value.fraction(), witness.bound.fraction()
+            if lower or not upper:
+                gap = float(min(upper / lower - 1, Fraction(sys.float_info.max))) if lower else 0.0
+            if self._gap is not None and upper <= (1 + Fraction(self._gap)) * lower:
+                status = status if status is Status.INTERRUPTED else Status.OPTIMAL
+        return replace(
+            result,
+            status=status,
+            gap=gap,
+            iterations=self._tree.size,
+            seconds=time.monotonic() - self._started,
+            lower_bound=witness,
+        )
+
+    def _log2_upper(self) -> float:
+        local = self._tree.worst.log2_bound
+        return local if self._global is None else min(local, log2(self._global.exact_value))
+
+    def _log2_lower(self) -> float:
+        return -math.inf if self._witnesses is None else self._witnesses.log2_bound
+
+    def _log2_target(self) -> float:
+        return self._log2_lower() + math.log2(1 + (self._gap or 0)) - _LOG_SLACK
+
+    def _seconds_left(self) -> float:
+        return math.inf if self.deadline is None else self.deadline - time.monotonic()
+
+    def _report(self, log2_upper: float) -> None:
+        if self._progress is not None:
+            log2_upper = min(log2_upper, self._tree.root.log2_bound)
+            excess = log2_upper - self._log2_lower() if log2_upper > -math.inf else 0
+            gap = 2**excess - 1 if excess < 1000 else math.inf
+            self._progress(Progress(self._tree.size, log2_upper * math.log10(2), gap))
+
+
+class _Watch:
+    """Notices a gap that splitting no longer closes."""
+
+    def __init__(self, boxes_at_once: int) -> None:
+        self._next_size = max(8 * boxes_at_once, 64)
+        self._log2_uppers: list[float] = []
+
+    def stagnant(self, size: int, log2_upper: float, log2_lower: float) -> bool:
+        if size < self._next_size:
+            return False
+        self._next_size *= 2
+        self._log2_uppers.append(log2_upper)
+        if len(self._log2_uppers) < 4:
+            return False
+        before = self._log2_uppers[-4]
+        return not before - log2_upper > _LEAST_PROGRESS * min(before - log2_lower, 32)

@@ -1,0 +1,97 @@
+"""The tree of boxes. Whenever the search is cut off, it still yields a partition."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from lipsdp_lib.arrays import Floats
+from lipsdp_lib.bounds.boxes.bounder import Bounded, midpoint
+from lipsdp_lib.certificate.partition import Part
+
+_BYTES_A_NODE = 1200  # Python's objects, apart from the arrays' contents
+
+
+@dataclass(eq=False, slots=True)
+class Node:
+    box: Bounded
+    inherited: float = math.inf  # log2 of the best bound on any box around this one
+    near_misses: int = 0  # how many boxes in a row, down to this one, might have closed
+    children: tuple[Node, ...] = ()
+
+    @property
+    def log2_bound(self) -> float:
+        return min(self.box.log2_bound, self.inherited)
+
+
+class Tree:
+    def __init__(self, root: Bounded) -> None:
+        self.root = Node(root)
+        self.size = 0
+        self.bytes = 0
+        self._leaves: list[tuple[float, float, int, Node]] = []
+        self._push(self.root)
+
+    @property
+    def worst(self) -> Node:
+        return self._leaves[0][-1]
+
+    def take_worst(self, most: int, log2_target: float) -> list[Node]:
+        """Remove the worst leaves above the target, up to one that cannot be split."""
+        # A third at most, so that the order stays close to best-first.
+        most = min(most, len(self._leaves) // 3 + 1)
+        taken: list[Node] = []
+        while self._leaves and len(taken) < most:
+            if self.worst.log2_bound <= log2_target or self.worst.box.axis is None:
+                break
+            taken.append(heapq.heappop(self._leaves)[-1])
+        return taken
+
+    def attach(self, parent: Node, children: tuple[Node, ...]) -> None:
+        parent.children = children  # one assignment, so that Ctrl-C cannot leave half a split
+        part = parent.box.part
+        if part and all(child.box.log2_bound < parent.box.log2_bound for child in children):
+            parent.box.part = None
+            self.bytes -= part.records.nbytes
+        for child in children:
+            self._push(child)
+
+    def _push(self, node: Node) -> None:
+        box = node.box
+        self.size += 1
+        self.bytes += _BYTES_A_NODE + 2 * box.lower.nbytes
+        self.bytes += box.part.records.nbytes if box.part else 0
+        heapq.heappush(self._leaves, (-node.log2_bound, -box.log2_bound, self.size, node))
+
+    def parts(self) -> list[Part]:
+        """The fewest parts that prove the best bound; none if some box has no proof."""
+        nodes = [self.root]
+        for node in nodes:
+            nodes.extend(node.children)
+        best: dict[Node, float] = {}
+        for node in reversed(nodes):
+            below = max((best[child] for child in node.children), default=math.inf)
+            best[node] = min(node.box.log2_bound if node.box.part else math.inf, below)
+        if best[self.root] == math.inf:
+            return []
+
+        parts, pending = [], [self.root]
+        while pending:
+            node = pending.pop()
+            if node.box.part and node.box.log2_bound <= best[self.root]:
+                parts.append(node.box.part)
+            else:
+                pending.extend(reversed(node.children))
+        return parts
+
+
+def halves(nodes: list[Node]) -> tuple[Floats, Floats]:
+    """The lower and upper limits of each node's two halves, in consecutive rows."""
+    lower = np.repeat([node.box.lower for node in nodes], 2, axis=0)
+    upper = np.repeat([node.box.upper for node in nodes], 2, axis=0)
+    first, axes = 2 * np.arange(len(nodes)), np.array([node.box.axis for node in nodes])
+    upper[first, axes] = lower[first + 1, axes] = midpoint(lower[first, axes], upper[first, axes])
+    return lower, upper

@@ -1,0 +1,52 @@
+"""The best witness so far in a region: two inputs between which the network is steep."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from lipsdp_lib.arrays import Floats
+from lipsdp_lib.bounds.lower import lower_bound, witness_near
+from lipsdp_lib.regions import Box
+from lipsdp_lib.local.closed_form import log2
+from lipsdp_lib.network import Network
+from lipsdp_lib.verifier.witness import witnessed_ratio
+from lipsdp_lib.result import LowerBound
+
+_OFF_CENTRE = 0.02  # kinks like round numbers, and the Jacobian on a kink misleads
+
+
+class Witnesses:
+    """Starts from two opposite corners, so there is always a witness."""
+
+    def __init__(self, network: Network, region: Box) -> None:
+        self._network, self._region = network, region
+        self._free = region.lower < region.upper
+        self._random = np.random.default_rng(0)
+        x, y = region.lower.copy(), region.upper.copy()
+        self.best = LowerBound(witnessed_ratio(network, x, y), x, y)
+
+    @property
+    def log2_bound(self) -> float:
+        return log2(self.best.bound)
+
+    def sample(self, effort: float) -> None:
+        self._offer(lower_bound(self._network, region=self._region, effort=effort))
+
+    def probe(self, lower: Floats, upper: Floats, least_gain: float) -> None:
+        """Try the steepest of the boxes' centres, if it promises this relative gain."""
+        shares = 0.5 + _OFF_CENTRE * self._random.uniform(-1, 1, lower.shape)
+        points = np.clip(lower * shares + upper * (1 - shares), lower, upper)
+        with np.errstate(all="ignore"):
+            jacobians = self._network.jacobian(points) * self._free
+        jacobians[~np.isfinite(jacobians).all(axis=(1, 2))] = 0
+        norms = np.linalg.svdvals(jacobians)[:, 0]
+        steepest = int(norms.argmax())
+        if norms[steepest] and math.log2(norms[steepest] / (1 + least_gain)) > self.log2_bound:
+            direction = np.linalg.svd(jacobians[steepest], full_matrices=False)[2][0]
+            self._offer(witness_near(self._network, points[steepest], direction, self._region))
+
+    def _offer(self, witness: LowerBound) -> None:
+        if witness.bound.fraction() > self.best.bound.fraction():
+            self.best = witness

@@ -1,0 +1,81 @@
+"""From a chain of layers to the solver's program, on the cliques of Theorem 2 or on just one."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.linalg import qr
+
+from lipsdp_lib.arrays import Floats, Ints
+from lipsdp_lib.chain.chain import Chain
+from lipsdp_lib.sdp.cliques import cliques, pairs
+from lipsdp_lib.solver.interior.directions import Coupled, Directions, PerLayer, PerNeuron
+from lipsdp_lib.solver.interior.program import Clique, Program
+
+
+def chain_program(
+    chain: Chain, tau: int = 0, *, chordal: bool = True, per_layer: bool = False
+) -> Program:
+    """γ holds the diagonal multipliers, the pairs sorted by (i, j), and γ_ℓ.
+
+    With `per_layer`, which needs τ = 0 and the cliques, it holds one multiplier a layer and γ_ℓ.
+    """
+    ends = np.cumsum(chain.sizes)
+    order, neurons = int(ends[-1]), int(ends[-1] - ends[0])
+    spans = cliques(chain.sizes, tau) if chordal else [range(order)]
+    first, second = pairs(neurons, tau) if tau else (np.empty(0, int), np.empty(0, int))
+    exponents = np.concatenate([np.empty(0, int), *chain.exponents[1:-1]])
+    built = []
+    for k, span in enumerate(spans):
+        last = k == len(spans) - 1
+        # A multiplier belongs to the clique of its first neuron; a pair reaches τ neurons further.
+        start, stop = ends[k] - ends[0], neurons if last else ends[k + 1] - ends[0]
+        reach = range(start, min(stop + tau, neurons))
+        directions: Directions = PerLayer() if per_layer else PerNeuron(stop - start)
+        variables = np.array([k]) if per_layer else np.arange(start, stop)
+        if tau:
+            mine = np.arange(*np.searchsorted(first, [start, stop]))
+            directions = _coupled(variables, first[mine], second[mine], exponents, reach)
+            variables = np.concatenate([variables, neurons + mine])
+        own = len(span) if last else spans[k + 1].start - span.start
+        built.append(Clique(own, _rows(chain, ends, reach, span), directions, variables))
+    return Program(tuple(built), chain.sizes[0], chain.weights[-1])
+
+
+def _rows(chain: Chain, ends: Ints, neurons: range, span: range) -> Floats:
+    """The given rows of P = B − β A and V = B − α A, on the columns of one clique."""
+    rows = np.zeros((2, len(neurons), len(span)))
+    start, stop = neurons.start + ends[0], neurons.stop + ends[0]  # as coordinates of S
+    rows[:, np.arange(len(neurons)), np.arange(start, stop) - span.start] = 1
+    for k in range(np.searchsorted(ends, start, "right") - 1, np.searchsorted(ends, stop)):
+        wanted = np.arange(max(start, ends[k]), min(stop, ends[k + 1]))
+        local = wanted - ends[k]
+        columns = slice(ends[k] - chain.weights[k].shape[1] - span.start, ends[k] - span.start)
+        for half, slopes in zip(rows, (chain.upper[k], chain.lower[k]), strict=True):
+            half[wanted - start, columns] = -slopes[local, None] * chain.weights[k][local]
+    return rows
+
+
+def _coupled(single: Ints, first: Ints, second: Ints, exponents: Ints, reach: range) -> Coupled:
+    pair_indices = np.column_stack([first, second])
+    units = exponents[pair_indices]
+    pair_weights = np.ldexp([1.0, -1.0], units - units.max(axis=1, keepdims=True))
+    indices = np.vstack([np.column_stack([single, single]), pair_indices])
+    weights = np.vstack([np.tile([1.0, 0.0], (len(single), 1)), pair_weights])
+    return Coupled(len(reach), indices - reach.start, weights)
+
+
+def with_narrow_input(chain: Chain) -> Chain:
+    """Drop the input directions that W_1 ignores, which changes no multiplier's feasibility.
+
+    The rotation rounds, so the result serves the search only. The proof uses the original.
+    """
+    first = chain.weights[0]
+    if first.shape[1] <= len(first):
+        return chain
+    narrow = np.ascontiguousarray(qr(first.T, mode="r")[0][: len(first)].T)
+    return replace(
+        chain,
+        weights=(narrow, *chain.weights[1:]),
+        errors=(np.zeros_like(narrow), *chain.errors[1:]),
+        exponents=(chain.exponents[0][: len(first)], *chain.exponents[1:]),
+    )

@@ -1,0 +1,91 @@
+"""The primal-dual interior-point loop: Mehrotra's predictor-corrector on HKM directions."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from lipsdp_lib.arrays import Floats
+from lipsdp_lib.status import Status
+from lipsdp_lib.blas import allowed_threads, largest_eigenvalue, threads_for
+from lipsdp_lib.solver.interior.iterate import Iterate, PredictorCorrector
+from lipsdp_lib.solver.interior.program import Program
+from lipsdp_lib.solver.interior.steps import longest_steps
+from lipsdp_lib.solver.interior.working_set import Experience
+
+_MOST_ITERATIONS = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The best γ found. Floats take it to be strictly feasible, which is no proof."""
+
+    gamma: Floats
+    gap: float
+    iterations: int
+    status: Status
+
+
+def solve(
+    program: Program,
+    start: Floats,
+    tolerance: float = 1e-6,
+    deadline: float | None = None,
+    target: float | None = None,
+    report: Callable[[int, float, float], None] | None = None,
+) -> Solution:
+    """Minimise γ_ℓ from a strictly feasible `start`.
+
+    `deadline` is a `time.monotonic` value. With a `target`, the loop also ends, as optimal, once
+    it is plain on which side of the target the optimum lies. `report` gets the iteration, γ_ℓ and
+    the gap.
+    """
+    if program.variables == 1:
+        return _without_multipliers(program, start, tolerance)
+    best, floor, iterations, threads = start, 0.0, 0, allowed_threads()
+    try:
+        largest = max(clique.size for clique in program.cliques)
+        with threads_for(largest, threads), np.errstate(all="raise", under="ignore"):
+            point, experience = Iterate.centred_at(program, start), Experience()
+            while True:
+                best = min(best, point.gamma, key=lambda gamma: gamma[-1])
+                floor = max(floor, point.gamma[-1] * (1 - point.gap))
+                gap = max(0.0, 1 - floor / best[-1])
+                if report is not None:
+                    report(iterations, best[-1], gap)
+                if gap <= tolerance or (target is not None and not floor <= target < best[-1]):
+                    return Solution(best, gap, iterations, Status.OPTIMAL)
+                if deadline is not None and time.monotonic() >= deadline:
+                    return Solution(best, gap, iterations, Status.TIME_LIMIT)
+                if iterations == _MOST_ITERATIONS or not math.isfinite(point.gap):
+                    return Solution(best, gap, iterations, Status.STALLED)
+                point = _next_iterate(point, threads, experience)
+                iterations += 1
+    except (np.linalg.LinAlgError, FloatingPointError):
+        status = Status.STALLED
+    except KeyboardInterrupt:
+        status = Status.INTERRUPTED
+    return Solution(best, max(0.0, 1 - floor / best[-1]), iterations, status)
+
+
+def _without_multipliers(program: Program, start: Floats, tolerance: float) -> Solution:
+    """For a linear network, γ_ℓ is an eigenvalue."""
+    least = largest_eigenvalue(program.output_gram)
+    excess = min(tolerance / 2, 1e-12)
+    gamma = np.array([least / (1 - excess)]) if least > 0 else start
+    return Solution(gamma, excess, 0, Status.OPTIMAL)
+
+
+def _next_iterate(point: Iterate, threads: int, experience: Experience) -> Iterate:
+    directions = PredictorCorrector(point, threads, experience)
+    predictor = directions.predictor()
+    primal, dual = longest_steps(point, predictor, limit=1, precision=0.1)
+    remaining = point.complementarity_after(predictor, primal, dual) / point.complementarity
+    corrector = directions.corrector(predictor, min(1.0, remaining**2) * point.mu)
+    fraction = 0.87 + 0.11 * min(primal, dual)  # go nearer the boundary when the way is clear
+    primal, dual = longest_steps(point, corrector, limit=1 / fraction, precision=0.03)
+    return point.moved(corrector, fraction * primal, fraction * dual)

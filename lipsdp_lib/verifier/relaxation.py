@@ -1,0 +1,110 @@
+"""For the verifier: one neuron's slopes and strip on an interval, in ball arithmetic."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+from typing import NamedTuple
+
+from flint import arb
+
+from lipsdp_lib.activations import Activation
+from lipsdp_lib.verifier.activations import derivative, value
+
+# Where φ″ changes sign. Each point is good to 1e-30, so φ′ strays from monotone by under 1e-59
+# between the knots, which `_STRAY` covers.
+_BENDS = {
+    "gelu": ("-1.41421356237309504880168872420970", "1.41421356237309504880168872420970"),
+    "gelu_tanh": ("-1.41850400879082835554803354559964", "1.41850400879082835554803354559964"),
+    "silu": ("-2.39935728051546766783273969728228", "2.39935728051546766783273969728228"),
+    "mish": ("-2.25637639636079312000574854395016", "1.49057117948542845929441890819791"),
+}
+_EXACT_BENDS = {
+    **dict.fromkeys(("softplus", "squareplus", "sparse_plus"), ()),
+    **dict.fromkeys(("tanh", "sigmoid", "softsign"), ("0",)),
+}
+_STRAY = arb(0, 2.0**-120)
+_ZERO, _ONE, _INFINITY = arb(0), arb(1), arb("inf")
+
+
+class Span(NamedTuple):
+    """Between two knots, φ is slope · u + intercept, or else convex or concave."""
+
+    start: arb
+    stop: arb
+    slope: arb | None = None
+    intercept: arb = _ZERO
+
+
+def spans(phi: Activation, neuron: int) -> list[Span]:
+    numbers = [arb(parameter) for parameter in _own_parameters(phi, neuron)]
+    if phi.name == "none" or (phi.name in ("leaky_relu", "prelu") and numbers[0] == 1):
+        return [Span(-_INFINITY, _INFINITY, _ONE)]
+    if phi.name in ("relu", "leaky_relu", "prelu"):
+        return [Span(-_INFINITY, _ZERO, [*numbers, _ZERO][0]), Span(_ZERO, _INFINITY, _ONE)]
+    if phi.name in ("elu", "selu", "celu"):
+        return [Span(-_INFINITY, _ZERO), Span(_ZERO, _INFINITY, [*numbers, _ONE][1])]
+    if phi.name == "clip":
+        floor, ceiling = numbers
+        if floor == ceiling:
+            return [Span(-_INFINITY, _INFINITY, _ZERO, floor)]
+        flats = Span(-_INFINITY, floor, _ZERO, floor), Span(ceiling, _INFINITY, _ZERO, ceiling)
+        return [Span(floor, ceiling, _ONE), *flats]
+    if phi.name == "hardswish":
+        knot = arb(3)
+        return [Span(-_INFINITY, -knot, _ZERO), Span(-knot, knot), Span(knot, _INFINITY, _ONE)]
+    knots = [arb(bend).mid() for bend in (_BENDS | _EXACT_BENDS)[phi.name]]
+    return [Span(*ends) for ends in itertools.pairwise([-_INFINITY, *knots, _INFINITY])]
+
+
+def _own_parameters(phi: Activation, neuron: int) -> tuple[float, ...]:
+    shared = phi.name != "prelu" or len(phi.parameters) == 1
+    return phi.parameters if shared else phi.parameters[neuron : neuron + 1]
+
+
+def straight_span(shape: list[Span], low: arb, high: arb) -> Span | None:
+    """The span on which φ is linear and which holds all of [low, high], if there is one."""
+    for span in shape:
+        if span.start <= low and high <= span.stop and span.slope is not None:
+            return span
+    return None
+
+
+def enclose(
+    phi: Activation, neuron: int, shape: list[Span], low: arb, high: arb, line: arb
+) -> tuple[tuple[arb, arb], tuple[arb, arb]]:
+    """Limits on the slopes, and on φ(u) − line · u, for u between the exact `low` and `high`."""
+    slopes, heights = [], []
+    for span in shape:
+        a, b = max(low, span.start), min(high, span.stop)
+        if not (a < b or a == b == low == high):
+            continue
+        if span.slope is not None:
+            slopes.append(span.slope)
+            heights += [(span.slope - line) * end + span.intercept for end in (a, b)]
+            continue
+        at_a, at_b = (_curved_slope(phi, neuron, end) + _STRAY for end in (a, b))
+        e_a, e_b = (value(phi, end, neuron) - line * end + _STRAY * (b - a) for end in (a, b))
+        slopes += [at_a, at_b]
+        heights += [e_a, e_b]
+        p, q = at_a - line, at_b - line
+        if not p * q > 0:
+            # The far side is bounded by each end tangent, so also by any mix of the two.
+            share = (p.mid() / (p - q).mid()).mid()
+            share = max(_ZERO, min(_ONE, share)) if share.is_finite() else _ZERO
+            at_start = share * (e_b - q * (b - a)) + (1 - share) * e_a
+            heights += [at_start, at_start + (share * q + (1 - share) * p) * (b - a)]
+    return _hull(slopes), _hull(heights)
+
+
+def _hull(items: list[arb]) -> tuple[arb, arb]:
+    """Exact limits, where a union of balls would round its radius to 30 bits."""
+    if not items or not all(item.is_finite() for item in items):
+        return -_INFINITY, _INFINITY
+    return min(item.lower() for item in items), max(item.upper() for item in items)
+
+
+def _curved_slope(phi: Activation, neuron: int, u: arb) -> arb:
+    if phi.name in ("elu", "selu"):  # from the left, even at the kink
+        return functools.reduce(lambda slope, factor: slope * factor, phi.parameters, u.exp())
+    return derivative(phi, u, neuron)

@@ -1,0 +1,41 @@
+"""What checking a certificate returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from lipsdp_lib.scaled import Scaled
+
+if TYPE_CHECKING:
+    from lipsdp_lib.regions import Box
+
+
+class Rejected(Exception):
+    """A certificate was read, but it does not prove its claim. The message says why."""
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """True only if the certificate proves its bound. A rejection has a reason and no bound."""
+
+    accepted: bool
+    reason: str = ""
+    bound: Scaled | None = None
+    output: int | None = None  # the one output that the bound covers; None for all together
+    region: Box | None = None  # the inputs that the bound covers; None for all
+
+    @property
+    def value(self) -> float | None:
+        """The proved bound, rounded upward."""
+        return None if self.bound is None else self.bound.float_above()
+
+    def __bool__(self) -> bool:
+        return self.accepted
+
+    def __repr__(self) -> str:
+        if self.bound is None:
+            return f"<Verdict rejected: {self.reason}>"
+        output = "" if self.output is None else f" for output {self.output}"
+        region = "" if self.region is None else " on a region"
+        return f"<Verdict accepted: {self.bound.text()}{output}{region}>"
