@@ -10,14 +10,15 @@ if TYPE_CHECKING:
     from lipsdp_lib.activations import Activation
     from lipsdp_lib.bounds.estimate import estimate
     from lipsdp_lib.bounds.lower import lower_bound
+    from lipsdp_lib.bounds.saving import save_certificate
     from lipsdp_lib.errors import InputError
     from lipsdp_lib.formats import load, write_nnet
-    from lipsdp_lib.regions import Box
     from lipsdp_lib.network import Network
     from lipsdp_lib.paper_networks import paper_network
-    from lipsdp_lib.certificate.document import save_certificate
+    from lipsdp_lib.regions import Box
+    from lipsdp_lib.result import Result
+    from lipsdp_lib.status import Status
     from lipsdp_lib.verifier.verify import verify
-    from lipsdp_lib.result import Result, Status
 
 __version__ = "0.1.0"
 __all__ = [
@@ -38,17 +39,17 @@ __all__ = [
 
 _MODULES = {
     "Activation": "activations",
-    "Box": "local.box",
+    "Box": "regions",
     "InputError": "errors",
     "Network": "network",
     "Result": "result",
-    "Status": "result",
+    "Status": "status",
     "estimate": "bounds.estimate",
     "load": "formats",
     "lower_bound": "bounds.lower",
     "paper_network": "paper_networks",
-    "save_certificate": "proof.certificate",
-    "verify": "proof.verifier",
+    "save_certificate": "bounds.saving",
+    "verify": "verifier.verify",
     "write_nnet": "formats",
 }
 

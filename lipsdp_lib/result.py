@@ -2,24 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from enum import StrEnum
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
 from lipsdp_lib.arrays import Floats, Ints
+from lipsdp_lib.certificate.partition import Partition
+from lipsdp_lib.proof import Proof
 from lipsdp_lib.scaled import Scaled
-
-
-class Status(StrEnum):
-    """Why the search stopped. It says nothing of proof: see `Result.certified`."""
-
-    OPTIMAL = "optimal"  # the tolerance was met, or the method is a formula
-    TIME_LIMIT = "time_limit"
-    STALLED = "stalled"  # progress ended short of the tolerance
-    INTERRUPTED = "interrupted"  # Ctrl-C
+from lipsdp_lib.status import Status
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +18,8 @@ class Multipliers:
     """The paper's γ for the network as loaded: γ_α = `mantissas * 2**exponents`, and γ_ℓ.
 
     γ_α has one entry for each neuron of each layer whose activation is not linear, in order. A
-    neuron with no path from the input or to the output has 0. At τ > 0 the pairs (i, j) follow,
-    sorted by i and then j.
+    neuron that needs none at τ = 0 has 0: it is linear, or has no path from the input or to the
+    output. At τ > 0 the pairs (i, j) follow, sorted by i and then j.
     """
 
     mantissas: Floats
@@ -56,7 +47,10 @@ class LowerBound:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """An estimate of the Lipschitz constant in the ℓ2 norm. It is a bound only if `certified`."""
+    """An estimate of the Lipschitz constant in the ℓ2 norm. It is a bound only if `certified`.
+
+    `certified` is false, whatever is passed for it, unless `proof` covers the value.
+    """
 
     exact_value: Scaled
     certified: bool
@@ -69,7 +63,14 @@ class Result:
     seconds: float = 0.0  # solve and proof
     multipliers: Multipliers | None = None
     lower_bound: LowerBound | None = None  # on a region only
-    partition: Any = field(default=None)  # on a region only: the boxes and their proofs
+    partition: Partition | None = None  # on a region only: the boxes and their multipliers
+    proof: Proof | None = None  # on a region, that of the worst box
+
+    def __post_init__(self) -> None:
+        proved = (
+            self.proof is not None and self.proof.bound.fraction() <= self.exact_value.fraction()
+        )
+        object.__setattr__(self, "certified", bool(self.certified and proved and not self.tau))
 
     @property
     def value(self) -> float:
@@ -86,15 +87,3 @@ class Result:
         else:
             claim = "not a bound: only τ = 0 certifies" if self.tau else "not certified"
         return f"<Result {self.exact_value.text()} ({claim}), {self.method}, {self.status}>"
-
-
-@dataclass(frozen=True)
-class Progress:
-    """One step of a long search. Its value is not proved yet."""
-
-    iterations: int  # interior-point iterations, or boxes on a region
-    log10_value: float
-    gap: float
-
-
-ProgressCallback = Callable[[Progress], None]

@@ -24,6 +24,9 @@ class Scaled:
             return -math.inf
         return math.log10(self.mantissa) + self.exponent * math.log10(2)
 
+    def log2(self) -> float:
+        return math.log2(self.mantissa) + self.exponent if self.mantissa else -math.inf
+
     def float_above(self) -> float:
         """The least float that is no smaller; infinity beyond the float range."""
         try:

@@ -1,0 +1,1 @@
+"""The methods, and `estimate`, which chooses among them."""

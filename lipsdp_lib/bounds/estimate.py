@@ -5,20 +5,25 @@ from __future__ import annotations
 import math
 import time
 from dataclasses import replace
+from functools import partial
 from numbers import Integral, Real
 
-from lipsdp_lib.proof.cp import cp_bound
-from lipsdp_lib.bounds.fast import fast_multipliers
-from lipsdp_lib.bounds.memory import program_sizes, require_memory
-from lipsdp_lib.proof.naive import naive_bound
-from lipsdp_lib.bounds.proved import zero_multipliers
-from lipsdp_lib.bounds.semidefinite import Answer, Request, solve_network
+from lipsdp_lib.bounds import multipliers
+from lipsdp_lib.bounds.costs import program_sizes, require_memory
+from lipsdp_lib.bounds.optimum import solve_chain, solve_coupled
+from lipsdp_lib.bounds.request import Answer, Request
+from lipsdp_lib.chain.reduction import reduce_network
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.regions import Box
 from lipsdp_lib.network import Network
-from lipsdp_lib.result import ProgressCallback, Result, Status
-from lipsdp_lib.sdp.programs import require_solver
-from lipsdp_lib.chain.reduction import is_constant
+from lipsdp_lib.proof import Proof
+from lipsdp_lib.proof.check import prove, prove_constant
+from lipsdp_lib.proof.cp import cp_bound
+from lipsdp_lib.proof.naive import naive_bound
+from lipsdp_lib.regions import Box
+from lipsdp_lib.result import Result
+from lipsdp_lib.sdp.solvers import require_solver
+from lipsdp_lib.solver.closed_form import closed_form
+from lipsdp_lib.status import ProgressCallback, Status
 
 METHODS = ("chordal", "lipsdp", "layer", "fast", "cp", "naive")
 _PAPER_PROGRAMS = ("chordal", "lipsdp")
@@ -31,7 +36,7 @@ def estimate(
     method: str = "chordal",
     tau: int = 0,
     solver: str = "native",
-    tolerance: float = 1e-6,
+    tolerance: float | None = None,
     time_limit: float | None = None,
     region: Box | None = None,
     gap: float | None = None,
@@ -42,80 +47,83 @@ def estimate(
     At τ = 0 the result is a bound proved against rounding, even after a time limit, a stall or
     Ctrl-C. At τ > 0 it is no bound and can be below the true constant.
 
-    `tolerance` is the relative duality gap to reach. With `gap`, the region is split until the
-    bound is within 1 + gap of a lower bound. `time_limit` is in seconds; the proof comes after it.
+    `tolerance` is the relative duality gap to reach: 1e-6, or 1e-3 for a network with convolutions,
+    pooling or branches. With `gap`, the region is split until the bound is within 1 + gap of a
+    lower bound. `time_limit` is in seconds; the proof comes after it.
     """
     if not isinstance(network, Network):
         raise InputError(f"estimate takes a Network, not a {type(network).__name__}: use load()")
     method, solver = str(method).lower(), str(solver).lower()
     _check_method(network, method, tau, solver)
+    if tolerance is None:
+        tolerance = 1e-6 if network.is_plain else 1e-3
     _check_positive("the tolerance", tolerance, below=1)
     for name, value in (("the time limit", time_limit), ("the gap", gap)):
         if value is not None:
             _check_positive(name, value)
     if solver != "native":
         solver = require_solver(solver)
-    request = Request(method, int(tau), solver, tolerance, None, progress)
+    deadline = None if time_limit is None else time.monotonic() + time_limit
+    request = Request(tolerance, deadline, progress, method, int(tau), solver)
     if region is None:
         if gap is not None:
             raise InputError("a gap needs a region: give a centre and radius, or lower and upper")
-        return _everywhere(network, request, time_limit)
+        return _everywhere(network, request)
     if not isinstance(region, Box):
         raise InputError(f"the region must be a Box, not a {type(region).__name__}")
     if (method, tau, solver) != ("chordal", 0, "native"):
         raise InputError("a region needs the default method and solver, and τ = 0")
-    from lipsdp_lib.bounds.boxes.search import bound_on_region
+    from lipsdp_lib.bounds.boxes.search import bound_on_region  # loads flint
 
-    return bound_on_region(
-        network,
-        region,
-        gap=gap,
-        tolerance=tolerance,
-        time_limit=time_limit,
-        progress=progress,
-        global_result=lambda limit: _everywhere(network, replace(request, progress=None), limit),
-    )
+    return bound_on_region(network, region, gap, request, partial(_everywhere, network))
 
 
-def _everywhere(network: Network, request: Request, time_limit: float | None) -> Result:
+def _everywhere(network: Network, request: Request) -> Result:
     began = time.monotonic()
-    if time_limit is not None:
-        request = replace(request, deadline=began + time_limit)
-    answer = _answer(network, request)
-    if answer.multipliers is not None:
-        value = answer.multipliers.gamma_ell.sqrt_above()
-    else:  # asked for, or the last resort when rounding lets no multipliers be proved
-        value = naive_bound(network) if request.method == "naive" else cp_bound(network)
-    return Result(
-        value,
-        certified=request.tau == 0,  # every path at τ = 0 returns only what it has proved
-        status=answer.status,
-        method=request.method,
-        tau=request.tau,
-        solver=None if request.method in _FORMULAS else request.solver,
-        gap=answer.gap,
-        iterations=answer.iterations,
-        seconds=time.monotonic() - began,
-        multipliers=answer.multipliers,
-    )
+    if request.method != "naive":
+        require_memory(network, request)
+    constant = None if request.method in ("cp", "naive") else prove_constant(network)
+    if request.tau and not constant:
+        gamma, solution = solve_coupled(reduce_network(network, request.tau), request)
+        result = Result(gamma.gamma_ell.sqrt_above(), False, solution.status, request.method)
+        result = replace(
+            result, gap=solution.gap, iterations=solution.iterations, multipliers=gamma
+        )
+    else:
+        answer = (
+            Answer(constant, -math.inf, Status.OPTIMAL) if constant else _solve(network, request)
+        )
+        # The last resort, when rounding lets no multipliers be proved.
+        proof = answer.proof or (cp_bound if network.is_plain else naive_bound)(network)
+        result = Result(
+            proof.bound,
+            True,
+            answer.status if answer.proof else Status.STALLED,
+            request.method,
+            gap=answer.gap,
+            iterations=answer.iterations,
+            multipliers=multipliers.of_proof(network, proof, request.tau),
+            proof=proof,
+        )
+    solver = None if request.method in _FORMULAS else request.solver
+    return replace(result, tau=request.tau, solver=solver, seconds=time.monotonic() - began)
 
 
-def _answer(network: Network, request: Request) -> Answer:
-    if request.method in ("cp", "naive"):
-        return Answer(None, Status.OPTIMAL)
-    if is_constant(network):
-        return Answer(zero_multipliers(network, request.tau), Status.OPTIMAL, gap=0.0)
-    require_memory(network, request.method, request.tau, request.solver)
-    if request.method == "fast":
-        multipliers = fast_multipliers(network)
-        return Answer(multipliers, Status.STALLED if multipliers is None else Status.OPTIMAL)
-    answer = solve_network(network, request)
-    if answer.status == Status.OPTIMAL or request.tau or request.method == "layer":
-        return answer
+def _solve(network: Network, request: Request) -> Answer:
+    """At τ = 0, on a network that is not constant unless the method is one of norms."""
+    if request.method in _FORMULAS:
+        formula = {"fast": _fast_bound, "cp": cp_bound, "naive": naive_bound}[request.method]
+        return Answer(formula(network), status=Status.OPTIMAL)
+    answer = solve_chain(reduce_network(network), request)
     # After an early end on a shallow network, the closed form can still be the better bound.
-    proved = [found for found in (answer.multipliers, fast_multipliers(network)) if found]
-    best = min(proved, key=lambda found: found.gamma_ell.fraction(), default=None)
-    return answer if best is answer.multipliers else replace(answer, multipliers=best, gap=None)
+    if answer.status is not Status.OPTIMAL and not answer.is_within(0.01):
+        answer.offer(_fast_bound(network, request.tied))
+    return answer
+
+
+def _fast_bound(network: Network, tied: bool = False) -> Proof | None:
+    chain = reduce_network(network).equilibrated(whole_layers=True)
+    return prove(chain, closed_form(chain, tied))[0]
 
 
 def _check_method(network: Network, method: str, tau: int, solver: str) -> None:
@@ -128,6 +136,17 @@ def _check_method(network: Network, method: str, tau: int, solver: str) -> None:
         raise InputError(f"method {method} has no τ; only chordal and lipsdp do")
     if method not in _PAPER_PROGRAMS and solver != "native":
         raise InputError(f"method {method} takes no other solver; only chordal and lipsdp do")
+    if any(phi.passed for phi in network.activations):
+        for refused, name in (
+            (tau, "τ > 0"),
+            (method == "cp", "method cp"),
+            (solver != "native", f"solver {solver}"),
+        ):
+            if refused:
+                raise InputError(
+                    f"{name} is defined for a plain chain of layers, and {network.name} has skip "
+                    "connections, branches or max pooling: use the default method, fast or naive"
+                )
 
 
 def _check_positive(name: str, value: float, below: float = math.inf) -> None:

@@ -116,7 +116,7 @@ def _best_pair(network: Network, x: Floats, others: Floats) -> LowerBound:
 
 def _input_scales(network: Network) -> Floats:
     """Sizes of input at which the first layer bends: where W·x is 1, and where it meets b."""
-    gain, bias = np.abs(network.weights[0]).max(), np.abs(network.biases[0]).max()
+    gain, bias = abs(network.weights[0]).max(), np.abs(network.biases[0]).max()
     with np.errstate(all="ignore"):
         scales = np.array([bias or 1.0, 1.0]) / ((gain or 1.0) * math.sqrt(network.sizes[0]))
     return np.clip(scales, 1e-280, 1e280)
@@ -240,5 +240,5 @@ def _frozen_where_flat(network: Network, centre: Floats, flat: np.ndarray) -> Ne
     if not flat.any():
         return network
     first, *weights = network.weights
-    bias = network.biases[0] + first[:, flat] @ centre[flat]
+    bias = network.biases[0] + first @ (centre * flat)
     return Network([first * ~flat, *weights], [bias, *network.biases[1:]], network.activations)

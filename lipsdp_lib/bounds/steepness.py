@@ -11,7 +11,7 @@ import numpy as np
 
 from lipsdp_lib.activations import Activation
 from lipsdp_lib.arrays import Floats
-from lipsdp_lib.proof.norms import normalised
+from lipsdp_lib.chain.rounding import normalised
 from lipsdp_lib.network import Network
 
 _PLAIN_RANGE = 200  # signals within 2**±200 are given to the activations as they are

@@ -10,11 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from lipsdp_lib import files
+from lipsdp_lib.certificate.numbers import decode
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.network import Network
-from lipsdp_lib.proof import exact
-from lipsdp_lib.result import Multipliers, Result
 from lipsdp_lib.scaled import Scaled
 
 FORMAT = "lipsdp-certificate"
@@ -37,86 +34,12 @@ class Certificate:
     proof: dict[str, Any]
 
 
-def save_certificate(path: str | os.PathLike[str], network: Network, result: Result) -> None:
-    """Write the proof behind `result`, which `estimate` returned for this same `network`.
-
-    A network from `select_output` is recorded as such, so `verify` also takes the whole network.
-    """
-    require_certifiable(result.method, result.tau)
-    if not result.certified:
-        raise InputError("the result is not certified, so it has no certificate")
-    if result.partition is not None:
-        kind, proof = "local", result.partition.payload()
-    elif result.multipliers is not None:
-        kind, proof = "global", multipliers_payload(result.multipliers)
-        if len(result.multipliers.mantissas) != multiplier_count(network):
-            raise InputError(f"the result was not computed for {network.name}")
-    else:
-        raise InputError("the result holds no multipliers, so it has no certificate")
-    document = {
-        "format": FORMAT,
-        "version": VERSION,
-        "kind": kind,
-        "digest": network.digest(),
-        "output": network.selected_output,
-        "tau": 0,
-        "bound": exact.encode(result.exact_value),
-        "value": result.exact_value.text(),
-        "proof": proof,
-    }
-    text = json.dumps(document, indent=1 if kind == "global" else None, allow_nan=False)
-    require_writable(path)
-    try:
-        files.write_text(os.path.realpath(path), text + "\n")  # through a link, not over it
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-
-
-def require_certifiable(method: str, tau: int) -> None:
-    """Refuse a request that can have no certificate, whatever its solve would find."""
-    if tau != 0:
-        raise InputError(f"no certificate exists at tau = {tau}: only tau = 0 certifies")
-    if method in ("cp", "naive"):
-        raise InputError(
-            f"method {method} has no multipliers to put in a certificate: "
-            "use chordal, lipsdp, layer or fast"
-        )
-
-
-def require_writable(path: str | os.PathLike[str]) -> None:
-    """Refuse a path at which an atomic write would fail, or would replace a device or a pipe."""
-    target = Path(os.path.realpath(path))
-    try:
-        if os.fspath(path).endswith(os.sep) or (Path(path).exists() and not target.is_file()):
-            raise InputError(f"{path}: cannot be written: it is not a regular file")
-        if target.exists() and not os.access(target, os.W_OK):
-            raise InputError(f"{path}: cannot be written: it is read-only")
-        probe = target.with_name(f".{os.urandom(8).hex()}")
-        probe.touch(exist_ok=False)
-        probe.unlink()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-
-
-def multiplier_count(network: Network) -> int:
-    layers = zip(network.weights, network.activations, strict=True)
-    return sum(len(weight) for weight, phi in layers if not phi.is_linear)
-
-
-def multipliers_payload(multipliers: Multipliers) -> dict[str, Any]:
-    pairs = zip(multipliers.mantissas.tolist(), multipliers.exponents.tolist(), strict=True)
-    return {
-        "gamma_ell": exact.encode(multipliers.gamma_ell),
-        "gamma_alpha": [exact.encode(Scaled(mantissa, exponent)) for mantissa, exponent in pairs],
-    }
-
-
 def read_multipliers(payload: object) -> tuple[list[Scaled], Scaled]:
-    """γ_α and γ_ℓ from what `multipliers_payload` wrote."""
-    fields = _with_fields(payload, ("gamma_ell", "gamma_alpha"), "the proof")
+    """γ_α and γ_ℓ from the proof of a global certificate."""
+    fields = with_fields(payload, ("gamma_ell", "gamma_alpha"), "the proof")
     if not isinstance(fields["gamma_alpha"], list):
         raise InputError("gamma_alpha must be a list")
-    return [exact.decode(text) for text in fields["gamma_alpha"]], exact.decode(fields["gamma_ell"])
+    return [decode(text) for text in fields["gamma_alpha"]], decode(fields["gamma_ell"])
 
 
 def read_certificate(path: str | os.PathLike[str]) -> Certificate:
@@ -127,7 +50,7 @@ def read_certificate(path: str | os.PathLike[str]) -> Certificate:
     version = document.get("version")
     if type(version) is not int or version != VERSION:
         raise InputError(f"it has format version {version!r:.20}, and this lipsdp reads {VERSION}")
-    fields = _with_fields(document, _FIELDS, "the certificate")
+    fields = with_fields(document, _FIELDS, "the certificate")
     kind, digest, output, tau, bound, value, proof = (fields[name] for name in _FIELDS[2:])
     expectations = {
         "kind must be 'global' or 'local'": kind in ("global", "local"),
@@ -140,7 +63,7 @@ def read_certificate(path: str | os.PathLike[str]) -> Certificate:
     for message, met in expectations.items():
         if not met:
             raise InputError(message)
-    return Certificate(kind, digest, output, tau, exact.decode(bound), value, proof)
+    return Certificate(kind, digest, output, tau, decode(bound), value, proof)
 
 
 def _read_json(path: Path) -> Any:
@@ -174,7 +97,7 @@ def _refuse_constant(name: str) -> None:
     raise InputError(f"it holds {name}")
 
 
-def _with_fields(document: object, names: tuple[str, ...], label: str) -> Mapping[str, Any]:
+def with_fields(document: object, names: tuple[str, ...], label: str) -> Mapping[str, Any]:
     if not isinstance(document, dict):
         raise InputError(f"{label} must be an object")
     if missing := [name for name in names if name not in document]:

@@ -9,13 +9,13 @@ from __future__ import annotations
 import functools
 import itertools
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from lipsdp_lib.activations import Activation
-from lipsdp_lib.arrays import Floats
-from lipsdp_lib.proof.norms import EPSILON
+from lipsdp_lib.arrays import EPSILON, Floats
 
 # All that is assumed of exp, expm1, tanh, logaddexp, expit and ndtr. With m the steepest slope of
 # the activation, φ′(u) is computed within LIBM_ERROR · m and φ(u) within
@@ -76,11 +76,18 @@ def pieces(phi: Activation) -> tuple[Piece, ...]:
 
 
 @np.errstate(all="ignore")
-def relax(phi: Activation, low: Floats, high: Floats) -> Relaxation:
+def relax(phi: Activation, low: Floats, high: Floats, line: Floats | None = None) -> Relaxation:
     """Relax φ on each interval, where low < high. The last axis runs over the layer's neurons.
 
-    An interval with an end that is not finite gets the global slopes and an infinite radius.
+    The strip follows the chord, unless a `line` is given. An interval with an end that is not
+    finite gets the global slopes and an infinite radius.
     """
+    if phi.passed:
+        rest, ones = np.s_[..., phi.passed :], np.ones_like(low[..., : phi.passed])
+        line = None if line is None else line[rest]
+        active = relax(replace(phi, passed=0), low[rest], high[rest], line)
+        pairs = zip((ones, ones, ones, 0 * ones, 0 * ones), active, strict=True)
+        return Relaxation(*(np.concatenate(pair, axis=-1) for pair in pairs))
     least, greatest = phi.slopes(low.shape[-1])
     known = np.isfinite(low) & np.isfinite(high) & phi.can_evaluate
     steepest = np.maximum(-least, greatest)
@@ -90,8 +97,9 @@ def relax(phi: Activation, low: Floats, high: Floats) -> Relaxation:
     lower = np.where(known, np.fmax(lower, least), least)
     upper = np.where(known, np.fmin(upper, greatest), greatest)
 
-    chord = (phi(high) - phi(low)) / (high - low) if phi.can_evaluate else lower
-    line = np.fmin(np.fmax(chord, lower), upper)  # any number is sound; these two drop NaN
+    if line is None:
+        line = (phi(high) - phi(low)) / (high - low) if phi.can_evaluate else lower
+    line = np.fmin(np.fmax(line, lower), upper)  # any number is sound; these two drop NaN
     bottom, top = _hull([(part.met, *part.strip(line)) for part in parts], low.shape)
     radius = (top - bottom) / 2 + 2 * EPSILON * (np.abs(bottom) + np.abs(top))
     return Relaxation(lower, upper, line, (bottom + top) / 2, np.where(known, radius, np.inf))

@@ -1,78 +1,145 @@
-"""Rounding errors carried as ellipsoids.
+"""Matrix arithmetic that rounds upward in the order ⪯.
 
-Entrywise radii grow by |W| at every layer, which swamps a product of 50 matrices. An ellipsoid
-{e : e eᵀ ⪯ Q} maps to W Q Wᵀ, so it grows only as fast as the signal does.
+Assumed: IEEE 754 doubles rounded to nearest, and the standard error bounds of products, Cholesky
+factors and triangular solves (Higham, "Accuracy and Stability of Numerical Algorithms", 2002,
+§3.5, Theorems 8.5 and 10.3). They hold for any order of summation, so for any classical BLAS.
 
-Assumed: IEEE 754 doubles rounded to nearest, and a BLAS that forms each entry of a product as a
-sum of products, in any order.
+One fact turns every error into a diagonal: if E is symmetric and |E| ≤ M, then for any sizes s > 0
+
+    E ⪯ diag(s_i Σ_j M_ij / s_j).
 """
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats
-from lipsdp_lib.proof.norms import EPSILON
+from lipsdp_lib import blas
+from lipsdp_lib.arrays import EPSILON, TINY, Floats, Ints
+from lipsdp_lib.chain.matrices import (
+    diagonal,
+    entrywise,
+    longest_row,
+    pattern,
+    stored_best,
+    times,
+)
+from lipsdp_lib.network import Matrix, as_dense
 
 FLOOR = 2.0**-460  # covers underflow, and its square times EPSILON is still a normal number
+# A row that is mostly error counts as this much larger, so that it costs the other rows little.
+DISTRUST = 2.0**32
 
 
 def sum_error(terms: int) -> float:
-    """The relative error of a sum of products, and of a few operations before and after it."""
-    return (terms + 8) * EPSILON
+    """The relative error of a sum of products, and of a few operations before and after it.
 
-
-def diagonal(matrices: Floats) -> Floats:
-    """A writable view of the diagonals of a stack."""
-    view: Floats = np.einsum("...ii->...i", matrices)
-    return view
-
-
-def image_above(weight: Floats, shapes: Floats) -> Floats:
-    """Symmetric matrices ⪰ W Q Wᵀ, for a stack of positive semidefinite Q.
-
-    The products err by at most ε s sᵀ with s = |W| √diag Q, and a symmetric matrix that small is
-    ⪯ ε n diag(s²). That also covers a few relative roundings in each entry of Q.
+    It is four times what soundness needs. The verifier's errors then fit inside these, so that it
+    can confirm a bound in floats too.
     """
-    rows, columns = weight.shape
-    half = (shapes.reshape(-1, columns) @ weight.T).reshape(-1, columns, rows)
-    image = weight @ half
-    image += image.mT.copy()
-    image *= 0.5
-    reach = (np.sqrt(diagonal(shapes)) + FLOOR) @ np.abs(weight).T + FLOOR
-    diagonal(image)[...] += rows * sum_error(2 * columns) * reach**2
-    return image
+    return 2 * (terms + 8) * EPSILON
 
 
-class Drift:
-    """A bound on the rounding errors made so far in a stack of signals, layer after layer.
+@dataclass(frozen=True, eq=False)
+class Weight:
+    """A matrix that is known to within `error`, entry by entry. None stands for no error."""
 
-    The error is Σ T_j δ_j over the roundings δ_j, where T_j is the exact map from there to here.
-    By Cauchy-Schwarz, entry i is at most √(count · Q_ii) with Q = Σ δ_j² T_j T_jᵀ.
-    """
+    matrix: Matrix
+    error: Matrix | None = None
 
-    def __init__(self) -> None:
-        self._shapes: Floats | None = None
-        self._count = 0
+    @property
+    def shape(self) -> tuple[int, int]:
+        rows, columns = self.matrix.shape
+        return rows, columns
 
-    def advance(self, weight: Floats, fresh: Floats) -> Floats:
-        """Multiply by `weight`, admit errors up to `fresh`, and bound each entry's total."""
-        if self._shapes is None:
-            self._shapes = np.zeros((*fresh.shape, fresh.shape[-1]))
+    @cached_property
+    def size(self) -> Matrix:
+        """At least the magnitude of each true entry."""
+        return abs(self.matrix) if self.error is None else abs(self.matrix) + self.error
+
+    @cached_property
+    def doubt(self) -> Matrix:
+        """`doubt @ |x|` bounds the distance of the computed `matrix @ x` from the true product."""
+        rounding = sum_error(longest_row(self.matrix)) * self.size
+        return rounding if self.error is None else rounding + 2 * self.error
+
+    @cached_property
+    def links(self) -> Matrix:
+        return pattern(self.size)
+
+    def transposed(self) -> Weight:
+        error = None if self.error is None else stored_best(self.error.T)
+        return Weight(stored_best(self.matrix.T), error)
+
+    def times_powers(self, rows: Ints, columns: Ints) -> Weight:
+        """Entry (i, j) times 2**(rows[i] + columns[j]). Only underflow rounds."""
+
+        def moved(entries: Floats, i: Ints, j: Ints) -> Floats:
+            return np.ldexp(entries, rows[i] + columns[j])
+
+        def lost(entries: Floats, i: Ints, j: Ints) -> Floats:
+            return 2 * TINY * ((entries != 0) & (np.abs(moved(entries, i, j)) < TINY))
+
+        error = entrywise(self.matrix, lost)
+        if self.error is not None:
+            error = error + entrywise(self.error, lost) + entrywise(self.error, moved)
+        return Weight(entrywise(self.matrix, moved), error if error.max() else None)
+
+    def after(self, first: Weight) -> Weight:
+        """The product with `first` on the right."""
+        error = self.doubt @ first.size + 4 * TINY * (self.links @ first.links)
+        if first.error is not None:
+            error = error + self.size @ first.error * (1 + sum_error(self.shape[1]))
+        return Weight(stored_best(self.matrix @ first.matrix), stored_best(error))
+
+    def image_above(self, shapes: Floats) -> Floats:
+        """Symmetric matrices ⪰ W Q Wᵀ, for a stack of Q ⪰ 0 or of the diagonals of diagonal Q.
+
+        A few relative roundings in each entry of Q are covered too.
+        """
+        W, size, doubt = self.matrix, self.size, self.doubt
+        if shapes.ndim == 2:
+            image = np.stack([as_dense((W * entries) @ W.T) for entries in shapes])
+            spreads, magnitudes = np.sqrt(shapes), shapes
         else:
-            self._shapes = image_above(weight, self._shapes)
-        diagonal(self._shapes)[...] += (fresh + FLOOR) ** 2
-        self._count += len(weight)
-        return np.sqrt(2 * self._count * diagonal(self._shapes))  # 2 covers this line's rounding
+            image = times(W, times(W, shapes).mT)
+            spreads, magnitudes = np.sqrt(diagonal(shapes)), np.abs(shapes)
+        image = image + image.mT
+        image *= 0.5
 
-    def scale(self, factors: Floats) -> None:
-        assert self._shapes is not None
-        self._shapes *= factors[:, :, None]
-        self._shapes *= factors[:, None, :]
+        def through(rows: Floats) -> Floats:
+            return magnitudes * rows if shapes.ndim == 2 else np.matvec(magnitudes, rows)
+
+        sizes = spreads @ size.T + DISTRUST * (spreads @ doubt.T) + FLOOR
+        loss = through(1 / sizes @ size) @ doubt.T + through(1 / sizes @ doubt) @ size.T
+        diagonal(image)[...] += sizes * loss + FLOOR**2
+        return image
 
 
-def gram_above(weight: Floats) -> Floats:
-    """A symmetric matrix ⪰ W Wᵀ."""
-    gram = weight @ weight.T
-    gram = (gram + gram.T) / 2
-    diagonal(gram)[...] *= 1 + len(weight) * sum_error(weight.shape[1])
-    diagonal(gram)[...] += FLOOR**2
-    return gram
+def normalised(matrix: Matrix) -> tuple[Matrix, int]:
+    """A matrix with its largest entry in [1/2, 1), and the power of two that restores it.
+
+    Exact, except that an entry 2**1022 times smaller than the largest may move by 2**-1074.
+    """
+    _, exponent = math.frexp(abs(matrix).max())
+    if isinstance(matrix, np.ndarray):
+        return np.ldexp(matrix, -exponent), exponent
+    return entrywise(matrix, lambda entries, _i, _j: np.ldexp(entries, -exponent)), exponent
+
+
+def largest_eigenvalue_above(shapes: Floats) -> Floats:
+    """A ceiling t on λ_max of each matrix Q ⪰ 0 of a stack, or infinity.
+
+    LAPACK only suggests t. The proof is that Cholesky gets through t·I − Q. Then
+    t·I − Q + Δ = RᵀR ⪰ 0, where ‖Δ‖ is at most (n + 1)·u times the trace, itself at most n·t.
+    """
+    order = shapes.shape[-1]
+    delta = order * sum_error(order)
+    ceilings: Floats = np.linalg.eigvalsh(shapes)[:, -1] * (1 + 2 * delta) + FLOOR**2
+    gaps = -shapes
+    diagonal(gaps)[...] += ceilings[:, None]
+    passed = [blas.cholesky(gap, overwrite=True) is not None for gap in gaps]
+    return np.where(passed, ceilings * (1 + delta), np.inf)

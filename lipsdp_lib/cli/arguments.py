@@ -103,7 +103,12 @@ def _add_method_flags(parser: argparse.ArgumentParser) -> None:
         metavar="S",
         help="native (default), clarabel, scs, sdpa, cvxopt or mosek",
     )
-    add("--tolerance", type=float, default=1e-6, metavar="T", help="relative duality gap (1e-6)")
+    add(
+        "--tolerance",
+        type=float,
+        metavar="T",
+        help="relative duality gap (1e-6; 1e-3 with convolutions, pooling or branches)",
+    )
     add("--time-limit", type=float, metavar="S", help="stop after S seconds with the best answer")
 
 

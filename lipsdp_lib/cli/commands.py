@@ -7,13 +7,14 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from lipsdp_lib import formats
+from lipsdp_lib.bounds import saving
 from lipsdp_lib.cli import report, terminal
 from lipsdp_lib.cli.region import FLAGS, read_region
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.regions import Box
 from lipsdp_lib.network import Network
-from lipsdp_lib.proof import certificate, verifier
-from lipsdp_lib.result import LowerBound, Progress, ProgressCallback, Result
+from lipsdp_lib.regions import Box
+from lipsdp_lib.result import LowerBound, Result
+from lipsdp_lib.status import Progress, ProgressCallback
 
 SUCCESS, REJECTED = 0, 1
 
@@ -52,7 +53,7 @@ def _bound(options: Namespace) -> int:
     saved = None
     try:
         if options.certificate is not None:
-            certificate.save_certificate(options.certificate, network, result)
+            saving.save_certificate(options.certificate, network, result)
             saved = options.certificate
     finally:  # a disk that filled up during the solve must not cost the answer as well
         answer = report.of_result(result, _witness(network, result, region), region, saved)
@@ -61,9 +62,11 @@ def _bound(options: Namespace) -> int:
 
 
 def _verify(options: Namespace) -> int:
+    from lipsdp_lib.verifier.verify import verify  # loads flint
+
     network = _load(options, None)
     with terminal.status_line() as status:
-        verdict = verifier.verify(
+        verdict = verify(
             network,
             options.certificate,
             progress=lambda done, total: status(f"checked {done} of {total}"),
@@ -88,12 +91,12 @@ def _load(options: Namespace, output: int | None) -> Network:
 
 def _require_certificate_possible(options: Namespace) -> None:
     """Whatever would stop the certificate is found before the solve, not after it."""
-    certificate.require_certifiable(options.method.lower(), options.tau)
+    saving.require_certifiable(options.method.lower(), options.tau)
     for source in filter(None, (getattr(options, name) for name in ("network", *FLAGS))):
         with suppress(OSError):  # one of the two is not a file
             if os.path.samefile(source, options.certificate):
                 raise InputError(f"the certificate would overwrite the input file {source}")
-    certificate.require_writable(options.certificate)
+    saving.require_writable(options.certificate)
     # A model can keep its weights in further files, which only its reader knows.
     with suppress(OSError), open(options.certificate, "rb") as existing:
         if b"\0" in existing.read(2**20):

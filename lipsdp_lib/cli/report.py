@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lipsdp_lib.arrays import Floats
-from lipsdp_lib.regions import Box
 from lipsdp_lib.network import Network
-from lipsdp_lib.verifier.verdict import Verdict
+from lipsdp_lib.regions import Box
 from lipsdp_lib.result import LowerBound, Result
 from lipsdp_lib.scaled import Scaled
+from lipsdp_lib.verifier.verdict import Verdict
 
 _NOT_A_BOUND = "not a bound: only tau = 0 certifies, and this value can be below the true constant"
 

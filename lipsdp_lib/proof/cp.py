@@ -12,10 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats
+from lipsdp_lib.arrays import EPSILON, Floats
+from lipsdp_lib.chain.rounding import normalised
+from lipsdp_lib.network import Network, as_dense
 from lipsdp_lib.proof.naive import naive_bound
-from lipsdp_lib.proof.norms import EPSILON, normalised, norms_above
-from lipsdp_lib.network import Network
+from lipsdp_lib.proof.norms import norms_above
+from lipsdp_lib.proof.seal import Proof, sealed
 from lipsdp_lib.scaled import Scaled
 
 
@@ -28,7 +30,7 @@ class _Layer(NamedTuple):
     exponent: int
 
 
-def cp_bound(network: Network) -> Scaled:
+def cp_bound(network: Network) -> Proof:
     """CP-Lip from O(K²) norms, proved against rounding.
 
     After each layer the Jacobian is Σ_i Q_i Z_i + θ·Z for some matrices Z of norm at most 1. Q_i
@@ -37,7 +39,7 @@ def cp_bound(network: Network) -> Scaled:
     layers as the signal does. An entrywise error bound would grow as Π |W_k| and swamp the value.
     """
     naive = naive_bound(network)
-    if naive.mantissa == 0:
+    if naive.bound.mantissa == 0:
         return naive
     products: dict[int, Floats] = {}  # the Q_i, stacked by their number of columns
     remainder, exponent = 1.0, 0
@@ -51,7 +53,7 @@ def cp_bound(network: Network) -> Scaled:
         remainder = math.ldexp((layer.radius * norms + error) * (1 + 4 * EPSILON), -shift)
         products = {key: np.ldexp(layer.centre * stack, -shift) for key, stack in products.items()}
     # Where the two are equal in exact arithmetic, rounding must not put CP-Lip above Naive-Lip.
-    return min(Scaled(mantissa, exponent), naive, key=Scaled.fraction)
+    return sealed(min(Scaled(mantissa, exponent), naive.bound, key=Scaled.fraction))
 
 
 def cp_literal_sum(network: Network, deadline: float | None = None) -> Scaled | None:
@@ -79,7 +81,7 @@ def cp_literal_sum(network: Network, deadline: float | None = None) -> Scaled | 
 def _layers(network: Network) -> list[_Layer]:
     layers = []
     for weight, (lower, upper) in zip(network.weights, network.slopes, strict=True):
-        matrix, weight_exponent = normalised(weight)
+        matrix, weight_exponent = normalised(as_dense(weight))
         (low, high), slope_exponent = normalised(np.array([lower.min(), upper.max()]))
         centre = (low + high) / 2
         radius = max(high - centre, centre - low) * (1 + 2 * EPSILON)

@@ -1,25 +1,12 @@
-"""Spectral norms bounded from above in floating point, rounding included.
-
-The error bounds are those of Higham, "Accuracy and Stability of Numerical Algorithms" (2002),
-§3.5 and Theorem 10.5. They hold for any order of summation, so for any classical BLAS.
-"""
-
-import math
+"""Spectral norms bounded from above in floating point, rounding included."""
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats
+from lipsdp_lib.arrays import EPSILON, TINY, Floats
+from lipsdp_lib.chain.rounding import Weight, largest_eigenvalue_above, sum_error
+from lipsdp_lib.network import Matrix
 
-EPSILON = 2.0**-52  # twice the unit roundoff: the spare half pays for second-order terms
-
-
-def normalised(matrix: Floats) -> tuple[Floats, int]:
-    """A matrix with its largest entry in [1/2, 1), and the power of two that restores it.
-
-    Exact, except that an entry 2**1022 times smaller than the largest may move by 2**-1074.
-    """
-    _, exponent = math.frexp(np.abs(matrix).max())
-    return np.ldexp(matrix, -exponent), exponent
+_LARGEST_ORDER = 5000  # of an eigenvalue problem that a sparse matrix is worth
 
 
 def norms_above(stack: Floats) -> Floats:
@@ -32,23 +19,25 @@ def norms_above(stack: Floats) -> Floats:
         wide = wide.mT
     gram = wide @ wide.mT
     gram_error = (wide.shape[2] + 2) * EPSILON * np.trace(gram, axis1=1, axis2=2)
-    roots = np.sqrt(_largest_eigenvalues_above(gram) + gram_error) * (1 + 2 * EPSILON)
+    roots = np.sqrt(largest_eigenvalue_above(gram) + gram_error) * (1 + 2 * EPSILON)
     return np.where(peaks > 0, np.nextafter(np.ldexp(roots, exponents), np.inf), 0.0)
 
 
-def _largest_eigenvalues_above(gram: Floats) -> Floats:
-    """LAPACK only suggests a ceiling t. The proof is that Cholesky gets through t·I − G.
+def norm_above(matrix: Matrix) -> float:
+    """The same for one matrix, dense or sparse, whose largest entry is near 1 or is 0.
 
-    Then t·I − G + Δ = RᵀR ⪰ 0, where ‖Δ‖ is at most (n + 1)·u times the trace, itself ≤ n·t.
+    A huge one gets the largest row sum of its Gram matrix. That is still the norm where rows or
+    columns do not overlap, as in scaling, padding and pooling.
     """
-    order = gram.shape[1]
-    estimates = np.maximum(np.linalg.eigvalsh(gram)[:, -1], 0.25)
-    headroom = 8 * order * EPSILON
-    while True:
-        ceilings = estimates * (1 + headroom)
-        try:
-            np.linalg.cholesky(ceilings[:, None, None] * np.eye(order) - gram)
-        except np.linalg.LinAlgError:
-            headroom *= 16
-        else:
-            return ceilings * (1 + (order + 2) ** 2 * EPSILON)
+    if isinstance(matrix, np.ndarray) or not matrix.nnz:
+        return float(norms_above(matrix[None])[0]) if matrix.size else 0.0
+    weight = Weight(matrix) if matrix.shape[0] <= matrix.shape[1] else Weight(matrix).transposed()
+    rows, columns = weight.shape
+    sums = (
+        weight.size @ (np.ones(rows) @ weight.size),
+        np.ones(columns) @ weight.size.T @ weight.size,
+    )
+    square = min(part.max() for part in sums) * (1 + sum_error(rows + columns)) + TINY
+    if rows <= _LARGEST_ORDER and weight.links.sum(axis=0).max() > 1:
+        square = min(square, largest_eigenvalue_above(weight.image_above(np.ones((1, columns))))[0])
+    return float(np.sqrt(square) * (1 + 2 * EPSILON))

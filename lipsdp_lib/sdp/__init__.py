@@ -1,0 +1,1 @@
+"""The objects of the paper, as it writes them."""

@@ -7,35 +7,21 @@ from __future__ import annotations
 
 import math
 import time
-from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats
-from lipsdp_lib.status import Status
 from lipsdp_lib.chain.chain import Chain
 from lipsdp_lib.sdp.cliques import cliques
 from lipsdp_lib.sdp.isolation import call_in_child
 from lipsdp_lib.sdp.matrices import affine_Z, selector
-from lipsdp_lib.sdp.memory import program_bytes
 from lipsdp_lib.sdp.patterns import edges
-from lipsdp_lib.sdp.solvers import SOLVERS, blas_threads, require_solver, run_solver, solver_name
+from lipsdp_lib.sdp.solvers import SOLVERS, blas_threads, require_solver, run_solver
+from lipsdp_lib.status import Solution, Status
 
 if TYPE_CHECKING:
     import cvxpy as cp
-
-__all__ = [
-    "SOLVERS",
-    "GeneralSolution",
-    "chordal_lipsdp",
-    "lipsdp",
-    "program_bytes",
-    "require_solver",
-    "solve_program",
-    "solver_name",
-]
 
 
 def lipsdp(chain: Chain, tau: int) -> cp.Problem:
@@ -70,16 +56,6 @@ def symbolic_Z(chain: Chain, tau: int) -> tuple[cp.Variable, cp.Expression]:
     return gamma, cp.reshape(F @ gamma, Z_0.shape, order="C") + Z_0
 
 
-@dataclass(frozen=True, eq=False)
-class GeneralSolution:
-    """What a general solver claims. γ may be slightly infeasible whatever the status."""
-
-    gamma: Floats | None  # in the chain's units; None if the solver gave no answer
-    status: Status
-    iterations: int = 0
-    gap: float | None = None  # between the solver's primal and dual values, relative to γ_ℓ
-
-
 def solve_program(
     chain: Chain,
     *,
@@ -88,7 +64,7 @@ def solve_program(
     solver: str,
     tolerance: float = 1e-6,
     time_limit: float | None = None,
-) -> GeneralSolution:
+) -> Solution:
     """Solve one of the two programs. The chain should be scaled so that γ is near 1.
 
     Clarabel, SCS and MOSEK look at the clock between iterations and hand back their last
@@ -103,11 +79,11 @@ def solve_program(
             return solve(deadline)
         return call_in_child(solve, max(deadline - time.monotonic(), 0.0))
     except TimeoutError:
-        return GeneralSolution(None, Status.TIME_LIMIT)
+        return Solution(None, Status.TIME_LIMIT)
     except (ChildProcessError, MemoryError):
-        return GeneralSolution(None, Status.STALLED)
+        return Solution(None, Status.STALLED)
     except KeyboardInterrupt:
-        return GeneralSolution(None, Status.INTERRUPTED)
+        return Solution(None, Status.INTERRUPTED)
 
 
 def _solve(
@@ -118,15 +94,15 @@ def _solve(
     tolerance: float,
     threads: int,
     deadline: float = math.inf,
-) -> GeneralSolution:
+) -> Solution:
     problem = (chordal_lipsdp if chordal else lipsdp)(chain, tau)
     run = run_solver(problem, solver, tolerance=tolerance, threads=threads, deadline=deadline)
     variable = problem.var_dict["gamma"]
     if variable.value is None or not np.isfinite(variable.value).all():
         status = Status.STALLED if run.status == Status.OPTIMAL else run.status
-        return GeneralSolution(None, status, run.iterations)
+        return Solution(None, status, run.iterations)
     gamma = np.maximum(variable.value, 0.0)  # an early iterate can break even γ ≥ 0
-    return GeneralSolution(gamma, run.status, run.iterations, _gap(problem, gamma[-1]))
+    return Solution(gamma, run.status, run.iterations, _gap(problem, gamma[-1]))
 
 
 def _gap(problem: cp.Problem, gamma_ell: float) -> float | None:

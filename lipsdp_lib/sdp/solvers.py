@@ -15,8 +15,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.status import Status
 from lipsdp_lib.sdp.isolation import captured_stdout
+from lipsdp_lib.status import Status
 
 if TYPE_CHECKING:
     import cvxpy as cp
@@ -191,7 +191,9 @@ def _breakdown_ignored() -> Iterator[None]:
     except (cp.SolverError, ArithmeticError, ValueError, RuntimeError):
         pass
     except BaseException as error:
-        if type(error).__name__ != "PanicException":  # Clarabel's, which cannot be imported
+        # Clarabel's cannot be imported, and MOSEK's exist only where it is installed.
+        kinds = {kind.__name__ for kind in type(error).__mro__}
+        if not kinds & {"PanicException", "MosekException"}:
             raise
 
 

@@ -1,1 +1,1 @@
-"""The chordal interior-point solver. `interior` holds the loop; the other modules, its kernels."""
+"""A chain to multipliers. Nothing here proves anything."""

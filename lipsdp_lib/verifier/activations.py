@@ -26,9 +26,11 @@ _Rules = tuple[Callable[..., arb], Callable[..., arb]]
 def _look_up(activation: Activation, neuron: int) -> tuple[_Rules, list[arb]]:
     if not activation.can_evaluate:
         raise InputError(f"{activation} gives slopes only, so the network cannot be evaluated")
+    if neuron < activation.passed:
+        return _RULES["none"], []
     parameters = activation.parameters
     if activation.name == "prelu" and len(parameters) > 1:
-        parameters = (parameters[neuron],)
+        parameters = (parameters[neuron - activation.passed],)
     return _RULES[activation.name], [arb(parameter) for parameter in parameters]
 
 

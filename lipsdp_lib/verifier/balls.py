@@ -1,79 +1,120 @@
-"""Matrices in ball arithmetic, and a test of positive definiteness whose radii do not grow.
+"""The operations of `floats.py` in Arb's ball arithmetic: slow, and as precise as `flint.ctx` asks.
 
 Cholesky on balls loses digits at every pivot. Here the factor is only a guess: an exact matrix U,
 computed from midpoints. One product UᵀAU = I + E in ball arithmetic then proves what is needed,
-for if ‖E‖ ≤ δ < 1 then A ≻ 0 and A⁻¹ ⪯ UUᵀ / (1 − δ).
-
-Everything runs at the precision of `flint.ctx`, and is indifferent to the scale of each row.
+for if ‖E‖ ≤ δ < 1 then A ≻ 0 and A⁻¹ ⪯ UUᵀ / (1 − δ). That is indifferent to each row's scale.
 """
 
-import math
-from collections.abc import Iterable
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from flint import arb, arb_mat
+import numpy as np
+from flint import arb, arb_mat, ctx
 
-from lipsdp_lib.arrays import Floats
+from lipsdp_lib.network import Matrix, as_dense
 from lipsdp_lib.scaled import Scaled
-
-
-class NotProved(Exception):
-    """A matrix was not shown to be positive definite, at this precision at least."""
-
-    def __init__(self, pivot: arb | None = None) -> None:
-        self.pivot = pivot  # the pivot that was not positive; None if the radii were too wide
+from lipsdp_lib.verifier.verdict import NotProved
 
 
 def number(scaled: Scaled) -> arb:
     return arb(scaled.mantissa) * arb(2) ** int(scaled.exponent)
 
 
-def below(ball: arb) -> Scaled:
-    """A number that is no larger than any point of a positive ball."""
-    mantissa, exponent = map(int, ball.lower().man_exp())
-    dropped = max(mantissa.bit_length() - 53, 0)
-    fraction, shift = math.frexp(mantissa >> dropped)
-    return Scaled(fraction, exponent + dropped + shift)
+@dataclass(frozen=True, eq=False)
+class ArbBalls:
+    """A vector or a matrix: NumPy's array for slicing, and FLINT's matrix for products."""
+
+    entries: np.ndarray
+
+    @classmethod
+    def of(cls, exact: Matrix) -> ArbBalls:
+        return cls(np.asarray(np.frompyfunc(arb, 1, 1)(as_dense(exact)), dtype=object))
+
+    @classmethod
+    def of_numbers(cls, numbers: Sequence[arb]) -> ArbBalls:
+        return cls(np.fromiter(numbers, object, len(numbers)))
+
+    @classmethod
+    def stacked(cls, parts: Sequence[ArbBalls]) -> ArbBalls:
+        return cls(np.vstack([part.entries for part in parts]))
+
+    def numbers(self) -> list[arb]:
+        return list(self.entries)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.entries.shape
+
+    @property
+    def T(self) -> ArbBalls:
+        return ArbBalls(self.entries.T)
+
+    def __getitem__(self, index: Any) -> ArbBalls:
+        return ArbBalls(self.entries[index])
+
+    def __neg__(self) -> ArbBalls:
+        return ArbBalls(-self.entries)
+
+    def __abs__(self) -> ArbBalls:
+        return ArbBalls(np.abs(self.entries))
+
+    def __add__(self, other: ArbBalls) -> ArbBalls:
+        return ArbBalls(self.entries + other.entries)
+
+    def __sub__(self, other: ArbBalls) -> ArbBalls:
+        return ArbBalls(self.entries - other.entries)
+
+    def __mul__(self, vector: ArbBalls) -> ArbBalls:
+        return ArbBalls(self.entries * vector.entries)
+
+    def __matmul__(self, other: ArbBalls) -> ArbBalls:
+        if len(other.shape) == 1:
+            return (self @ other[:, None])[:, 0]
+        return _of_matrix(_matrix(self.entries) * _matrix(other.entries))
+
+    def collapsed(self, sizes: ArbBalls) -> tuple[ArbBalls, ArbBalls]:
+        return self, ArbBalls.of(np.zeros(self.shape[0]))  # more digits outlast the radii
+
+    def normalised(self) -> tuple[ArbBalls, int]:
+        return self, 0
+
+    def root_above(self) -> ArbBalls:
+        """G = G G⁻¹ G, once a little on its diagonal has made it invertible."""
+        padding, least = arb(2) ** (-ctx.prec // 2), arb(2) ** -(2**30)
+        gram = self.entries + np.diag([abs(x) * padding + least for x in self.entries.diagonal()])
+        return _whitened(gram, gram)
+
+    def conditioned(self, ceilings: ArbBalls) -> ArbBalls:
+        count = ceilings.shape[0]
+        if not count:
+            return self
+        room = np.diag(ceilings.entries) - self.entries[:count, :count]
+        half = _whitened(room, self.entries[:count, count:])
+        return self[count:, count:] + half.T @ half
 
 
-def matrix(array: Floats) -> arb_mat:
-    """The same numbers, exactly."""
-    return arb_mat(array.tolist())
+def _matrix(entries: np.ndarray) -> arb_mat:
+    return arb_mat(*entries.shape, entries.ravel().tolist())
 
 
-def diagonal(values: Iterable[Any]) -> arb_mat:
-    entries = list(values)
-    result = arb_mat(len(entries), len(entries))
-    for index, value in enumerate(entries):
-        result[index, index] = value
-    return result
+def _of_matrix(matrix: arb_mat) -> ArbBalls:
+    shape = matrix.nrows(), matrix.ncols()
+    return ArbBalls(np.fromiter(matrix.entries(), object, shape[0] * shape[1]).reshape(shape))
 
 
-def scale_rows(factors: Iterable[Any], rows: arb_mat) -> arb_mat:
-    """diag(factors) · rows."""
-    pairs = zip(factors, rows.tolist(), strict=True)
-    return arb_mat([[factor * entry for entry in row] for factor, row in pairs])
-
-
-def is_positive_definite(symmetric: arb_mat) -> bool:
-    """True only if every symmetric matrix in the ball is positive definite."""
-    try:
-        whiten(symmetric)
-    except NotProved:
-        return False
-    return True
-
-
-def whiten(symmetric: arb_mat) -> tuple[arb_mat, arb]:
-    """Exact U and δ < 1 with ‖UᵀAU − I‖ ≤ δ for every A in the ball."""
-    factor = _inverse_cholesky(symmetric.mid())
-    order = factor.nrows()
-    residual = factor.transpose() * (symmetric * factor) - diagonal([1] * order)
+def _whitened(symmetric: np.ndarray, right: np.ndarray) -> ArbBalls:
+    """Z with ZᵀZ ⪰ Yᵀ A⁻¹ Y, where every A in the ball is proved to be positive definite."""
+    matrix, order = _matrix(symmetric), len(symmetric)
+    factor = _inverse_cholesky(matrix.mid())
+    residual = factor.transpose() * (matrix * factor) - arb_mat(np.eye(order).tolist())
     flat = arb_mat(1, order * order, residual.entries())
     defect = (flat * flat.transpose())[0, 0].abs_upper().sqrt().upper()  # the Frobenius norm
     if not defect < 1:
-        raise NotProved
-    return factor, defect
+        raise NotProved("a matrix is too close to singular")
+    return _of_matrix(factor.transpose() * _matrix(right) * (1 - defect).rsqrt().upper())
 
 
 def _inverse_cholesky(symmetric: arb_mat) -> arb_mat:
@@ -82,7 +123,7 @@ def _inverse_cholesky(symmetric: arb_mat) -> arb_mat:
     if order == 1:
         pivot = symmetric[0, 0]
         if not pivot > 0:
-            raise NotProved(pivot)
+            raise NotProved("a matrix is not positive definite", pivot)
         return arb_mat([[pivot.rsqrt().mid()]])
     half, rows = order // 2, symmetric.tolist()
     first = _inverse_cholesky(arb_mat([row[:half] for row in rows[:half]]))

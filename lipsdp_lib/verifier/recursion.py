@@ -1,137 +1,148 @@
-"""S(γ) ≻ 0 for the network as loaded, layer by layer in ball arithmetic.
+"""The verifier's own recursion, for both kinds of certificate and in either arithmetic.
 
-Nothing here is shared with the solver or with `sdp`: even the reduction is written again.
+Between two inputs, a neuron's changes obey z = c·u + r·w with |w| ≤ |u|. With multipliers D > 0,
+q = ‖x‖² + Σ D (w² − u²) is at most ‖x‖². The invariant is u uᵀ ⪯ q F for each layer's u. With V the
+next weight times c, and N the nonlinear neurons,
 
-Let x be the change in a layer's input and y the change in its output, between two inputs of the
-network. The invariant is γ_ℓ ‖change in the network's input‖² ≥ xᵀMx, starting from M = γ_ℓ I.
-Slopes in [α, β] and Γ ⪰ 0 give 2 (y − βWx)ᵀ Γ (y − αWx) ≤ 0. Adding that to xᵀMx leaves
+    F ← V F Vᵀ + V F_·N (D⁻¹ − F_NN)⁻¹ F_N· Vᵀ + W r² D⁻¹ Wᵀ,    provided that D⁻¹ ≻ F_NN.
 
-    xᵀAx − 2 xᵀBy + 2 yᵀΓy,    A = M + 2 Wᵀ Γαβ W,    B = Wᵀ Γ(α + β).
-
-If A ≻ 0, the minimum over x is yᵀ(2Γ − BᵀA⁻¹B)y, and any matrix below that is the next M. At the
-end, M − WᵀW ≻ 0 proves that the Lipschitz constant is at most √γ_ℓ.
+At the end F ≺ bound² I proves the bound.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from flint import arb, arb_mat, ctx
+from flint import arb
+from scipy import sparse
 
 from lipsdp_lib.arrays import Floats
 from lipsdp_lib.network import Network
-from lipsdp_lib.verifier import balls
-from lipsdp_lib.verifier.verdict import Rejected
-from lipsdp_lib.scaled import Scaled
+from lipsdp_lib.verifier.verdict import NotProved
 
-PRECISIONS = (128, 256, 512, 1024, 2048)
+Arithmetic = Any  # the class FloatBalls or the class ArbBalls
+Balls = Any  # an instance of one
 
 
-class _Layer(NamedTuple):
-    """The neurons of one layer that can affect the output."""
+class Multiplier(NamedTuple):
+    radius: arb
+    value: arb  # D
 
-    weight: Floats
+
+class Claims(NamedTuple):
+    """One layer. Each neuron's c is the middle of `lower` and `upper`; r is 0 unless it is listed."""
+
     lower: Floats
     upper: Floats
-    gamma: list[Scaled] | None  # None for a linear layer
+    nonlinear: dict[int, Multiplier]
 
 
-def require_definite(
+class _Stage(NamedTuple):
+    """The live neurons of a layer, with the linear layers before it multiplied in."""
+
+    weight: Balls
+    centres: Balls
+    nonlinear: list[int]
+    multipliers: list[Multiplier]
+
+
+def require_bound(
+    kind: Arithmetic,
     network: Network,
-    gamma_alpha: Sequence[Scaled],
-    gamma_ell: Scaled,
+    free: np.ndarray,
+    layers: Sequence[Claims],
+    square: arb,
+    leeway: float = 0.0,
     progress: Callable[[int, int], None] | None = None,
 ) -> None:
-    """Raise `Rejected` unless these nonnegative multipliers prove the bound √γ_ℓ."""
-    layers = _live_layers(network, gamma_alpha)
-    if not layers:
-        return  # the network is constant
-    earlier = None
-    for precision in PRECISIONS:
-        with ctx.workprec(precision):
-            try:
-                _eliminate(layers, balls.number(gamma_ell), progress)
-            except balls.NotProved as failure:
-                if _same_pivot(earlier, failure.pivot):
-                    break  # more digits would not move it either
-                earlier = failure.pivot
-            else:
-                return
-    raise Rejected("the multipliers do not prove the bound: their matrix is not positive definite")
+    """Raise `NotProved` unless the multipliers prove the bound √`square` in the `free` inputs.
 
-
-def _same_pivot(earlier: arb | None, later: arb | None) -> bool:
-    return earlier is not None and later is not None and abs(earlier - later) <= abs(later) / 1024
-
-
-def _live_layers(network: Network, gamma_alpha: Sequence[Scaled]) -> list[_Layer]:
-    """Drop each neuron that the input cannot move or the output cannot feel. Empty if all go."""
-    live = [np.ones(network.sizes[0], dtype=bool)]
-    for weight, (lower, upper) in zip(network.weights, network.slopes, strict=True):
-        live.append((weight[:, live[-1]] != 0).any(axis=1) & ((lower != 0) | (upper != 0)))
-    if not live[-1].any():
-        return []
-    for k in reversed(range(network.depth)):
-        live[k] &= (network.weights[k][live[k + 1]] != 0).any(axis=0)
-    layers, first = [], 0
-    for k, (weight, (lower, upper)) in enumerate(zip(network.weights, network.slopes, strict=True)):
-        kept, gamma = live[k + 1], None
-        if not network.activations[k].is_linear:
-            gamma = [gamma_alpha[first + neuron] for neuron in np.flatnonzero(kept).tolist()]
-            first += len(weight)
-        layers.append(_Layer(weight[np.ix_(kept, live[k])], lower[kept], upper[kept], gamma))
-    return layers
-
-
-def _eliminate(
-    layers: list[_Layer], gamma_ell: arb, progress: Callable[[int, int], None] | None
-) -> None:
-    form: arb_mat | None = None  # M; None until the first layer that is not linear
-    weight: arb_mat | None = None  # the linear map since the last such layer; None is the identity
-    for done, layer in enumerate(layers):
-        if progress:
-            progress(done, len(layers))
-        own = balls.matrix(layer.weight)
-        weight = own if weight is None else own * weight
-        if layer.gamma is None:
-            weight = balls.scale_rows(layer.lower.tolist(), weight)
-            continue
-        if form is None:
-            form, weight = _input_form(gamma_ell, weight)
-        form, weight = _next_form(form, weight, layer, layer.gamma), None
-    if weight is None:
-        weight = balls.diagonal([1] * len(layers[-1].weight))
-    if form is None:
-        form, weight = _input_form(gamma_ell, weight)
-    balls.whiten(form - weight.transpose() * weight)
-
-
-def _input_form(gamma_ell: arb, weight: arb_mat) -> tuple[arb_mat, arb_mat]:
-    """The first M and W. An input wider than the first layer is replaced by u = Wx.
-
-    If Uᵀ(WWᵀ)U ⪯ (1 + δ) I then ‖x‖² ≥ ‖Uᵀu‖² / (1 + δ), which bounds γ_ℓ ‖x‖² by a form in u.
+    With `leeway`, each test is that much too lenient, so passing proves nothing.
     """
-    rows, columns = weight.nrows(), weight.ncols()
-    if columns <= rows:
-        return balls.diagonal([gamma_ell] * columns), weight
-    gram = weight * weight.transpose()
-    # WWᵀ may be singular, and folding may even leave a zero row. A larger matrix serves as well.
-    padding, floor = arb(2) ** (-ctx.prec // 2), arb(2) ** -(2**30)
-    gram += balls.diagonal((gram[i, i].abs_upper() * padding + floor).upper() for i in range(rows))
-    factor, defect = balls.whiten(gram)
-    return factor * factor.transpose() * (gamma_ell / (1 + defect)), balls.diagonal([1] * rows)
+    stages = _stages(kind, network, free, layers)
+    if not stages:
+        return  # the network is constant
+    if len(stages) == 1 and stages[0].weight.shape[0] > stages[0].weight.shape[1]:
+        stages = [stages[0]._replace(weight=stages[0].weight.T)]  # the same norm
+    # A wide layer's F is not formed. It stays W P Wᵀ, and the step before it yields P.
+    widths = [stages[0].weight.shape[1], *(stage.weight.shape[0] for stage in stages)]
+    wide = [b > max(512, 1.5 * (a + c)) for a, b, c in zip(widths, widths[1:], widths[2:])]
+    onward = [
+        _rows_of_identity(kind, range(width), width) if unformed else stage.weight
+        for stage, width, unformed in zip(stages, widths, [*wide, False], strict=False)
+    ]
+    shape, unit = onward[0] @ onward[0].T, arb(1)  # the true F is ours divided by `unit`
+    for k, stage in enumerate(stages[:-1]):
+        if progress is not None:
+            progress(k, len(stages))
+        shape, shift = shape.normalised()
+        unit *= arb(4) ** -shift
+        ceilings = [unit / multiplier.value for multiplier in stage.multipliers]
+        noises = [m.radius * m.radius * top for m, top in zip(stage.multipliers, ceilings)]
+        passing = onward[k + 1] * stage.centres
+        if wide[k]:  # rows R with RᵀR ⪰ Wᵀ D W stand in for the layer, each with the multiplier 1
+            rows, passing = stage.weight[stage.nonlinear], passing @ stage.weight
+            rows = ((rows.T * kind.of_numbers([1 / top for top in ceilings])) @ rows).root_above()
+            ceilings = [arb(1)] * rows.shape[0]
+        else:
+            rows = _rows_of_identity(kind, stage.nonlinear, widths[k + 1])
+        both = kind.stacked([rows, passing])
+        shape = both @ (both @ shape).T
+        shape = shape.conditioned(kind.of_numbers([top * (1 + leeway) for top in ceilings]))
+        if noises:
+            columns = onward[k + 1][:, stage.nonlinear]
+            shape = shape + (columns * kind.of_numbers(noises)) @ columns.T
+    shape.conditioned(kind.of_numbers([square * unit * (1 + leeway)] * shape.shape[0]))
 
 
-def _next_form(form: arb_mat, weight: arb_mat, layer: _Layer, multipliers: list[Scaled]) -> arb_mat:
-    """A matrix below 2Γ − BᵀA⁻¹B. The factor is exact, so no radius is handed down the layers."""
-    gamma = [balls.number(multiplier) for multiplier in multipliers]
-    terms = list(zip(gamma, layer.lower.tolist(), layer.upper.tolist(), strict=True))
-    if ((layer.lower != 0) & (layer.upper != 0)).any():
-        products = (2 * g * alpha * beta for g, alpha, beta in terms)
-        form = form + weight.transpose() * balls.scale_rows(products, weight)
-    factor, defect = balls.whiten(form)
-    sums = (g * (arb(alpha) + beta) for g, alpha, beta in terms)
-    half = balls.scale_rows(sums, weight * factor)  # BᵀU
-    return (
-        balls.diagonal(2 * g for g in gamma) - half * half.transpose() * (1 / (1 - defect)).upper()
-    )
+def _stages(
+    kind: Arithmetic, network: Network, free: np.ndarray, layers: Sequence[Claims]
+) -> list[_Stage]:
+    """The last stage is the output, and has only a weight. None is left of a constant network."""
+    live = _live(network, free, layers)
+    if not len(live[-1]):
+        return []
+    stages, pending = [], None
+    for k, (lower, upper, claimed) in enumerate(layers):
+        kept = live[k + 1]
+        weight = kind.of(network.weights[k][kept][:, live[k]])
+        weight = weight if pending is None else weight @ pending
+        centres = kind.of(lower[kept])
+        if (lower != upper).any():
+            centres = (centres + kind.of(upper[kept])) * kind.of(np.full(len(kept), 0.5))
+        if network.activations[k].is_linear and not claimed:
+            is_identity = (lower == 1).all() and (upper == 1).all()
+            pending = weight if is_identity else (weight.T * centres).T
+            continue
+        nonlinear = np.flatnonzero(np.isin(kept, list(claimed))).tolist()
+        multipliers = [claimed[neuron] for neuron in kept[nonlinear].tolist()]
+        if not all(multiplier.value > 0 for multiplier in multipliers):
+            raise NotProved(
+                f"a neuron of layer {k + 1} has slopes outside those claimed, "
+                "or no positive multiplier"
+            )
+        stages.append(_Stage(weight, centres, nonlinear, multipliers))
+        pending = None
+    if pending is None:
+        pending = _rows_of_identity(kind, range(len(live[-1])), len(live[-1]))
+    return [*stages, _Stage(pending, None, [], [])]
+
+
+def _live(network: Network, free: np.ndarray, layers: Sequence[Claims]) -> list[np.ndarray]:
+    """The neurons on a path from a free input to an output. No other can change the output."""
+    links, reached = [weight != 0 for weight in network.weights], [free]
+    for linked, (lower, upper, claimed) in zip(links, layers, strict=True):
+        sloped = (lower != 0) | (upper != 0)
+        sloped[[i for i, multiplier in claimed.items() if not multiplier.radius.is_zero()]] = True
+        reached.append(sloped & (linked @ reached[-1]))
+    for k in range(len(layers) - 1, 0, -1):
+        reached[k] &= links[k].T @ reached[k + 1]
+    return [np.flatnonzero(mask) for mask in reached]
+
+
+def _rows_of_identity(kind: Arithmetic, rows: Sequence[int], order: int) -> Balls:
+    if order < 200:
+        return kind.of(np.eye(order)[list(rows)])
+    return kind.of(sparse.eye_array(order, format="csr")[list(rows)])

@@ -36,7 +36,14 @@ class Span(NamedTuple):
     intercept: arb = _ZERO
 
 
-def spans(phi: Activation, neuron: int) -> list[Span]:
+def spans(phi: Activation, width: int) -> list[list[Span]]:
+    """For each neuron of a layer."""
+    active = range(phi.passed, width)
+    own = [_spans(phi, i) for i in (active if phi.name == "prelu" else active[:1])]
+    return [[Span(-_INFINITY, _INFINITY, _ONE)]] * phi.passed + own * (len(active) // len(own))
+
+
+def _spans(phi: Activation, neuron: int) -> list[Span]:
     numbers = [arb(parameter) for parameter in _own_parameters(phi, neuron)]
     if phi.name == "none" or (phi.name in ("leaky_relu", "prelu") and numbers[0] == 1):
         return [Span(-_INFINITY, _INFINITY, _ONE)]
@@ -59,7 +66,7 @@ def spans(phi: Activation, neuron: int) -> list[Span]:
 
 def _own_parameters(phi: Activation, neuron: int) -> tuple[float, ...]:
     shared = phi.name != "prelu" or len(phi.parameters) == 1
-    return phi.parameters if shared else phi.parameters[neuron : neuron + 1]
+    return phi.parameters if shared else (phi.parameters[neuron - phi.passed],)
 
 
 def straight_span(shape: list[Span], low: arb, high: arb) -> Span | None:
@@ -75,6 +82,7 @@ def enclose(
 ) -> tuple[tuple[arb, arb], tuple[arb, arb]]:
     """Limits on the slopes, and on φ(u) − line · u, for u between the exact `low` and `high`."""
     slopes, heights = [], []
+    stray = _STRAY if phi.name in _BENDS else _ZERO  # the other knots are exact
     for span in shape:
         a, b = max(low, span.start), min(high, span.stop)
         if not (a < b or a == b == low == high):
@@ -83,8 +91,8 @@ def enclose(
             slopes.append(span.slope)
             heights += [(span.slope - line) * end + span.intercept for end in (a, b)]
             continue
-        at_a, at_b = (_curved_slope(phi, neuron, end) + _STRAY for end in (a, b))
-        e_a, e_b = (value(phi, end, neuron) - line * end + _STRAY * (b - a) for end in (a, b))
+        at_a, at_b = (_curved_slope(phi, neuron, end) + stray for end in (a, b))
+        e_a, e_b = (value(phi, end, neuron) - line * end + stray * (b - a) for end in (a, b))
         slopes += [at_a, at_b]
         heights += [e_a, e_b]
         p, q = at_a - line, at_b - line

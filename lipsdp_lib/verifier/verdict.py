@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any
 
+from lipsdp_lib.regions import Box
 from lipsdp_lib.scaled import Scaled
-
-if TYPE_CHECKING:
-    from lipsdp_lib.regions import Box
 
 
 class Rejected(Exception):
     """A certificate was read, but it does not prove its claim. The message says why."""
+
+
+class NotProved(Exception):
+    """A step failed in one arithmetic. It may yet pass in a more precise one."""
+
+    def __init__(self, reason: str, pivot: Any = None) -> None:
+        super().__init__(reason)
+        self.pivot = pivot  # the ball that was not positive, if that was the failure
 
 
 @dataclass(frozen=True, eq=False)

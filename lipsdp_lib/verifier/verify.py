@@ -3,27 +3,19 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
 from fractions import Fraction
 
+from lipsdp_lib.certificate.document import Certificate, read_certificate
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
-from lipsdp_lib.certificate.document import (
-    Certificate,
-    multiplier_count,
-    read_certificate,
-    read_multipliers,
-)
+from lipsdp_lib.verifier.kinds import Steps, check_multipliers, check_partition
 from lipsdp_lib.verifier.verdict import Rejected, Verdict
-from lipsdp_lib.scaled import Scaled
-
-Steps = Callable[[int, int], None]  # called with the layers or boxes done, and their total
 
 
 def verify(
     network: Network, certificate_path: str | os.PathLike[str], *, progress: Steps | None = None
 ) -> Verdict:
-    """Check a certificate in ball arithmetic. The verdict is true only if its bound is proved.
+    """Check a certificate. The verdict is true only if its bound is proved.
 
     A file that cannot be read as a certificate raises `InputError`.
     """
@@ -33,22 +25,6 @@ def verify(
         return Verdict(False, str(rejection))
     except InputError as error:
         raise InputError(f"{certificate_path}: {error}") from None
-
-
-def check_multipliers(
-    network: Network, payload: object, bound: Scaled, progress: Steps | None = None
-) -> None:
-    """Raise `Rejected` unless the multipliers in `payload` prove `bound` for all inputs."""
-    from lipsdp_lib.verifier.recursion import require_definite  # loads flint
-
-    gamma_alpha, gamma_ell = read_multipliers(payload)
-    if len(gamma_alpha) != (needed := multiplier_count(network)):
-        raise Rejected(f"it has {len(gamma_alpha)} multipliers, and the network needs {needed}")
-    if any(gamma.mantissa < 0 for gamma in (*gamma_alpha, gamma_ell)):
-        raise Rejected("a multiplier is negative")
-    if bound.fraction() ** 2 < gamma_ell.fraction():
-        raise Rejected("the claimed bound is below the square root of gamma_ell")
-    require_definite(network, gamma_alpha, gamma_ell, progress)
 
 
 def _check(network: Network, certificate: Certificate, progress: Steps | None) -> Verdict:
@@ -63,9 +39,7 @@ def _check(network: Network, certificate: Certificate, progress: Steps | None) -
     if certificate.kind == "global":
         check_multipliers(network, certificate.proof, bound, progress)
     else:
-        from lipsdp_lib.local.verifier import verify_partition  # it builds on this package
-
-        region = verify_partition(network, certificate.proof, bound, progress=progress)
+        region = check_partition(network, certificate.proof, bound, progress)
     return Verdict(True, bound=bound, output=certificate.output, region=region)
 
 

@@ -1,5 +1,6 @@
 """A lower bound that anyone can check: ‖f(x) − f(y)‖ / ‖x − y‖ in ball arithmetic."""
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -9,13 +10,14 @@ from numpy.typing import ArrayLike
 from lipsdp_lib.activations import Activation
 from lipsdp_lib.arrays import Floats
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.network import Network
-from lipsdp_lib.proof import ball_activations, balls
+from lipsdp_lib.network import Matrix, Network
 from lipsdp_lib.scaled import Scaled
+from lipsdp_lib.verifier import activations
 
 _ACCURATE_BITS = 56
 _NEGLIGIBLE_EXPONENT = -(2**20)  # a saturated tanh gives slopes like exp(−1e30): report 0
 _ENTRIES_AT_ONCE = 2**18  # of a weight matrix; each takes about 100 bytes as a ball
+_SPARSE_ROWS = 8  # neighbours in a convolution share most of their columns
 
 
 def witnessed_ratio(network: Network, x: ArrayLike, y: ArrayLike) -> Scaled:
@@ -36,7 +38,7 @@ def witnessed_ratios(network: Network, x: ArrayLike, others: Iterable[ArrayLike]
                 break
     with ctx.workprec(128):
         negligible = arb(2) ** _NEGLIGIBLE_EXPONENT
-        return [balls.below(ratio) if ratio > negligible else Scaled(0.0) for ratio in ratios]
+        return [_below(ratio) if ratio > negligible else Scaled(0.0) for ratio in ratios]
 
 
 def _is_settled(ratio: arb) -> bool:
@@ -51,10 +53,7 @@ def _ratios(network: Network, points: Floats) -> list[arb]:
     rows = [[arb(x), *(arb(y) - x for y in others)] for x, *others in points.T.tolist()]
     distances = _change_norms(rows)
     for weight, bias, phi in zip(network.weights, network.biases, network.activations, strict=True):
-        signal, chunk = arb_mat(rows), max(1, _ENTRIES_AT_ONCE // weight.shape[1])
-        rows = []
-        for start in range(0, len(weight), chunk):
-            rows += (balls.matrix(weight[start : start + chunk]) * signal).tolist()
+        rows = _product(weight, rows)
         rows = [
             _activate(phi, neuron, u + offset, changes)
             for neuron, ((u, *changes), offset) in enumerate(zip(rows, bias.tolist(), strict=True))
@@ -63,14 +62,36 @@ def _ratios(network: Network, points: Floats) -> list[arb]:
     return [rise / run if run > 0 else arb(0) for rise, run in pairs]
 
 
+def _product(weight: Matrix, rows: list[list[arb]]) -> list[list[arb]]:
+    """A few rows of the weight at a time, on the columns that those rows use."""
+    is_dense = isinstance(weight, np.ndarray)
+    chunk = max(1, _ENTRIES_AT_ONCE // weight.shape[1]) if is_dense else _SPARSE_ROWS
+    product, used = [], list(range(weight.shape[1]))
+    for start in range(0, weight.shape[0], chunk):
+        block = weight[start : start + chunk]
+        if not isinstance(block, np.ndarray):
+            used = np.unique(block.indices).tolist() or [0]
+            block = block[:, used].toarray()
+        product += (arb_mat(block.tolist()) * arb_mat([rows[j] for j in used])).tolist()
+    return product
+
+
+def _below(ball: arb) -> Scaled:
+    """A number that is no larger than any point of a positive ball."""
+    mantissa, exponent = map(int, ball.lower().man_exp())
+    dropped = max(mantissa.bit_length() - 53, 0)
+    fraction, shift = math.frexp(mantissa >> dropped)
+    return Scaled(fraction, exponent + dropped + shift)
+
+
 def _activate(phi: Activation, neuron: int, u: arb, changes: list[arb]) -> list[arb]:
-    value = ball_activations.value(phi, u, neuron)
+    value = activations.value(phi, u, neuron)
     row = [value]
     for change in changes:
         # Both balls hold the change of φ. The first loses nothing to cancellation, and the
         # second nothing to curvature or a kink.
-        by_slope = ball_activations.derivative(phi, u.union(u + change), neuron) * change
-        by_values = ball_activations.value(phi, u + change, neuron) - value
+        by_slope = activations.derivative(phi, u.union(u + change), neuron) * change
+        by_values = activations.value(phi, u + change, neuron) - value
         row.append(by_slope if by_slope.rad() < by_values.rad() else by_values)
     return row
 

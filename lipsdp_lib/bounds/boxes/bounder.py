@@ -9,31 +9,30 @@ from dataclasses import dataclass
 import numpy as np
 
 from lipsdp_lib.arrays import Floats
-from lipsdp_lib.bounds.memory import available_bytes
-from lipsdp_lib.errors import InputError
-from lipsdp_lib.regions import Box
-from lipsdp_lib.local.closed_form import Proof, prove_closed_form
-from lipsdp_lib.local.elimination import solve_eliminated
-from lipsdp_lib.local.goal import Goal
-from lipsdp_lib.local.layered import solve_layered
-from lipsdp_lib.certificate.partition import RECORD, Part
-from lipsdp_lib.local.power import suggest
-from lipsdp_lib.chain.ranges import propagate
-from lipsdp_lib.local.sectors import Layers, Sectors, live_sectors
-from lipsdp_lib.network import Network
-from lipsdp_lib.status import Status
 from lipsdp_lib.blas import allowed_threads, threads_for
+from lipsdp_lib.bounds.costs import needed_bytes
+from lipsdp_lib.bounds.optimum import solve_chain
+from lipsdp_lib.bounds.request import Request
+from lipsdp_lib.certificate.partition import RECORD, Part
+from lipsdp_lib.chain.backward import gains_from_backward_bounds
+from lipsdp_lib.chain.chain import Sector
+from lipsdp_lib.chain.ranges import Ranges, propagate
+from lipsdp_lib.chain.reduction import reduce_network
+from lipsdp_lib.memory import require_memory
+from lipsdp_lib.network import Network
+from lipsdp_lib.proof import Proof
+from lipsdp_lib.proof.check import prove, prove_constant
+from lipsdp_lib.regions import Box
+from lipsdp_lib.solver.power import PowerIteration
+from lipsdp_lib.status import Status
 
-# Power iterations, and the load that the closed form allows. A low load forgives poor multipliers,
-# and a high one does justice to good ones. Later attempts go only to boxes that might close.
-_ATTEMPTS = ((5, 0.8), (20, 0.98))
-# Beyond 300 multipliers a deep program is faster as a chain. The other limits keep memory in check.
-_DENSE_NEURONS, _DENSE_ORDER = 300, 2000
-_CHAIN_NEURONS, _CHAIN_WIDTH = 5000, 1024
-_WORK_AT_ONCE, _MOST_BOXES_AT_ONCE = (
-    2 * 10**9,
-    512,
-)  # multiply-adds; keeps a stack well under a second
+FEW_INPUTS = 3  # up to here, splitting gains more than tighter ranges or a solve
+# Sweeps of the power iteration, and the slack of its multipliers. Much slack forgives poor ones,
+# and little does justice to good ones. Later attempts go only to boxes that might close.
+_ATTEMPTS = ((5, 0.1), (20, 0.01))
+_RANK, _SOFTENING = 4, 1e-6
+_WORK_AT_ONCE = 2 * 10**9  # multiply-adds; keeps a stack well under a second
+_MOST_BOXES_AT_ONCE = 512
 
 
 @dataclass(eq=False, slots=True)
@@ -42,43 +41,30 @@ class Bounded:
 
     lower: Floats
     upper: Floats
-    part: Part | None  # None if nothing could be proved
-    log2_bound: float
-    log2_floor: float  # no multipliers prove less
     nonlinear: int  # neurons
     axis: int | None  # where to split; None if that cannot help
-
-
-@dataclass(frozen=True, eq=False)
-class _Stack:
-    """Boxes, one a row, and their relaxations."""
-
-    lower: Floats
-    upper: Floats
-    sectors: Sectors
-    nonlinear: np.ndarray
-    columns: dict[str, Floats]  # the records' line, centre and radius
-    blame: Floats
-
-    def part(self, box: int, proof: Proof) -> Part:
-        neurons = np.flatnonzero(self.nonlinear[box])
-        records = np.empty(len(neurons), RECORD)
-        records["neuron"] = neurons
-        for field, values in self.columns.items():
-            records[field] = values[box, neurons]
-        records["mantissa"] = proof.mantissas[neurons]
-        records["exponent"] = proof.exponents[neurons]
-        return Part(self.lower[box], self.upper[box], proof.bound, proof.input_weight, records)
+    log2_floor: float = -math.inf  # no multipliers prove less
+    log2_bound: float = math.inf
+    proof: Proof | None = None
+    part: Part | None = None  # the proof as a certificate holds it
 
 
 class Bounder:
     """Bounds a network on boxes within one region."""
 
     def __init__(self, network: Network, region: Box) -> None:
-        _require_memory(network)
-        self._network = network
-        self._free = region.lower < region.upper
-        self._layers = Layers.of(network, self._free)
+        # The least stack has two boxes. A plain network's have zonotopes.
+        needed = 2 * needed_bytes(network, Request(1.0))
+        needed += 64 * max(network.sizes[1:]) * sum(network.sizes) * network.is_plain
+        work = f"{network.name}: a bound on a region"
+        require_memory(needed, work, "try --method naive with no region")
+        self._network, self._free = network, region.lower < region.upper
+        self.backward = not network.is_plain or (
+            np.count_nonzero(self._free) > FEW_INPUTS and gains_from_backward_bounds(network)
+        )
+        self._constant = prove_constant(network, self._free)
+        if self._constant is None:
+            self._chain = reduce_network(network, free=self._free).equilibrated()
 
     def boxes_at_once(self, nonlinear: int) -> int:
         """How many boxes to stack, if each has about this many nonlinear neurons."""
@@ -89,64 +75,52 @@ class Bounder:
         return min(max(_WORK_AT_ONCE // work, 2), _MOST_BOXES_AT_ONCE)
 
     def bound(self, lower: Floats, upper: Floats, log2_target: float = math.inf) -> list[Bounded]:
-        """Closed-form bounds, with a second attempt on boxes that might get under the target."""
+        """Quick bounds, with a second attempt on boxes that might get under the target."""
         with threads_for(max(self._network.sizes[1:]), allowed_threads()):
-            stack = self._relax(lower, upper)
-            counts = stack.nonlinear.sum(axis=1).tolist()
-            found = [
-                Bounded(low, high, None, math.inf, -math.inf, count, axis)
-                for low, high, count, axis in zip(lower, upper, counts, _axes(stack), strict=True)
-            ]
+            ranges = self._ranges(lower, upper)
+            least, greatest = ranges.relaxed[:2]
+            counts = np.count_nonzero(least < greatest, axis=1)
+            axes = _axes(lower, upper, ranges.blame, counts > 0)
+            found = list(map(Bounded, lower, upper, counts.tolist(), axes))
             open_boxes = np.arange(len(found))
-            for iterations, load in _ATTEMPTS:
-                sectors = stack.sectors.take(open_boxes)
-                floors, wishes = suggest(self._layers, sectors, iterations)
-                proofs = prove_closed_form(self._layers, sectors, wishes, load)
-                for box, floor, proof in zip(open_boxes.tolist(), floors, proofs, strict=True):
+            for sweeps, slack in _ATTEMPTS:
+                proofs = [self._constant] * len(open_boxes)
+                floors = np.full(len(open_boxes), -np.inf)
+                if self._constant is None:
+                    chain = self._chain.on_boxes(least[open_boxes], greatest[open_boxes])
+                    iteration = PowerIteration(chain, _RANK, _SOFTENING).sweep(sweeps)
+                    proofs, floors = prove(chain, iteration.rule(slack)), iteration.log2_floor
+                for box, floor, proof in zip(open_boxes.tolist(), floors, proofs, strict=False):
                     found[box].log2_floor = max(found[box].log2_floor, floor)
-                    _improve(found[box], stack, box, proof)
+                    _improve(found[box], ranges, box, proof)
                 open_boxes = np.flatnonzero([might_close(box, log2_target) for box in found])
                 if not open_boxes.size:
                     break
         return found
 
-    def solve(self, box: Bounded, goal: Goal) -> Status:
+    def solve(self, box: Bounded, request: Request) -> Status:
         """Improve one box's bound with the native solver. With a target, only if that is cheap."""
-        stack = self._relax(box.lower[None], box.upper[None])
-        layers, sectors = self._layers, stack.sectors
-        neurons = int(sectors.nonlinear_counts()[0])
-        iterations, load = _ATTEMPTS[-1][0], _ATTEMPTS[0][1]
-        (floor,), wishes = suggest(layers, sectors, iterations)
-        (start,) = prove_closed_form(layers, sectors, wishes, load)
-        _improve(box, stack, 0, start)
-        if not neurons or box.log2_bound <= floor + math.log2(1 + goal.tolerance / 2):
+        if box.log2_bound <= box.log2_floor + request.tolerance / 2:
             return Status.OPTIMAL
+        ranges = self._ranges(box.lower[None], box.upper[None])
+        ends = np.cumsum(self._network.sizes[1:-1])
+        least, greatest = (np.split(side[0], ends) for side in ranges.relaxed[:2])
+        slopes = list(zip(least, greatest, strict=True))
+        if constant := prove_constant(self._network, self._free, slopes):
+            _improve(box, ranges, 0, constant)
+            return Status.OPTIMAL
+        answer = solve_chain(reduce_network(self._network, free=self._free, slopes=slopes), request)
+        _improve(box, ranges, 0, answer.proof)
+        return answer.status
 
-        widths = [np.count_nonzero(live) for live in sectors.live()]
-        dense = neurons <= _DENSE_NEURONS or (
-            goal.log2_target is None and neurons <= 2 * max(widths)
-        )
-        layered = goal.log2_target is None and max(widths) <= _CHAIN_WIDTH
-        if start is not None and dense and neurons + layers.inputs <= _DENSE_ORDER:
-            proof, status = solve_eliminated(layers, sectors, start, goal)
-        elif layered and sum(widths) <= _CHAIN_NEURONS:
-            proof, status = solve_layered(layers, sectors, goal)
-        else:
-            return Status.STALLED
-        _improve(box, stack, 0, proof)
-        return status
+    def _ranges(self, lower: Floats, upper: Floats) -> Ranges:
+        """The latest are kept, since a box is often solved right after it is bounded."""
+        key = (lower.tobytes(), upper.tobytes())
+        if self._latest is None or self._latest[0] != key:
+            self._latest = key, propagate(self._network, lower, upper, self.backward)
+        return self._latest[1]
 
-    def _relax(self, lower: Floats, upper: Floats) -> _Stack:
-        ranges = propagate(self._network, lower, upper)
-        slopes = [(relaxed.lower, relaxed.upper) for relaxed in ranges.relaxations]
-        sectors = live_sectors(self._network, self._free, slopes)
-        nonlinear = np.hstack([least < greatest for least, greatest in slopes])
-        columns = {
-            "line": np.hstack([relaxed.line for relaxed in ranges.relaxations]),
-            "centre": np.hstack(sectors.centres),
-            "radius": np.hstack(sectors.radii),
-        }
-        return _Stack(lower, upper, sectors, nonlinear, columns, ranges.blame)
+    _latest: tuple[tuple[bytes, bytes], Ranges] | None = None
 
 
 def might_close(box: Bounded, log2_target: float) -> bool:
@@ -157,29 +131,27 @@ def midpoint(lower: Floats, upper: Floats) -> Floats:
     return lower / 2 + upper / 2
 
 
-def _require_memory(network: Network) -> None:
-    """For the least stack, of two boxes: the zonotopes, the ellipsoids and a factorisation."""
-    width = max(network.sizes[1:])
-    needed, free = 2 * 8 * width * (4 * sum(network.sizes) + 18 * width), available_bytes()
-    if needed > free:
-        raise InputError(
-            f"{network.name}: a bound on a region needs about {needed / 1e9:.3g} GB of memory, "
-            f"but {free / 1e9:.3g} GB is available; try --method naive with no region"
-        )
+def _improve(found: Bounded, ranges: Ranges, box: int, proof: Proof | None) -> None:
+    if proof is None or proof.evidence is None or proof.bound.log2() >= found.log2_bound:
+        return
+    least, greatest, line = (column[box] for column in ranges.relaxed[:3])
+    neurons = np.flatnonzero(least < greatest)
+    records = np.zeros(len(neurons), RECORD)
+    records["neuron"], records["line"] = neurons, line[neurons]
+    records["under"] = ranges.under[box, neurons]
+    records["centre"], records["radius"] = Sector.around(least[neurons], greatest[neurons])
+    used = np.searchsorted(neurons, proof.evidence.neurons)
+    records["mantissa"][used] = proof.evidence.mantissas
+    records["exponent"][used] = proof.evidence.exponents
+    found.proof, found.log2_bound = proof, proof.bound.log2()
+    found.part = Part(found.lower, found.upper, proof.bound, 1.0, records)
 
 
-def _improve(found: Bounded, stack: _Stack, box: int, proof: Proof | None) -> None:
-    if proof is not None and proof.log2_bound < found.log2_bound:
-        found.part = stack.part(box, proof)
-        found.log2_bound = proof.log2_bound
-
-
-def _axes(stack: _Stack) -> list[int | None]:
-    """The side most to blame for the spread of slopes, or the longest if the ranges overflowed."""
-    middle = midpoint(stack.lower, stack.upper)
-    divisible = (stack.lower < middle) & (middle < stack.upper)
-    blame = stack.blame * divisible
-    lengths = (stack.upper / 2 - stack.lower / 2) * divisible
+def _axes(lower: Floats, upper: Floats, blame: Floats, bent: np.ndarray) -> list[int | None]:
+    """The side most to blame for the spread of slopes, or the longest where none is known to be."""
+    middle = midpoint(lower, upper)
+    divisible = (lower < middle) & (middle < upper)
+    blame, lengths = blame * divisible, (upper / 2 - lower / 2) * divisible
     axes = np.where(blame.any(axis=1), blame.argmax(axis=1), lengths.argmax(axis=1))
-    useful = divisible[np.arange(len(axes)), axes] & (stack.sectors.nonlinear_counts() > 0)
+    useful = divisible[np.arange(len(axes)), axes] & bent
     return [int(axis) if worth else None for axis, worth in zip(axes, useful, strict=True)]

@@ -16,21 +16,21 @@ from functools import cached_property
 
 import numpy as np
 
-from lipsdp_lib.errors import InputError
-from lipsdp_lib.bounds.boxes.bounder import Bounder, might_close
-from lipsdp_lib.regions import Box
-from lipsdp_lib.local.closed_form import log2
-from lipsdp_lib.local.goal import Goal
-from lipsdp_lib.certificate.partition import Partition
-from lipsdp_lib.local.power import suggest
-from lipsdp_lib.local.sectors import Layers, live_sectors
+from lipsdp_lib.bounds.boxes.bounder import FEW_INPUTS, Bounder, might_close
 from lipsdp_lib.bounds.boxes.tree import Node, Tree, halves
 from lipsdp_lib.bounds.boxes.witnesses import Witnesses
+from lipsdp_lib.bounds.request import Request
+from lipsdp_lib.certificate.partition import Partition
+from lipsdp_lib.chain.reduction import reduce_network
+from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
-from lipsdp_lib.result import Progress, ProgressCallback, Result, Status
+from lipsdp_lib.proof.check import prove_constant
+from lipsdp_lib.regions import Box
+from lipsdp_lib.result import Result
+from lipsdp_lib.solver.power import PowerIteration
+from lipsdp_lib.status import Progress, Status
 
 MOST_BYTES = 2**30  # of the tree
-_FEW_INPUTS = 3  # up to here, splitting gains more than a solve or a long hunt for a witness
 _NEAR_MISSES = 3  # a solve costs as much as dozens of closed forms, so splitting goes first
 _LEAST_PROGRESS = 0.02  # of log(upper / lower), while the number of boxes grows eightfold
 _GRACE = 0.5  # seconds that the global solve gets even when time is up; small networks need no more
@@ -40,17 +40,14 @@ _LOG_SLACK = 1e-11  # for the rounding of logarithms
 def bound_on_region(
     network: Network,
     region: Box,
-    *,
-    gap: float | None = None,
-    tolerance: float = 1e-6,
-    time_limit: float | None = None,
-    progress: ProgressCallback | None = None,
-    global_result: Callable[[float | None], Result],
+    gap: float | None,
+    request: Request,
+    everywhere: Callable[[Request], Result],
 ) -> Result:
     """A certified bound on `region`: on one box, or split until upper ≤ (1 + gap) · lower.
 
-    `global_result` takes a time limit and gives the certified global bound. It is called only if
-    it might be the better one. Ctrl-C ends the search as a time limit does.
+    `everywhere` gives the certified global bound. It is called only if that might be the better
+    one. Ctrl-C ends the search as a time limit does.
     """
     if gap is not None and not network.can_evaluate:
         raise InputError(
@@ -58,11 +55,11 @@ def bound_on_region(
             "leave the gap out, or name the activation"
         )
     region = region.for_inputs(network.sizes[0])
-    search = _Search(network, region, gap, tolerance, time_limit, progress, global_result)
+    search = _Search(network, region, gap, request, everywhere)
     try:
         return search.result(search.run())
     except KeyboardInterrupt:
-        search.deadline = time.monotonic()
+        search.request = replace(request, deadline=time.monotonic())
         return search.result(Status.INTERRUPTED)
 
 
@@ -72,15 +69,12 @@ class _Search:
         network: Network,
         region: Box,
         gap: float | None,
-        tolerance: float,
-        time_limit: float | None,
-        progress: ProgressCallback | None,
-        global_result: Callable[[float | None], Result],
+        request: Request,
+        everywhere: Callable[[Request], Result],
     ) -> None:
-        self._network, self._region, self._gap, self._tolerance = network, region, gap, tolerance
-        self._progress, self._global_result = progress, global_result
+        self._network, self._region, self._gap = network, region, gap
+        self.request, self._everywhere = request, everywhere
         self._started = time.monotonic()
-        self.deadline = None if time_limit is None else self._started + time_limit
         self._global: Result | None = None
         self._asked_for_global = False
 
@@ -105,25 +99,26 @@ class _Search:
     @cached_property
     def _log2_global_floor(self) -> float:
         """A value that the global bound cannot be below, at a small part of its cost."""
-        free = np.ones(self._network.sizes[0], dtype=bool)
-        slopes = [(lower[None], upper[None]) for lower, upper in self._network.slopes]
-        sectors = live_sectors(self._network, free, slopes)
-        floor = suggest(Layers.of(self._network, free), sectors, 30).log2_gain[0]
-        return float(floor) - _LOG_SLACK
+        if prove_constant(self._network):
+            return -math.inf
+        iteration = PowerIteration(reduce_network(self._network).equilibrated(), 4, 1e-6).sweep(30)
+        return float(iteration.log2_floor[0]) - _LOG_SLACK
 
     def run(self) -> Status:
         root = self._tree.root
         self._report(root.log2_bound)
         free_inputs = np.count_nonzero(self._region.lower < self._region.upper)
-        split_at_once = self._gap is not None and free_inputs <= _FEW_INPUTS
-        effort = min(0.1 if split_at_once else 1, self._seconds_left() / 5)  # 1 takes up to 1 s
+        split_at_once = self._gap is not None and free_inputs <= FEW_INPUTS
+        effort = min(
+            0.1 if split_at_once else 1, self.request.seconds_left / 5
+        )  # 1 takes up to 1 s
         if self._witnesses is not None and effort > 0:
             self._witnesses.sample(effort)
 
         if not split_at_once and root.log2_bound > self._log2_target():
             status = Status.TIME_LIMIT
-            if self._seconds_left() > 0:
-                status = self._solve(root, Goal(self._tolerance, self.deadline, None, self._report))
+            if self.request.seconds_left > 0:
+                status = self._solve(root, replace(self.request, progress=self._on_iteration))
             self._report(root.log2_bound)
             if self._gap is None:
                 return status
@@ -133,18 +128,20 @@ class _Search:
         tree, watch = self._tree, _Watch(self._bounder.boxes_at_once(0))
         pace = math.inf  # boxes a second
         while (log2_upper := self._log2_upper()) > self._log2_target():
-            if self._seconds_left() <= 0:
+            if self.request.seconds_left <= 0:
                 return Status.TIME_LIMIT
             if tree.worst.box.axis is None or tree.bytes > MOST_BYTES:
                 return Status.STALLED
-            if self.deadline is None and watch.stagnant(tree.size, log2_upper, self._log2_lower()):
+            if self.request.deadline is None and watch.stagnant(
+                tree.size, log2_upper, self._log2_lower()
+            ):
                 return Status.STALLED
-            if self._seconds_left() < 9 * (time.monotonic() - self._started):
+            if self.request.seconds_left < 9 * (time.monotonic() - self._started):
                 self._try_global(log2_upper)  # splitting had a tenth of the time to get under it
-                if self._log2_upper() < log2_upper or self._seconds_left() <= 0:
+                if self._log2_upper() < log2_upper or self.request.seconds_left <= 0:
                     continue
             began, boxes = time.monotonic(), self._bounder.boxes_at_once(tree.worst.box.nonlinear)
-            boxes = int(min(boxes, max(2, pace * self._seconds_left())))
+            boxes = int(min(boxes, max(2, pace * self.request.seconds_left)))
             parents = tree.take_worst(boxes // 2, self._log2_target())
             self._split(parents, gap)
             pace = 2 * len(parents) / max(time.monotonic() - began, 1e-6)
@@ -162,13 +159,13 @@ class _Search:
             for child in children:
                 if might_close(child.box, target):
                     child.near_misses = parent.near_misses + 1
-                if child.near_misses == _NEAR_MISSES and self._seconds_left() > 0:
+                if child.near_misses == _NEAR_MISSES and self.request.seconds_left > 0:
                     child.near_misses = 0
-                    self._solve(child, Goal(self._tolerance, self.deadline, target))
+                    self._solve(child, replace(self.request, progress=None, log2_target=target))
             self._tree.attach(parent, children)
 
-    def _solve(self, node: Node, goal: Goal) -> Status:
-        status = self._bounder.solve(node.box, goal)
+    def _solve(self, node: Node, request: Request) -> Status:
+        status = self._bounder.solve(node.box, request)
         if status is Status.INTERRUPTED:
             raise KeyboardInterrupt  # the solver caught it in order to keep its best point
         return status
@@ -176,10 +173,11 @@ class _Search:
     def _try_global(self, log2_upper: float) -> None:
         if self._asked_for_global or log2_upper <= self._log2_global_floor:
             return
+        request = replace(self.request, progress=None)
+        if request.seconds_left < _GRACE:
+            request = replace(request, deadline=time.monotonic() + _GRACE)
         try:
-            found = self._global_result(
-                None if self.deadline is None else max(self._seconds_left(), _GRACE)
-            )
+            found = self._everywhere(request)
         except InputError:  # too large for the memory
             if log2_upper == math.inf:
                 raise
@@ -190,14 +188,16 @@ class _Search:
             raise KeyboardInterrupt
 
     def result(self, status: Status) -> Result:
-        parts = self._tree.parts()
+        boxes = self._tree.cover()
         witness = None if self._witnesses is None else self._witnesses.best
         result = None
-        if parts:
-            value = max((part.bound for part in parts), key=lambda bound: bound.fraction())
-            partition = Partition(self._region, tuple(parts))
-            result = Result(value, True, status, "local", solver="native", partition=partition)
-        self._try_global(math.inf if result is None else log2(result.exact_value))
+        if boxes:
+            proofs = [box.proof for box in boxes if box.proof]
+            worst = max(proofs, key=lambda proof: proof.bound.fraction())
+            parts = tuple(box.part for box in boxes if box.part)
+            partition = Partition(self._region, parts, self._bounder.backward)
+            result = Result(worst.bound, True, status, "local", partition=partition, proof=worst)
+        self._try_global(math.inf if result is None else result.exact_value.log2())
         if self._global is not None and (
             result is None or self._global.exact_value.fraction() < result.exact_value.fraction()
         ):
@@ -215,6 +215,7 @@ class _Search:
         return replace(
             result,
             status=status,
+            solver="native",
             gap=gap,
             iterations=self._tree.size,
             seconds=time.monotonic() - self._started,
@@ -223,7 +224,7 @@ class _Search:
 
     def _log2_upper(self) -> float:
         local = self._tree.worst.log2_bound
-        return local if self._global is None else min(local, log2(self._global.exact_value))
+        return local if self._global is None else min(local, self._global.exact_value.log2())
 
     def _log2_lower(self) -> float:
         return -math.inf if self._witnesses is None else self._witnesses.log2_bound
@@ -231,15 +232,16 @@ class _Search:
     def _log2_target(self) -> float:
         return self._log2_lower() + math.log2(1 + (self._gap or 0)) - _LOG_SLACK
 
-    def _seconds_left(self) -> float:
-        return math.inf if self.deadline is None else self.deadline - time.monotonic()
+    def _on_iteration(self, progress: Progress) -> None:
+        is_floor = progress.gap == 1  # the low-rank solver has no value before its first proof
+        self._report(math.inf if is_floor else progress.log10_value / math.log10(2))
 
     def _report(self, log2_upper: float) -> None:
-        if self._progress is not None:
-            log2_upper = min(log2_upper, self._tree.root.log2_bound)
-            excess = log2_upper - self._log2_lower() if log2_upper > -math.inf else 0
-            gap = 2**excess - 1 if excess < 1000 else math.inf
-            self._progress(Progress(self._tree.size, log2_upper * math.log10(2), gap))
+        log2_upper = min(log2_upper, self._tree.root.log2_bound)
+        excess = log2_upper - self._log2_lower() if log2_upper > -math.inf else 0
+        self.request.report(
+            self._tree.size, log2_upper, 2**excess - 1 if excess < 1000 else math.inf
+        )
 
 
 class _Watch:

@@ -10,9 +10,9 @@ import numpy as np
 
 from lipsdp_lib.arrays import Floats
 from lipsdp_lib.bounds.boxes.bounder import Bounded, midpoint
-from lipsdp_lib.certificate.partition import Part
 
-_BYTES_A_NODE = 1200  # Python's objects, apart from the arrays' contents
+_BYTES_A_NODE = 2000  # Python's objects, apart from the arrays' contents
+_BYTES_A_NEURON = 72  # its record and its share of the proof
 
 
 @dataclass(eq=False, slots=True)
@@ -52,10 +52,9 @@ class Tree:
 
     def attach(self, parent: Node, children: tuple[Node, ...]) -> None:
         parent.children = children  # one assignment, so that Ctrl-C cannot leave half a split
-        part = parent.box.part
-        if part and all(child.box.log2_bound < parent.box.log2_bound for child in children):
-            parent.box.part = None
-            self.bytes -= part.records.nbytes
+        if parent.box.part and all(c.box.log2_bound < parent.box.log2_bound for c in children):
+            parent.box.part = parent.box.proof = None
+            self.bytes -= _BYTES_A_NEURON * parent.box.nonlinear
         for child in children:
             self._push(child)
 
@@ -63,11 +62,11 @@ class Tree:
         box = node.box
         self.size += 1
         self.bytes += _BYTES_A_NODE + 2 * box.lower.nbytes
-        self.bytes += box.part.records.nbytes if box.part else 0
+        self.bytes += _BYTES_A_NEURON * box.nonlinear if box.part else 0
         heapq.heappush(self._leaves, (-node.log2_bound, -box.log2_bound, self.size, node))
 
-    def parts(self) -> list[Part]:
-        """The fewest parts that prove the best bound; none if some box has no proof."""
+    def cover(self) -> list[Bounded]:
+        """The fewest boxes that prove the best bound; none if some box has no proof."""
         nodes = [self.root]
         for node in nodes:
             nodes.extend(node.children)
@@ -78,14 +77,14 @@ class Tree:
         if best[self.root] == math.inf:
             return []
 
-        parts, pending = [], [self.root]
+        boxes, pending = [], [self.root]
         while pending:
             node = pending.pop()
             if node.box.part and node.box.log2_bound <= best[self.root]:
-                parts.append(node.box.part)
+                boxes.append(node.box)
             else:
                 pending.extend(reversed(node.children))
-        return parts
+        return boxes
 
 
 def halves(nodes: list[Node]) -> tuple[Floats, Floats]:

@@ -8,11 +8,10 @@ import numpy as np
 
 from lipsdp_lib.arrays import Floats
 from lipsdp_lib.bounds.lower import lower_bound, witness_near
-from lipsdp_lib.regions import Box
-from lipsdp_lib.local.closed_form import log2
 from lipsdp_lib.network import Network
-from lipsdp_lib.verifier.witness import witnessed_ratio
+from lipsdp_lib.regions import Box
 from lipsdp_lib.result import LowerBound
+from lipsdp_lib.verifier.witness import witnessed_ratio
 
 _OFF_CENTRE = 0.02  # kinks like round numbers, and the Jacobian on a kink misleads
 
@@ -29,7 +28,7 @@ class Witnesses:
 
     @property
     def log2_bound(self) -> float:
-        return log2(self.best.bound)
+        return self.best.bound.log2()
 
     def sample(self, effort: float) -> None:
         self._offer(lower_bound(self._network, region=self._region, effort=effort))

@@ -1,9 +1,6 @@
 """From a chain of layers to the solver's program, on the cliques of Theorem 2 or on just one."""
 
-from dataclasses import replace
-
 import numpy as np
-from scipy.linalg import qr
 
 from lipsdp_lib.arrays import Floats, Ints
 from lipsdp_lib.chain.chain import Chain
@@ -13,11 +10,11 @@ from lipsdp_lib.solver.interior.program import Clique, Program
 
 
 def chain_program(
-    chain: Chain, tau: int = 0, *, chordal: bool = True, per_layer: bool = False
+    chain: Chain, tau: int = 0, *, chordal: bool = True, tied: bool = False
 ) -> Program:
     """γ holds the diagonal multipliers, the pairs sorted by (i, j), and γ_ℓ.
 
-    With `per_layer`, which needs τ = 0 and the cliques, it holds one multiplier a layer and γ_ℓ.
+    With `tied`, which needs τ = 0 and the cliques, it holds one multiplier a layer and γ_ℓ.
     """
     ends = np.cumsum(chain.sizes)
     order, neurons = int(ends[-1]), int(ends[-1] - ends[0])
@@ -30,8 +27,8 @@ def chain_program(
         # A multiplier belongs to the clique of its first neuron; a pair reaches τ neurons further.
         start, stop = ends[k] - ends[0], neurons if last else ends[k + 1] - ends[0]
         reach = range(start, min(stop + tau, neurons))
-        directions: Directions = PerLayer() if per_layer else PerNeuron(stop - start)
-        variables = np.array([k]) if per_layer else np.arange(start, stop)
+        directions: Directions = PerLayer() if tied else PerNeuron(stop - start)
+        variables = np.array([k]) if tied else np.arange(start, stop)
         if tau:
             mine = np.arange(*np.searchsorted(first, [start, stop]))
             directions = _coupled(variables, first[mine], second[mine], exponents, reach)
@@ -62,20 +59,3 @@ def _coupled(single: Ints, first: Ints, second: Ints, exponents: Ints, reach: ra
     indices = np.vstack([np.column_stack([single, single]), pair_indices])
     weights = np.vstack([np.tile([1.0, 0.0], (len(single), 1)), pair_weights])
     return Coupled(len(reach), indices - reach.start, weights)
-
-
-def with_narrow_input(chain: Chain) -> Chain:
-    """Drop the input directions that W_1 ignores, which changes no multiplier's feasibility.
-
-    The rotation rounds, so the result serves the search only. The proof uses the original.
-    """
-    first = chain.weights[0]
-    if first.shape[1] <= len(first):
-        return chain
-    narrow = np.ascontiguousarray(qr(first.T, mode="r")[0][: len(first)].T)
-    return replace(
-        chain,
-        weights=(narrow, *chain.weights[1:]),
-        errors=(np.zeros_like(narrow), *chain.errors[1:]),
-        exponents=(chain.exponents[0][: len(first)], *chain.exponents[1:]),
-    )

@@ -5,29 +5,18 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from lipsdp_lib.arrays import Floats
-from lipsdp_lib.status import Status
-from lipsdp_lib.blas import allowed_threads, largest_eigenvalue, threads_for
+from lipsdp_lib.blas import allowed_threads, threads_for
 from lipsdp_lib.solver.interior.iterate import Iterate, PredictorCorrector
 from lipsdp_lib.solver.interior.program import Program
 from lipsdp_lib.solver.interior.steps import longest_steps
 from lipsdp_lib.solver.interior.working_set import Experience
+from lipsdp_lib.status import Solution, Status
 
 _MOST_ITERATIONS = 300
-
-
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """The best γ found. Floats take it to be strictly feasible, which is no proof."""
-
-    gamma: Floats
-    gap: float
-    iterations: int
-    status: Status
 
 
 def solve(
@@ -44,8 +33,6 @@ def solve(
     it is plain on which side of the target the optimum lies. `report` gets the iteration, γ_ℓ and
     the gap.
     """
-    if program.variables == 1:
-        return _without_multipliers(program, start, tolerance)
     best, floor, iterations, threads = start, 0.0, 0, allowed_threads()
     try:
         largest = max(clique.size for clique in program.cliques)
@@ -58,26 +45,18 @@ def solve(
                 if report is not None:
                     report(iterations, best[-1], gap)
                 if gap <= tolerance or (target is not None and not floor <= target < best[-1]):
-                    return Solution(best, gap, iterations, Status.OPTIMAL)
+                    return Solution(best, Status.OPTIMAL, iterations, gap)
                 if deadline is not None and time.monotonic() >= deadline:
-                    return Solution(best, gap, iterations, Status.TIME_LIMIT)
+                    return Solution(best, Status.TIME_LIMIT, iterations, gap)
                 if iterations == _MOST_ITERATIONS or not math.isfinite(point.gap):
-                    return Solution(best, gap, iterations, Status.STALLED)
+                    return Solution(best, Status.STALLED, iterations, gap)
                 point = _next_iterate(point, threads, experience)
                 iterations += 1
     except (np.linalg.LinAlgError, FloatingPointError):
         status = Status.STALLED
     except KeyboardInterrupt:
         status = Status.INTERRUPTED
-    return Solution(best, max(0.0, 1 - floor / best[-1]), iterations, status)
-
-
-def _without_multipliers(program: Program, start: Floats, tolerance: float) -> Solution:
-    """For a linear network, γ_ℓ is an eigenvalue."""
-    least = largest_eigenvalue(program.output_gram)
-    excess = min(tolerance / 2, 1e-12)
-    gamma = np.array([least / (1 - excess)]) if least > 0 else start
-    return Solution(gamma, excess, 0, Status.OPTIMAL)
+    return Solution(best, status, iterations, max(0.0, 1 - floor / best[-1]))
 
 
 def _next_iterate(point: Iterate, threads: int, experience: Experience) -> Iterate:

@@ -1,71 +1,148 @@
 """A strictly feasible start close to the optimum, in units where γ ≈ 1.
 
 The closed form loses a fixed factor a layer, and an interior-point method needs iterations in
-proportion to the logarithm of that loss. So its iterations would grow with depth. Instead, a power
-iteration on a low-rank X = u uᵀ finds nearly optimal multipliers, and one forward pass with a
-little slack in each layer makes them feasible.
+proportion to the logarithm of that loss. So its iterations would grow with depth. The power
+iteration's multipliers, with a little slack in each layer, lose far less.
 """
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats
+from lipsdp_lib.arrays import Floats, Ints
+from lipsdp_lib.blas import largest_eigenvalue
 from lipsdp_lib.chain.chain import Chain
-from lipsdp_lib.blas import allowed_threads, product, threads_for
-from lipsdp_lib.solver.interior.build import with_narrow_input
-from lipsdp_lib.solver.closed_form import (
-    Pass,
-    closed_form,
-    equilibrated,
-    forward_pass,
-    load,
-    sector,
-)
+from lipsdp_lib.chain.ellipsoids import Ellipsoid
+from lipsdp_lib.chain.recursion import Pass, Rule, carry
+from lipsdp_lib.solver.closed_form import LEAST_RADIUS, closed_form
 from lipsdp_lib.solver.interior.factor import is_strictly_feasible
-from lipsdp_lib.solver.interior.program import Program
+from lipsdp_lib.solver.interior.program import Program, dense_program
+from lipsdp_lib.solver.power import PowerIteration
 
-_RANK = 24
-_FLOOR = 0.001  # of a layer's mean energy, added to each neuron's so that no multiplier is 0 or ∞
+RANK, SOFTENING, SWEEPS = 24, 1e-3, 40
 # What the start gives away in each layer, and then in γ_ℓ. Pairs need more room.
 _SLACK, _MARGIN = 0.015, 0.005
 _COUPLED_SLACK, _COUPLED_MARGIN = 0.2, 0.3
+_LEAST_RATIO = 1e-12  # to the start: a general solver can return a multiplier of 0
 
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    chain: Chain
-    gamma: Floats  # for τ = 0
+    """A pass along the chain `given`, from which either form of the program can begin."""
+
+    given: Chain
+    found: Pass
+    margin: float
+
+    @cached_property
+    def _gain(self) -> float:
+        return largest_eigenvalue(self.found.output[0])
+
+    @property
+    def log2_bound(self) -> float:
+        if self.found.failed[0]:
+            return math.inf
+        exponent = self.found.exponents[-1][0] + self.given.exponents[-1][0]
+        return float(math.log2(self._gain * (1 + self.margin)) / 2 + exponent)
+
+    def on_cliques(self, chain: Chain, tied: bool = False) -> tuple[Chain, Floats]:
+        """`chain`, whose slopes may be narrower than those given, in units where the paper's γ is
+        near 1, and that γ."""
+        shifts, gamma = [], []
+        for k, sector in enumerate(self.given.sectors):
+            (_, radius), shift = sector.normalised()
+            layer = (self.found.multipliers[k] / radius**2)[0] / 2
+            half = -(np.frexp(layer.max(keepdims=True) if tied else layer)[1] // 2)
+            gamma.append(np.ldexp(layer[: len(half)], 2 * half))
+            shifts.append(np.broadcast_to(half + self.found.exponents[k] + shift, layer.shape))
+        half = math.frexp(self._gain)[1] // 2
+        shifts.append(np.full(chain.layers[-1].shape[0], half + self.found.exponents[-1][0]))
+        level = math.ldexp(self._gain, -2 * half) * (1 + self.margin)
+        return chain.rescaled(shifts), level * np.concatenate([*gamma, [1.0]])
+
+    def eliminated(self) -> tuple[Program, Floats]:
+        """One dense clique over the input and each nonlinear neuron's w, and its γ.
+
+        Linear neurons vanish in it, and it stays well scaled as a radius tends to 0. A neuron adds
+        γ (p vᵀ + v pᵀ) to S, with p = w − u and v = w + u in units where its D is 1.
+        """
+        chain, found = self.given.dense().narrowed(), self.found
+        inputs = chain.sizes[0]
+        order = inputs + sum(np.count_nonzero(radius) for _, radius in chain.sectors)
+        z, exponent, used, rows = np.eye(inputs, order), 0, inputs, []
+        for k, sector in enumerate(chain.sectors):
+            u = np.ldexp(chain.weights[k] @ z, exponent - found.exponents[k][0])
+            ((centre,), (radius,)), shift = sector.normalised()
+            bent = np.flatnonzero(radius)
+            roots = np.sqrt(found.multipliers[k][0, bent])
+            rows.append(roots[:, None] * u[bent])
+            z, exponent = centre[:, None] * u, found.exponents[k][0] + shift[0]
+            z[bent, used + np.arange(len(bent))] = radius[bent] / roots
+            used += len(bent)
+        output = np.ldexp(chain.weights[-1] @ z, exponent - found.exponents[-1][0])
+        u, w = np.vstack(rows), np.eye(order - inputs, order, inputs)
+        program = dense_program(w - u, w + u, output / math.sqrt(self._gain), inputs)
+        return program, (1 + self.margin) * np.append(np.full(len(w), 0.5), 1.0)
+
+    def rule(self, chain: Chain, first: Floats, last: Floats, slack: float) -> Rule:
+        """The multipliers to which a solver took γ from `first` to `last`, for `chain`.
+
+        Each layer's give up `slack` against the layer before, and more if they are not feasible.
+        The result is a convex mix of the recursion's own forms q, so it lies further inside.
+        """
+        ratios = np.maximum(last[:-1] / first[:-1] * (first[-1] / last[-1]), _LEAST_RATIO)
+        counts = [np.count_nonzero(layer) for layer in self.found.multipliers]
+        if len(ratios) != sum(counts):  # one a layer
+            ratios = np.repeat(ratios, counts)
+        shares, kept = np.split(ratios, np.cumsum(counts)), np.ones(1)
+
+        def choose(k: int, ellipsoid: Ellipsoid, exponents: Ints) -> Floats:
+            wanted = np.ldexp(self.found.multipliers[k], 2 * (exponents - self.found.exponents[k]))
+            wanted[self.found.multipliers[k] > 0] *= shares[k] * kept
+            if chain is not self.given:  # D / r stays feasible as a sector shrinks
+                wanted *= chain.sectors[k].radius / self.given.sectors[k].radius
+            if not wanted.any():
+                return wanted
+            shrink = (1 - slack) / ellipsoid.load(wanted, at_least=1)
+            kept[...] *= shrink
+            return wanted * shrink
+
+        return choose
 
 
-def find_start(chain: Chain, *, per_layer: bool = False, coupled: bool = False) -> Start:
-    """A start for one multiplier a neuron or a layer. `coupled` leaves room for pairs to join."""
-    chain = equilibrated(chain, per_layer)
-    widest = max(chain.sizes[1:], default=0)
-    # The dearer an interior-point iteration is, the more sweeps it pays to spend on saving one.
-    sweeps = min(max(2 * len(chain.weights), widest, 40), 80)
+def find_start(
+    chain: Chain,
+    *,
+    tied: bool = False,
+    coupled: bool = False,
+    iteration: PowerIteration | None = None,
+) -> Start:
+    """A start on an equilibrated chain. `coupled` leaves room for pairs to join."""
+    if iteration is None:
+        iteration = PowerIteration(chain, RANK, SOFTENING, tied=tied).sweep(SWEEPS)
     slack, margin = (_COUPLED_SLACK, _COUPLED_MARGIN) if coupled else (_SLACK, _MARGIN)
-    with threads_for(widest, allowed_threads()):
-        shapes, adjoints = _power_iteration(chain, per_layer, sweeps)
-        passes = []
-        while True:
-            found, overloaded = _feasible_pass(chain, shapes, adjoints, slack)
-            passes.append(found)
-            # The end layers are at their limit at the optimum. More mean too little slack.
-            if overloaded <= 2 or slack > 0.2:
-                break
-            slack *= 1.4
-        if overloaded > 2:
-            passes.append(closed_form(chain, per_layer))
-    best = min(passes, key=lambda found: found.log2_bound)
-    return Start(*best.start(chain, margin, per_layer))
+    start = Start(chain, carry(chain, iteration.rule(slack)), margin)
+    # With too little slack for how far the iteration has come, the bound explodes.
+    while start.log2_bound - iteration.log2_floor[0] > slack * len(chain.layers) + margin:
+        slack *= 2
+        rule = iteration.rule(slack) if slack < 0.5 else closed_form(chain, tied)
+        other = Start(chain, carry(chain, rule), margin)
+        start = min(start, other, key=lambda found: found.log2_bound)
+        if slack >= 0.5:
+            break
+    if start.log2_bound == math.inf:
+        raise np.linalg.LinAlgError("no start is feasible in floats")
+    return start
 
 
 def balance(chain: Chain) -> Chain:
     """The chain in units where the optimal γ is near 1, which is what a general solver needs."""
-    return find_start(chain).chain
+    chain = chain.equilibrated()
+    return find_start(chain.widened(LEAST_RADIUS)).on_cliques(chain)[0]
 
 
 def with_pairs(program: Program, diagonal: Floats) -> Floats:
@@ -81,65 +158,3 @@ def with_pairs(program: Program, diagonal: Floats) -> Floats:
         if size == 0:
             raise np.linalg.LinAlgError("the start is not strictly feasible")
     return diagonal
-
-
-def _power_iteration(
-    chain: Chain, per_layer: bool, sweeps: int
-) -> tuple[list[Floats], list[Floats]]:
-    """Each layer's Λ, and the adjoint signal at its pre-activations.
-
-    A neuron turns a vector-valued signal u into c u + r w for any w with ‖w‖ ≤ ‖u‖. Going forward,
-    w points along the adjoint g; going back, the roles swap. At a fixed point Λ = ‖g‖ / (r ‖u‖).
-    """
-
-    def norms(signal: Floats) -> Floats:
-        energy = np.einsum("ij,ij->i", signal, signal)
-        mean = energy.sum() / len(energy) + 1e-200
-        return np.sqrt(np.full_like(energy, mean) if per_layer else energy + _FLOOR * mean)
-
-    first, *weights = with_narrow_input(chain).weights
-    sectors = [sector(chain, k) for k in range(len(weights))]
-    random = np.random.default_rng(0)
-    g = [random.standard_normal((len(centre), _RANK)) for centre, _ in sectors]
-    g_norms = [norms(signal) for signal in g]
-    u, u_norms, adjoints = list(g), list(g_norms), list(g)
-
-    def turned(k: int, signal: Floats, ratio: Floats, other: Floats) -> Floats:
-        centre, radius = sectors[k]
-        return centre[:, None] * signal + (radius * ratio)[:, None] * other
-
-    signal = random.standard_normal((first.shape[1], _RANK))
-    for _ in range(sweeps):
-        signal = product(first, signal)
-        for k, weight in enumerate(weights):
-            size = norms(signal)
-            u[k], u_norms[k] = signal / size.max(), size / size.max()
-            signal = product(weight, turned(k, u[k], u_norms[k] / g_norms[k], g[k]))
-        for k, weight in reversed(list(enumerate(weights))):
-            signal = product(weight.T, signal)
-            size = norms(signal)
-            g[k], g_norms[k] = signal / size.max(), size / size.max()
-            signal = adjoints[k] = turned(k, g[k], g_norms[k] / u_norms[k], u[k])
-        signal = product(first.T, signal / norms(signal).max())
-    shapes = []
-    for k, (_, radius) in enumerate(sectors):
-        radius = np.full_like(radius, radius.max()) if per_layer else radius
-        energy = abs(np.einsum("ij,ij->", adjoints[k], u[k])) + 1e-100
-        shapes.append(energy * g_norms[k] / (radius * u_norms[k]))
-    return shapes, adjoints
-
-
-def _feasible_pass(
-    chain: Chain, shapes: list[Floats], adjoints: list[Floats], slack: float
-) -> tuple[Pass, int]:
-    """Scale each layer's Λ to the ellipsoid that reaches it. Also count the layers that refuse."""
-    overloaded = 0
-
-    def rule(k: int, F: Floats) -> Floats:
-        nonlocal overloaded
-        energy = np.einsum("ij,ij->", adjoints[k], product(F, adjoints[k]))
-        full_load = load(F, sector(chain, k)[1], shapes[k])
-        overloaded += full_load > energy
-        return shapes[k] * ((1 - slack) / max(energy, full_load))
-
-    return forward_pass(chain, rule), overloaded

@@ -1,0 +1,120 @@
+"""What each solver would cost in time and memory, worked out from the sizes alone."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from lipsdp_lib import memory
+from lipsdp_lib.bounds.request import Request
+from lipsdp_lib.chain.chain import Chain
+from lipsdp_lib.chain.ellipsoids import is_wide
+from lipsdp_lib.network import Network
+from lipsdp_lib.sdp.cliques import cliques
+from lipsdp_lib.sdp.memory import program_bytes
+from lipsdp_lib.solver.interior.panels import cheapest_plan, even_plan
+
+# Matrices of a clique's or a layer's order that are alive at once, counted with a memory profiler.
+_SOLVER_BLOCKS, _PROOF_BLOCKS = 28, 9
+PATIENCE = 30
+_MOST_SWEEPS = 3000
+_LARGEST_FOR_A_TARGET = 300  # neurons; beyond that, splitting a box is cheaper than solving it
+_STRAIGHT = 1e-3  # a radius under this share of its centre spoils the scaling on the cliques
+
+
+class Plan(NamedTuple):
+    low_rank: bool
+    sweeps: int  # before the low-rank solver gives up
+    interior: bool
+    eliminate: bool  # whether the interior-point method gets one clique without linear neurons
+
+
+def plan(chain: Chain, request: Request) -> Plan:
+    """The solvers to run. Only the default method and `layer` have a choice."""
+    sizes = (min(chain.sizes[:2]), *chain.sizes[1:])
+    radii = np.hstack([radius for _, radius in chain.sectors])
+    centres = np.hstack([centre for centre, _ in chain.sectors])
+    neurons = np.count_nonzero(radii)
+    single = (min(sizes[0], chain.sizes[0]), neurons)
+    if request.solver != "native":
+        return Plan(False, 0, True, False)
+    on_cliques, eliminated = _interior_seconds(sizes), _interior_seconds(single)
+    is_straight = bool((radii < _STRAIGHT * np.abs(centres)).any()) and not request.tied
+    if request.method == "lipsdp":
+        return Plan(False, 0, True, is_straight)
+    eliminate = is_straight and eliminated < max(2 * on_cliques, 1)
+    if request.log2_target is not None:
+        return Plan(False, 0, neurons <= _LARGEST_FOR_A_TARGET, True)
+
+    seconds = eliminated if eliminate else on_cliques
+    needed = _interior_bytes(single if eliminate else sizes, request)
+    sweep = sum(4e-5 + rank(chain) * (1e-10 * w.size + 2e-8 * w.shape[0]) for w in chain.weights)
+    expected = 5 * len(sizes) * -math.log10(request.tolerance)  # sweeps; they grow with depth
+    if needed > memory.available_bytes():
+        return Plan(True, _MOST_SWEEPS, False, False)
+    if 4 * expected * sweep > seconds or seconds < 0.3:
+        return Plan(False, 0, True, eliminate)
+    return Plan(True, int(min(seconds / sweep / 2, _MOST_SWEEPS)), True, eliminate)
+
+
+def rank(chain: Chain) -> int:
+    """Columns for the low-rank solver. An optimal X needs at most √(2 · neurons)."""
+    return min(math.isqrt(2 * sum(chain.sizes[1:])) + 1, 32)
+
+
+def _interior_seconds(sizes: Sequence[int]) -> float:
+    """Fitted on two cores. Only its ratio to a sweep's time matters."""
+    return sum(0.012 + 1.3e-8 * len(span) ** 3 for span in cliques(sizes, 0))
+
+
+def require_memory(network: Network, request: Request) -> None:
+    """Refuse a solve that cannot fit, naming a method that does."""
+    free = memory.available_bytes()
+    fast = Request(request.tolerance, method="fast")
+    advice = "try --method " + ("chordal" if needed_bytes(network, fast) <= free else "naive")
+    if request.tau or request.solver != "native":
+        advice += " with --tau 0 and --solver native"
+    work = f"{network.name}: method {request.method} at τ = {request.tau}"
+    needed = needed_bytes(network, request)
+    memory.require_memory(needed, f"{work} with solver {request.solver}", advice)
+
+
+def needed_bytes(network: Network, request: Request) -> int:
+    """The least peak of the solve and the proof, beyond the process itself."""
+    sizes = program_sizes(network)
+    widths = (*sizes, network.sizes[-1])
+    wide = [is_wide(*widths[k : k + 3]) for k in range(len(sizes) - 1)] + [False]
+    orders = [widths[k] + widths[k + 2] if wide[k] else widths[k + 1] for k in range(len(sizes))]
+    if len(sizes) == 1:
+        orders = [min(widths)]
+    entries = sum(weight.size for weight in network.weights)
+    proof = 8 * (_PROOF_BLOCKS * max(orders) ** 2 + 8 * entries + 8 * 32 * sum(sizes))
+    if request.method == "cp":
+        return 8 * 4 * max(network.sizes) * sum(network.sizes[:-1])
+    if request.solver != "native":
+        chordal = request.method == "chordal"
+        return max(proof, program_bytes(sizes, request.tau, chordal, request.solver))
+    if request.tau or request.method == "lipsdp":
+        return max(proof, _interior_bytes((min(widths[:2]), *sizes[1:]), request))
+    return proof
+
+
+def _interior_bytes(sizes: Sequence[int], request: Request) -> int:
+    tau = request.tau
+    spans = [range(sum(sizes))] if request.method == "lipsdp" else cliques(sizes, tau)
+    neurons = [*sizes[1 : len(spans)], sum(sizes[len(spans) :])]
+    counts = [1 if request.tied else count * (1 + tau) for count in neurons]
+    separators = [*(here.stop - after.start for here, after in pairwise(spans)), 0]
+    panels = even_plan(counts, separators, 1) if request.tied else cheapest_plan(counts, separators)
+    floats = _SOLVER_BLOCKS * sum(len(span) ** 2 for span in spans) + panels.floats
+    return int(8 * (floats + 4 * max(counts) ** 2 + 12 * sum(counts) * max(separators)))
+
+
+def program_sizes(network: Network) -> tuple[int, ...]:
+    """n_1, …, n_K once linear layers are folded."""
+    layers = zip(network.sizes[1:], network.activations, strict=True)
+    return (network.sizes[0], *(size for size, phi in layers if not phi.is_linear))

@@ -1,0 +1,1 @@
+"""The certificate file, as both its writer and the verifier know it."""

@@ -1,0 +1,156 @@
+"""One step of the recursion, from the F of a layer to the F of the next, for a stack of boxes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from lipsdp_lib import blas
+from lipsdp_lib.arrays import Floats
+from lipsdp_lib.chain.chain import Sector
+from lipsdp_lib.chain.matrices import diagonal, diagonal_matrix, scaled, times
+from lipsdp_lib.chain.rounding import DISTRUST, FLOOR, Weight, sum_error
+from lipsdp_lib.network import as_dense
+
+
+def is_wide(before: int, width: int, after: int) -> bool:
+    """Whether it pays never to form this layer's F. No two such layers can be neighbours."""
+    return width > max(512, 1.5 * (before + after))
+
+
+@dataclass(frozen=True, eq=False)
+class Formed:
+    """F as a (boxes, neurons, neurons) array."""
+
+    shapes: Floats
+
+    def energy(self, probes: Floats) -> Floats:
+        """Σ aᵀ F a over the a in a (rank, boxes, neurons) array."""
+        rows = probes.transpose(1, 0, 2)
+        return np.einsum("bri,bri->b", rows @ self.shapes, rows)
+
+    def capped(self, multipliers: Floats) -> Floats:
+        """No multiplier is feasible beyond 1 / F_ii."""
+        return np.minimum(multipliers, 1 / diagonal(self.shapes))
+
+    def load(self, multipliers: Floats, at_least: float = 0.0) -> Floats:
+        """λ_max(√D F √D), which must stay below 1."""
+        return _largest_eigenvalues(self._on_nonlinear(multipliers)[0], at_least)
+
+    def next(self, multipliers: Floats, sector: Sector, onward: Weight) -> Floats:
+        """The next F from above; NaN for a box whose multipliers are too large.
+
+        With T = I − √D F √D and Y = √D F c Wᵀ, the part of it that has an inverse is Yᵀ T⁻¹ Y. W
+        comes in before the inverse does: at the optimum T can be singular where W sees nothing.
+        """
+        centre, radius = sector
+        inner = scaled(self.shapes, centre)
+        diagonal(inner)[...] += _noise(multipliers, radius)
+        image = onward.image_above(inner)
+        del inner
+        loads, rows = self._on_nonlinear(multipliers)
+        count, width = loads.shape[-1], image.shape[-1]
+        if not count:
+            return image
+        rows *= centre[:, None, :]
+        couplings = times(onward.matrix, rows.mT)
+        # The error of Y is an off-diagonal block, which T and the result pay for together.
+        np.abs(rows, out=rows)
+        spill = rows.sum(axis=1) @ onward.doubt.T
+        sizes = np.sqrt(diagonal(image)) + DISTRUST * spill
+        diagonal(image)[...] += sizes * spill
+        # The computed L and B = L⁻¹Y are exact for a matrix within (δ / order) d dᵀ of
+        # [[T, Y], [Yᵀ, BᵀB]], where d holds 1 for each row of T and then the lengths in B.
+        delta = (count + width) * sum_error(count)
+        loads *= -1
+        diagonal(loads)[...] += 1 - delta - np.matvec(rows, 1 / sizes @ onward.doubt)
+        for box in np.flatnonzero(multipliers.any(axis=1)):
+            root = blas.cholesky(loads[box], overwrite=True)
+            if root is None:
+                image[box] = np.nan
+            else:
+                image[box] += blas.gram(blas.solve_upper(root, couplings[box].T, transposed=True))
+        diagonal(image)[...] *= 1 + delta
+        return image
+
+    def _on_nonlinear(self, multipliers: Floats) -> tuple[Floats, Floats]:
+        """√D F √D and √D F, on the neurons that have multipliers, padded with zeros."""
+        box = np.arange(len(multipliers))[:, None]
+        count = np.count_nonzero(multipliers, axis=1).max()
+        chosen = np.argsort(multipliers == 0, axis=1, kind="stable")[:, :count]
+        roots = np.sqrt(multipliers[box, chosen])
+        rows = self.shapes[box, chosen]
+        rows *= roots[:, :, None]
+        return rows.mT[box, chosen] * roots[:, :, None], rows
+
+
+@dataclass(frozen=True, eq=False)
+class Unformed:
+    """F = W P Wᵀ for a layer that is much wider than its neighbours.
+
+    The layer acts on the next one only through Wᵀ D W and W′ c W, which are both small.
+    """
+
+    weight: Weight
+    shapes: Floats  # P
+
+    def energy(self, probes: Floats) -> Floats:
+        seen = probes.reshape(-1, probes.shape[-1]) @ self.weight.matrix
+        return Formed(self.shapes).energy(seen.reshape(*probes.shape[:2], -1))
+
+    def capped(self, multipliers: Floats) -> Floats:
+        return multipliers  # the diagonal of F costs more than the cap would gain
+
+    def load(self, multipliers: Floats, at_least: float = 0.0) -> Floats:
+        roots = self._roots(multipliers)
+        return _largest_eigenvalues(roots @ self.shapes @ roots.mT, at_least)
+
+    def next(self, multipliers: Floats, sector: Sector, onward: Weight) -> Floats:
+        """The step of a narrow stand-in: neurons R x of multiplier 1, and linear ones W′ c W x."""
+        count, width = self.weight.shape[1], onward.shape[0]
+        is_linear = 1.0 * (np.arange(count + width) >= count)[None]
+        keep_linear = Weight(sparse.eye_array(width, count + width, k=count, format="csr"))
+        image = onward.image_above(_noise(multipliers, sector.radius))
+        for box, root in enumerate(self._roots(multipliers)):
+            through = onward.after(Weight(diagonal_matrix(sector.centre[box])).after(self.weight))
+            assert through.error is not None
+            both = Weight(
+                np.vstack([root, as_dense(through.matrix)]),
+                np.vstack([np.zeros_like(root), as_dense(through.error)]),
+            )
+            stand_in = Formed(both.image_above(self.shapes[box, None]))
+            sector_of_stand_in = Sector(is_linear, 0 * is_linear)
+            image[box] += stand_in.next(1 - is_linear, sector_of_stand_in, keep_linear)[0]
+        diagonal(image)[...] *= 1 + width * sum_error(0)
+        return image
+
+    def _roots(self, multipliers: Floats) -> Floats:
+        """R with RᵀR ⪰ Wᵀ D W, or NaN."""
+        grams = self.weight.transposed().image_above(multipliers)
+        diagonal(grams)[...] *= 1 + 2 * grams.shape[-1] * sum_error(grams.shape[-1])
+        roots = [blas.cholesky(gram) for gram in grams]
+        return np.stack([np.nan * grams[0] if root is None else root for root in roots])
+
+
+Ellipsoid = Formed | Unformed
+
+
+def _noise(multipliers: Floats, radius: Floats) -> Floats:
+    """r² D⁻¹."""
+    return np.where(multipliers > 0, radius / np.sqrt(multipliers), 0) ** 2 + FLOOR**2
+
+
+def _largest_eigenvalues(matrices: Floats, at_least: float) -> Floats:
+    """For rules, so not rounded: the greater of λ_max and `at_least`."""
+    found = np.full(len(matrices), at_least)
+    traces = diagonal(matrices).sum(axis=1)
+    heavy = np.flatnonzero((traces > at_least) & np.isfinite(traces))
+    if len(heavy) == 1:  # a factorisation costs a tenth of an eigenvalue
+        matrix = matrices[heavy[0]]
+        if blas.cholesky(at_least * np.eye(len(matrix)) - matrix, overwrite=True) is None:
+            found[heavy] = blas.largest_eigenvalue(matrix)
+    elif len(heavy):
+        found[heavy] = np.linalg.eigvalsh(matrices[heavy])[:, -1]
+    return np.maximum(found, at_least)

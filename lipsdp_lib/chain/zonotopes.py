@@ -1,0 +1,117 @@
+"""Ranges by forward affine forms, for a stack of boxes on a network of dense layers.
+
+Every signal is m + Σ ε_j G_j with |ε_j| ≤ 1. There is one symbol ε_j for each input, and one for
+the width of each nonlinear neuron's strip. The ranges hold the exact form that has the same lines,
+so the verifier's, which is that form, always lies inside them.
+
+Rounding errors are carried as an ellipsoid. Entrywise radii would grow by |W| at every layer, which
+swamps a product of 50 matrices. The error is Σ T_j δ_j over the roundings δ_j, where T_j is the
+exact map from there to here. By Cauchy-Schwarz, its entry i is at most √(count · Q_ii), with
+Q = Σ δ_j² T_j T_jᵀ.
+"""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+import numpy as np
+
+from lipsdp_lib.arrays import Floats, Ints
+from lipsdp_lib.chain.matrices import diagonal, scaled
+from lipsdp_lib.chain.relaxation import Relaxation, pieces
+from lipsdp_lib.chain.rounding import FLOOR, Weight, sum_error
+from lipsdp_lib.network import Network
+
+_MOST_EXACT_PRODUCTS = 256  # a box; rational arithmetic is slow
+
+
+class Zonotopes:
+    """Call `affine` and `activate` for each layer in turn."""
+
+    def __init__(self, network: Network, lower: Floats, upper: Floats) -> None:
+        self._network, self._lower, self._upper = network, lower, upper
+        self._middle, self._sides = lower / 2 + upper / 2, upper / 2 - lower / 2
+        self._size = np.abs(self._middle) + self._sides + FLOOR
+        self._symbols = np.full(len(lower), lower.shape[1])
+        self.blame = np.zeros(lower.shape)  # how much of the slopes' spread each side causes
+
+    def affine(self, k: int) -> tuple[Floats, Floats]:
+        """The range of each pre-activation of layer k."""
+        weight, bias = self._network.weights[k], self._network.biases[k]
+        boxes, (width, before) = len(self._middle), weight.shape
+        self._middle = self._middle @ weight.T + bias
+        if k == 0:
+            self._generators = self._sides[:, :, None] * weight.T  # (boxes, symbols, neurons)
+            self._drift = np.zeros((boxes, width, width))
+        else:
+            flat = self._generators.reshape(-1, before) @ weight.T
+            self._generators = flat.reshape(boxes, -1, width)
+            self._drift = Weight(weight).image_above(self._drift)
+        fresh = sum_error(before) * (self._size @ np.abs(weight).T + np.abs(bias))
+        diagonal(self._drift)[...] += (fresh + FLOOR) ** 2
+        count = sum(self._network.sizes[1 : k + 2])
+        error = np.sqrt(2 * count * diagonal(self._drift))  # 2 covers this line's rounding
+
+        self._magnitudes = np.abs(self._generators)
+        reach = np.ones(self._generators.shape[1]) @ self._magnitudes
+        self._size = np.abs(self._middle) + reach
+        padding = error + sum_error(self._generators.shape[1]) * self._size
+        self._reach = reach + padding
+        low, high = self._middle - self._reach, self._middle + self._reach
+        if k == 0:
+            _settle_kinks(self._network, self._lower, self._upper, low, high, padding)
+        return low, high
+
+    def activate(self, relaxed: Relaxation) -> None:
+        spread = (relaxed.upper - relaxed.lower) / self._reach
+        blame = np.matvec(self._magnitudes[:, : self.blame.shape[1]], spread)
+        self.blame += np.where(np.isfinite(blame), blame, 0)
+
+        nonlinear = relaxed.lower < relaxed.upper
+        self._middle = relaxed.line * self._middle + relaxed.offset
+        self._generators *= relaxed.line[:, None, :]
+        self._generators = _with_symbols(self._generators, self._symbols, nonlinear, relaxed.radius)
+        self._symbols += nonlinear.sum(axis=1)
+        self._drift = scaled(self._drift, relaxed.line)
+        diagonal(self._drift)[...] += FLOOR**2
+        # A linear neuron's strip is only as wide as rounding, so it joins the next rounding error.
+        as_rounding = np.where(nonlinear, 1, 1 / sum_error(0))
+        self._size = np.abs(relaxed.line) * self._size + np.abs(relaxed.offset) + FLOOR
+        self._size += as_rounding * relaxed.radius
+
+
+def _with_symbols(generators: Floats, used: Ints, wanted: np.ndarray, radii: Floats) -> Floats:
+    """Give each wanted neuron the next unused symbol of its box."""
+    boxes, symbols, width = generators.shape
+    slots = used[:, None] + np.cumsum(wanted, axis=1) - 1
+    missing = slots.max() + 1 - symbols
+    if missing > 0:
+        generators = np.concatenate([generators, np.zeros((boxes, missing, width))], axis=1)
+    box, neuron = np.nonzero(wanted)
+    generators[box, slots[box, neuron], neuron] = radii[box, neuron]
+    return generators
+
+
+def _settle_kinks(
+    network: Network, lower: Floats, upper: Floats, low: Floats, high: Floats, padding: Floats
+) -> None:
+    """Decide exactly, in the first layer, whether a range that ends at a kink crosses it.
+
+    Otherwise relu(x) would count as nonlinear on [0, 1], and no splitting would cure that.
+    """
+    weight, bias = network.weights[0], network.biases[0]
+    for piece in pieces(network.activations[0])[1:]:
+        if piece.slope is None or not np.isfinite(piece.left):
+            continue
+        for sign, ends in ((1, low), (-1, high)):
+            overshoot = sign * (piece.left - ends)
+            doubtful = (overshoot > 0) & (overshoot < 2 * padding) & (high - low > 8 * padding)
+            doubtful[doubtful @ np.count_nonzero(weight, axis=1) > _MOST_EXACT_PRODUCTS] = False
+            for box, neuron in zip(*np.nonzero(doubtful), strict=True):
+                row = weight[neuron]
+                corner = np.where(sign * row > 0, lower[box], upper[box])
+                end = Fraction(bias[neuron]) + sum(
+                    Fraction(row[j]) * Fraction(corner[j]) for j in np.flatnonzero(row)
+                )
+                if sign * (end - Fraction(piece.left)) >= 0:
+                    ends[box, neuron] = piece.left

@@ -1,1 +1,0 @@
-"""Bounds on a region of inputs: slopes for each neuron, a proof for each box, and the search."""

@@ -1,0 +1,38 @@
+"""How far a search has come, and why it stopped."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+from lipsdp_lib.arrays import Floats
+
+
+class Status(StrEnum):
+    """Why the search stopped. It says nothing of proof: see `Result.certified`."""
+
+    OPTIMAL = "optimal"  # the tolerance was met, or the method is a formula
+    TIME_LIMIT = "time_limit"
+    STALLED = "stalled"  # progress ended short of the tolerance
+    INTERRUPTED = "interrupted"  # Ctrl-C
+
+
+class Solution(NamedTuple):
+    """What a solver claims, in the units of its program. Whatever the status, it is no proof."""
+
+    gamma: Floats | None  # None if the solver gave no answer
+    status: Status
+    iterations: int = 0
+    gap: float | None = None  # between its primal and dual values, relative to γ_ℓ
+
+
+@dataclass(frozen=True)
+class Progress:
+    """One step of a long search. Its value is not proved yet."""
+
+    iterations: int  # iterations or sweeps of the solver, or boxes on a region
+    log10_value: float
+    gap: float
+
+
+ProgressCallback = Callable[[Progress], None]
