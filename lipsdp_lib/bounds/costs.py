@@ -27,8 +27,7 @@ _STRAIGHT = 1e-3  # a radius under this share of its centre spoils the scaling o
 
 
 class Plan(NamedTuple):
-    low_rank: bool
-    sweeps: int  # before the low-rank solver gives up
+    sweeps: int  # before the low-rank solver gives up; 0 if it is not to run
     interior: bool
     eliminate: bool  # whether the interior-point method gets one clique without linear neurons
 
@@ -41,24 +40,24 @@ def plan(chain: Chain, request: Request) -> Plan:
     neurons = np.count_nonzero(radii)
     single = (min(sizes[0], chain.sizes[0]), neurons)
     if request.solver != "native":
-        return Plan(False, 0, True, False)
+        return Plan(0, True, False)
     on_cliques, eliminated = _interior_seconds(sizes), _interior_seconds(single)
     is_straight = bool((radii < _STRAIGHT * np.abs(centres)).any()) and not request.tied
     if request.method == "lipsdp":
-        return Plan(False, 0, True, is_straight)
+        return Plan(0, True, is_straight)
     eliminate = is_straight and eliminated < max(2 * on_cliques, 1)
     if request.log2_target is not None:
-        return Plan(False, 0, neurons <= _LARGEST_FOR_A_TARGET, True)
+        return Plan(0, neurons <= _LARGEST_FOR_A_TARGET, True)
 
     seconds = eliminated if eliminate else on_cliques
     needed = _interior_bytes(single if eliminate else sizes, request)
     sweep = sum(4e-5 + rank(chain) * (1e-10 * w.size + 2e-8 * w.shape[0]) for w in chain.weights)
     expected = 5 * len(sizes) * -math.log10(request.tolerance)  # sweeps; they grow with depth
     if needed > memory.available_bytes():
-        return Plan(True, _MOST_SWEEPS, False, False)
+        return Plan(_MOST_SWEEPS, False, False)
     if 4 * expected * sweep > seconds or seconds < 0.3:
-        return Plan(False, 0, True, eliminate)
-    return Plan(True, int(min(seconds / sweep / 2, _MOST_SWEEPS)), True, eliminate)
+        return Plan(0, True, eliminate)
+    return Plan(int(min(seconds / sweep / 2, _MOST_SWEEPS)), True, eliminate)
 
 
 def rank(chain: Chain) -> int:

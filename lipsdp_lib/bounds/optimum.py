@@ -43,7 +43,7 @@ def solve_chain(chain: Chain, request: Request) -> Answer:
         return answer
     plan, iteration = costs.plan(chain, request), None
     try:
-        if plan.low_rank:
+        if plan.sweeps:
             iteration = solve_low_rank(chain, request, answer, plan.sweeps)
         if answer.status is Status.STALLED and plan.interior:
             _solve_interior(chain, request, answer, plan.eliminate, iteration)

@@ -14,35 +14,35 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat, ctx
 
+from lipsdp_lib.arrays import Ints
 from lipsdp_lib.network import Matrix, as_dense
-from lipsdp_lib.scaled import Scaled
 from lipsdp_lib.verifier.verdict import NotProved
 
-
-def number(scaled: Scaled) -> arb:
-    return arb(scaled.mantissa) * arb(2) ** int(scaled.exponent)
+_exact = np.frompyfunc(arb, 1, 1)
+_power = np.frompyfunc(lambda exponent: arb(2) ** int(exponent), 1, 1)
+_upper = np.frompyfunc(lambda x: x.upper() if x.is_finite() else arb("inf"), 1, 1)
 
 
 @dataclass(frozen=True, eq=False)
 class ArbBalls:
-    """A vector or a matrix: NumPy's array for slicing, and FLINT's matrix for products."""
+    """One matrix: NumPy's array for slicing, and FLINT's matrix for products.
+
+    No radius is ever moved into a midpoint, since more digits outlast the growth of the radii.
+    """
 
     entries: np.ndarray
 
     @classmethod
     def of(cls, exact: Matrix) -> ArbBalls:
-        return cls(np.asarray(np.frompyfunc(arb, 1, 1)(as_dense(exact)), dtype=object))
-
-    @classmethod
-    def of_numbers(cls, numbers: Sequence[arb]) -> ArbBalls:
-        return cls(np.fromiter(numbers, object, len(numbers)))
+        return cls(_exact(as_dense(exact)))
 
     @classmethod
     def stacked(cls, parts: Sequence[ArbBalls]) -> ArbBalls:
         return cls(np.vstack([part.entries for part in parts]))
 
-    def numbers(self) -> list[arb]:
-        return list(self.entries)
+    @staticmethod
+    def exact_above(number: arb) -> arb:
+        return number.upper()
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -52,14 +52,23 @@ class ArbBalls:
     def T(self) -> ArbBalls:
         return ArbBalls(self.entries.T)
 
-    def __getitem__(self, index: Any) -> ArbBalls:
+    def rows(self, index: Any) -> ArbBalls:
         return ArbBalls(self.entries[index])
+
+    def columns(self, index: Any) -> ArbBalls:
+        return ArbBalls(self.entries[:, index])
+
+    def upper(self) -> np.ndarray:
+        return np.asarray(_upper(self.entries))
 
     def __neg__(self) -> ArbBalls:
         return ArbBalls(-self.entries)
 
     def __abs__(self) -> ArbBalls:
         return ArbBalls(np.abs(self.entries))
+
+    def by_sign(self) -> tuple[ArbBalls, ArbBalls]:
+        return (self + abs(self)).times_powers(-1), (self - abs(self)).times_powers(-1)
 
     def __add__(self, other: ArbBalls) -> ArbBalls:
         return ArbBalls(self.entries + other.entries)
@@ -71,15 +80,22 @@ class ArbBalls:
         return ArbBalls(self.entries * vector.entries)
 
     def __matmul__(self, other: ArbBalls) -> ArbBalls:
-        if len(other.shape) == 1:
-            return (self @ other[:, None])[:, 0]
         return _of_matrix(_matrix(self.entries) * _matrix(other.entries))
 
-    def collapsed(self, sizes: ArbBalls) -> tuple[ArbBalls, ArbBalls]:
-        return self, ArbBalls.of(np.zeros(self.shape[0]))  # more digits outlast the radii
+    def times_powers(self, exponents: Ints | int) -> ArbBalls:
+        return ArbBalls(self.entries * _power(exponents))
 
-    def normalised(self) -> tuple[ArbBalls, int]:
-        return self, 0
+    def reciprocal(self) -> ArbBalls:
+        return ArbBalls(1 / self.entries)
+
+    def collapsed(self, sizes: ArbBalls) -> tuple[ArbBalls, None]:
+        return self, None
+
+    def exponent(self) -> int:
+        return 0
+
+    def above(self) -> ArbBalls:
+        return self
 
     def root_above(self) -> ArbBalls:
         """G = G G⁻¹ G, once a little on its diagonal has made it invertible."""
@@ -88,12 +104,12 @@ class ArbBalls:
         return _whitened(gram, gram)
 
     def conditioned(self, ceilings: ArbBalls) -> ArbBalls:
-        count = ceilings.shape[0]
+        count = ceilings.shape[-1]
         if not count:
             return self
-        room = np.diag(ceilings.entries) - self.entries[:count, :count]
+        room = np.diag(ceilings.entries[0]) - self.entries[:count, :count]
         half = _whitened(room, self.entries[:count, count:])
-        return self[count:, count:] + half.T @ half
+        return ArbBalls(self.entries[count:, count:]) + half.T @ half
 
 
 def _matrix(entries: np.ndarray) -> arb_mat:

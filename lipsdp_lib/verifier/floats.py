@@ -6,7 +6,9 @@ Factorisations are guesses, whose residuals are bounded here. An overflow proves
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+import operator
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,16 +16,20 @@ import numpy as np
 from flint import arb
 from scipy import linalg, sparse
 
-from lipsdp_lib.arrays import ROUNDOFF, Floats
+from lipsdp_lib.arrays import ROUNDOFF, Floats, Ints
 from lipsdp_lib.network import Matrix, as_dense
 from lipsdp_lib.verifier.verdict import NotProved
 
 _LEAST = 2.0**-450  # of any magnitude, so that a relative error also covers an underflow
+_SAFETY = 1 + 2.0**-20  # covers the rounding of a sum of nonnegative terms
 
 
 @dataclass(frozen=True, eq=False)
 class FloatBalls:
-    """A vector or a matrix, dense or sparse, whose entries lie within `rad` of `mid`."""
+    """A sparse matrix, a dense one or a stack of them, whose entries lie within `rad` of `mid`.
+
+    A vector is a matrix of one row.
+    """
 
     mid: Matrix
     rad: Matrix | None = None
@@ -33,23 +39,20 @@ class FloatBalls:
         return cls(exact)
 
     @classmethod
-    def of_numbers(cls, numbers: Sequence[arb]) -> FloatBalls:
-        mid, rad = np.array([(float(x), float(x.rad())) for x in numbers]).reshape(-1, 2).T
-        return _rounded(mid, rad + 2 * ROUNDOFF * np.abs(mid) + _LEAST**2)
-
-    @classmethod
     def stacked(cls, parts: Sequence[FloatBalls]) -> FloatBalls:
         """One above the other."""
-        pairs = [(part.mid, 0 * part.mid if part.rad is None else part.rad) for part in parts]
-        if all(sparse.issparse(mid) for mid, _ in pairs):
-            return cls(*(sparse.vstack(side, format="csr") for side in zip(*pairs, strict=True)))
-        return cls(*(np.vstack([*map(as_dense, side)]) for side in zip(*pairs, strict=True)))
+        sides = [part.mid for part in parts], [part._radius() for part in parts]
+        if all(sparse.issparse(part.mid) for part in parts):
+            return cls(*(sparse.vstack(side, format="csr") for side in sides))
+        stack = np.broadcast_shapes(*(part.shape[:-2] for part in parts))
+        spread = (
+            [np.broadcast_to(as_dense(m), stack + m.shape[-2:]) for m in side] for side in sides
+        )
+        return cls(*(np.concatenate(side, axis=-2) for side in spread))
 
-    def numbers(self) -> list[arb]:
-        rad = np.zeros_like(self.mid) if self.rad is None else self.rad
-        if not np.isfinite(self.mid + rad).all():
-            raise NotProved("the ranges overflow")
-        return list(map(arb, self.mid.tolist(), rad.tolist()))
+    @staticmethod
+    def exact_above(number: arb) -> float:
+        return math.nextafter(float(number.upper()), math.inf)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -57,16 +60,29 @@ class FloatBalls:
 
     @property
     def T(self) -> FloatBalls:
-        return FloatBalls(self.mid.T, None if self.rad is None else self.rad.T)
+        return self._each(lambda part: part.mT if isinstance(part, np.ndarray) else part.T)
 
-    def __getitem__(self, index: Any) -> FloatBalls:
-        return FloatBalls(self.mid[index], None if self.rad is None else self.rad[index])
+    def rows(self, index: Any) -> FloatBalls:
+        return self._each(lambda m: m[..., index, :] if isinstance(m, np.ndarray) else m[index])
+
+    def columns(self, index: Any) -> FloatBalls:
+        return self.T.rows(index).T
+
+    def upper(self) -> Floats:
+        """Exact numbers that are no less, with infinity where nothing is known."""
+        found = self.mid if self.rad is None else np.nextafter(self.mid + self.rad, np.inf)
+        return np.where(np.isfinite(found), found, np.inf)
 
     def __neg__(self) -> FloatBalls:
         return FloatBalls(-self.mid, self.rad)
 
     def __abs__(self) -> FloatBalls:
         return FloatBalls(abs(self.mid), self.rad)
+
+    def by_sign(self) -> tuple[FloatBalls, FloatBalls]:
+        """The positive and the negative part."""
+        parts = (self.mid * (self.mid > 0), self.mid * (self.mid < 0))
+        return FloatBalls(parts[0], self.rad), FloatBalls(parts[1], self.rad)
 
     def __add__(self, other: FloatBalls) -> FloatBalls:
         mid = self.mid + other.mid
@@ -80,13 +96,94 @@ class FloatBalls:
 
     def __mul__(self, vector: FloatBalls) -> FloatBalls:
         """Each column times its entry of the vector."""
-        return self._product(vector, lambda left, right: left * right, 1)
+        return self._product(vector, operator.mul, 1)
 
     def __matmul__(self, other: FloatBalls) -> FloatBalls:
         terms = self.shape[-1]
         if sparse.issparse(self.mid):
             terms = int(np.diff(sparse.csr_array(self.mid).indptr).max(initial=0))
-        return self._product(other, lambda left, right: left @ right, terms)
+        return self._product(other, operator.matmul, terms)
+
+    def times_powers(self, exponents: Ints | int) -> FloatBalls:
+        """Times 2**exponents. A power out of range makes infinity, or is covered as an underflow."""
+        return self * FloatBalls(np.ldexp(1.0, exponents) * np.ones((1, self.shape[-1])))
+
+    def reciprocal(self) -> FloatBalls:
+        """Of positive entries."""
+        least = np.maximum(-(-self).upper(), 0)
+        mid = 1 / self.mid
+        return _rounded(mid, _magnitude(mid) * (self._radius() / least + 2 * ROUNDOFF))
+
+    def collapsed(self, sizes: FloatBalls) -> tuple[FloatBalls, FloatBalls | None]:
+        """Exact M and a vector e with |(self − M) x| ≤ e wherever |x| ≤ `sizes`."""
+        return FloatBalls(self.mid), FloatBalls((sizes @ FloatBalls(self._radius()).T).upper())
+
+    def exponent(self) -> Ints:
+        """Of the largest entry on the diagonal; 0 if that is negligible."""
+        largest = _diagonal(as_dense(self.mid)).max(axis=-1, keepdims=True)
+        return np.frexp(largest * (largest > _LEAST))[1].astype(np.int64)
+
+    def above(self) -> FloatBalls:
+        """An exact matrix ⪰ every symmetric matrix in this ball, by Gershgorin's theorem."""
+        mid, rad = as_dense(self.mid), as_dense(self._radius())
+        is_upper = ~np.tri(mid.shape[-1], dtype=bool)
+        mid, rad = np.where(is_upper, mid, mid.mT), np.where(is_upper, rad, rad.mT)
+        squares = np.abs(_diagonal(mid)) + _diagonal(rad) + _LEAST**2
+        # Any positive sizes are sound. These keep a row that is all radius from costing the others.
+        sizes = np.sqrt(squares) * (1 + 2.0**30 * _diagonal(rad) / squares)
+        loss = _SAFETY * sizes * (1 / sizes @ rad) + _LEAST**2
+        _diagonal(mid)[...] = np.nextafter(_diagonal(mid) + loss, np.inf)
+        return FloatBalls(mid)
+
+    def plus_diagonal(self, vector: FloatBalls) -> FloatBalls:
+        """An exact matrix ⪰ this symmetric one plus the vector on its diagonal."""
+        found = np.array(self.above().mid)
+        _diagonal(found)[...] = (FloatBalls(_diagonal(found)) + vector).upper()
+        return FloatBalls(found)
+
+    def diagonal_roots(self) -> FloatBalls:
+        """At least the square roots of an exact matrix's diagonal."""
+        return FloatBalls(_SAFETY * np.sqrt(_diagonal(self.mid)))
+
+    def root_above(self) -> FloatBalls:
+        """An exact R with RᵀR ⪰ this symmetric matrix."""
+        above = self.above()
+        squares = _diagonal(above.mid)
+        root = FloatBalls(_guess_root(above.mid, _allowance(self.shape[-1], 0) * squares))
+        _require_dominant(root.T @ root - above, np.sqrt(squares), 0)
+        return root
+
+    def conditioned(self, ceilings: FloatBalls) -> FloatBalls:
+        """For [[A, Y], [Yᵀ, B]], a matrix ⪰ B + Yᵀ T⁻¹ Y, once T = diag(ceilings) − A ≻ 0 is proved.
+
+        Guess U and Z with UᵀU a little under T, and UᵀZ = Y. What they leave over is diagonally
+        dominant, once ZᵀZ has a little more on its diagonal.
+        """
+        joint, count = self.above().mid, ceilings.shape[-1]
+        Y, B = joint[..., :count, count:], joint[..., count:, count:]
+        if not count:
+            return FloatBalls(B)
+        least = -(-ceilings).upper()
+        T = FloatBalls(least * np.eye(count)) - FloatBalls(joint[..., :count, :count])
+        U = FloatBalls(_guess_root(T.mid, -_allowance(count, Y.shape[-1]) * least))
+        if Y.ndim == 2:
+            Z = FloatBalls(linalg.solve_triangular(U.mid, Y, trans="T", check_finite=False))
+        else:  # NumPy has no triangular solve, but it pivots nowhere in an upper triangle
+            Z = FloatBalls(
+                np.linalg.solve(U.mid.mT[..., ::-1, ::-1], Y[..., ::-1, :])[..., ::-1, :]
+            )
+        missed = abs(FloatBalls(Y) - U.T @ Z).upper()
+        sizes = np.sqrt(least)
+        lengths = np.linalg.norm(Z.mid, axis=-2, keepdims=True) + np.sqrt(_diagonal(B))
+        _require_dominant(T - U.T @ U, sizes, 1 / lengths @ missed.mT)
+        extra = FloatBalls(_SAFETY * lengths * (1 / sizes @ missed))
+        return (FloatBalls(B) + Z.T @ Z).plus_diagonal(extra)
+
+    def _radius(self) -> Matrix:
+        return 0 * self.mid if self.rad is None else self.rad
+
+    def _each(self, function: Callable[[Matrix], Matrix]) -> FloatBalls:
+        return FloatBalls(function(self.mid), None if self.rad is None else function(self.rad))
 
     def _product(self, other: FloatBalls, times: Any, terms: int) -> FloatBalls:
         size = _magnitude(other.mid)
@@ -98,65 +195,11 @@ class FloatBalls:
             rad = rad + times(self.rad, size)
         return _rounded(times(self.mid, other.mid), rad, terms)
 
-    def collapsed(self, sizes: FloatBalls) -> tuple[FloatBalls, FloatBalls]:
-        """Exact M and e with |(self − M) x| ≤ e wherever |x| ≤ `sizes`. Radii then do not grow."""
-        rad = 0 * self.mid if self.rad is None else self.rad
-        return FloatBalls(self.mid), FloatBalls(rad) @ sizes
 
-    def normalised(self) -> tuple[FloatBalls, int]:
-        """A symmetric matrix above this one, divided by 4**shift, and the shift."""
-        shift = int(np.frexp(self.mid.diagonal().max())[1]) // 2
-        factor = FloatBalls(np.ldexp(np.ones(self.shape[0]), -2 * shift))
-        return FloatBalls((self * factor)._above()), shift
-
-    def root_above(self) -> FloatBalls:
-        """An exact R with RᵀR ⪰ this symmetric matrix."""
-        above = self._above()
-        order = len(above)
-        root = FloatBalls(_guess_root(above + np.diag(_allowance(order, 0) * above.diagonal())))
-        excess = root.T @ root - FloatBalls(above)
-        _require_dominant(excess, np.sqrt(above.diagonal()), np.zeros(order))
-        return root
-
-    def conditioned(self, ceilings: FloatBalls) -> FloatBalls:
-        """For [[A, Y], [Yᵀ, B]], a matrix ⪰ B + Yᵀ (diag(ceilings) − A)⁻¹ Y. It proves the inverse's
-        matrix positive definite.
-
-        Guess U and Z with UᵀU a little under that matrix, and UᵀZ = Y. What they leave over is
-        diagonally dominant, once ZᵀZ has a little more on its diagonal.
-        """
-        joint, count = self._above(), ceilings.shape[0]
-        Y, B = joint[:count, count:], FloatBalls(joint[count:, count:])
-        if not count:
-            return B
-        assert ceilings.rad is not None
-        least = np.nextafter(ceilings.mid - ceilings.rad, -np.inf)
-        room = FloatBalls(np.diag(least)) - FloatBalls(joint[:count, :count])
-        U = _guess_root(room.mid - np.diag(_allowance(count, Y.shape[1]) * least))
-        Z = FloatBalls(linalg.solve_triangular(U, Y, trans="T", check_finite=False))
-        missed = (FloatBalls(Y) - FloatBalls(U.T) @ Z)._size()
-        sizes, lengths = np.sqrt(least), np.linalg.norm(Z.mid, axis=0) + np.sqrt(B.mid.diagonal())
-        _require_dominant(room - FloatBalls(U.T) @ FloatBalls(U), sizes, missed @ (1 / lengths))
-        return B + Z.T @ Z + FloatBalls(np.diag(_SAFETY * lengths * (1 / sizes @ missed)))
-
-    def _size(self) -> Floats:
-        return np.abs(self.mid) if self.rad is None else np.abs(self.mid) + self.rad
-
-    def _above(self) -> Floats:
-        """An exact matrix ⪰ every symmetric matrix in this ball, by Gershgorin's theorem."""
-        mid = np.triu(as_dense(self.mid))
-        rad = np.zeros_like(mid) if self.rad is None else np.triu(as_dense(self.rad))
-        mid += np.triu(mid, 1).T
-        rad += np.triu(rad, 1).T
-        squares = np.abs(mid.diagonal()) + rad.diagonal() + _LEAST**2
-        # Any positive sizes are sound. These keep a row that is all radius from costing the others.
-        sizes = np.sqrt(squares) * (1 + 2.0**30 * rad.diagonal() / squares)
-        loss = _SAFETY * sizes * (rad @ (1 / sizes)) + _LEAST**2
-        np.fill_diagonal(mid, np.nextafter(mid.diagonal() + loss, np.inf))
-        return mid
-
-
-_SAFETY = 1 + 2.0**-20  # covers the rounding of a sum of nonnegative terms
+def _diagonal(matrices: Floats) -> Floats:
+    """A writable view, as a vector."""
+    view: Floats = np.einsum("...ii->...i", matrices)[..., None, :]
+    return view
 
 
 def _magnitude(matrix: Matrix) -> Matrix:
@@ -169,10 +212,8 @@ def _magnitude(matrix: Matrix) -> Matrix:
 def _rounded(mid: Matrix, rad: Matrix, terms: int = 0) -> FloatBalls:
     """A new result, whose radius also covers its own rounding."""
     rad *= 1 + 2 * (terms + 8) * ROUNDOFF
-    if isinstance(mid, np.ndarray):
-        return FloatBalls(mid, as_dense(rad))
-    if mid.nnz > 0.2 * mid.shape[0] * mid.shape[1]:
-        return FloatBalls(mid.toarray(), as_dense(rad))
+    if isinstance(mid, np.ndarray) or mid.nnz > 0.2 * mid.shape[0] * mid.shape[1]:
+        return FloatBalls(as_dense(mid), as_dense(rad))
     return FloatBalls(sparse.csr_array(mid), sparse.csr_array(rad))
 
 
@@ -181,17 +222,18 @@ def _allowance(order: int, columns: int) -> float:
     return 2 * (order + columns + 1) * (order + 4) * ROUNDOFF
 
 
-def _guess_root(matrix: Floats) -> Floats:
+def _guess_root(matrix: Floats, shift: Floats) -> Floats:
+    shifted = matrix.copy()
+    _diagonal(shifted)[...] += shift
     try:
-        return linalg.cholesky(matrix)
-    except (linalg.LinAlgError, ValueError):  # the second is for NaN and infinity
+        return np.linalg.cholesky(shifted).mT
+    except np.linalg.LinAlgError:
         raise NotProved("a matrix is not positive definite") from None
 
 
-def _require_dominant(square: FloatBalls, sizes: Floats, beside: Floats) -> None:
+def _require_dominant(square: FloatBalls, sizes: Floats, beside: Floats | float) -> None:
     """Each diagonal entry outweighs the rest of its row, with column j divided by `sizes[j]`."""
-    assert square.rad is not None
-    others = square._size()
-    np.fill_diagonal(others, square.rad.diagonal())
-    if not np.all(_SAFETY * sizes * (others @ (1 / sizes) + beside) < square.mid.diagonal()):
+    others = abs(square).upper()
+    _diagonal(others)[...] = _diagonal(square._radius())
+    if not np.all(_SAFETY * sizes * (1 / sizes @ others.mT + beside) < _diagonal(square.mid)):
         raise NotProved("a matrix is too close to singular")

@@ -2,28 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 
 import numpy as np
-from flint import arb, ctx
+from flint import ctx
 
 from lipsdp_lib.certificate.document import read_multipliers
 from lipsdp_lib.certificate.partition import Part, Partition
 from lipsdp_lib.network import Network
 from lipsdp_lib.regions import Box
 from lipsdp_lib.scaled import Scaled
-from lipsdp_lib.verifier.balls import ArbBalls, number
+from lipsdp_lib.verifier.balls import ArbBalls
 from lipsdp_lib.verifier.floats import FloatBalls
 from lipsdp_lib.verifier.ranges import Ranges
-from lipsdp_lib.verifier.recursion import Arithmetic, Claims, Multiplier, require_bound
+from lipsdp_lib.verifier.recursion import SPARSE_FROM, Arithmetic, Claims, require_bound
 from lipsdp_lib.verifier.tiling import check_tiling
 from lipsdp_lib.verifier.verdict import NotProved, Rejected
 
 Steps = Callable[[int, int], None]  # called with the layers or boxes done, and their total
 # In dense weights: above the first, ball arithmetic takes minutes, and above the second, hours.
 _COSTLY, _OUT_OF_REACH = 2 * 10**5, 10**7
-_CLOSE = 1e-6
+_CLOSE = 1e-6  # a large network goes on to balls only if floats fail by less
+_STACKED_ENTRIES = 120_000
+_Attempt = Callable[[Arithmetic, float], None]  # raises `NotProved`; the number is its leeway
 
 
 def check_multipliers(
@@ -43,16 +45,21 @@ def check_multipliers(
         raise Rejected("the claimed bound is below the square root of gamma_ell")
 
     def attempt(kind: Arithmetic, leeway: float) -> None:
-        square, layers = number(gamma_ell), []
-        for first, (lower, upper) in zip(np.cumsum([0, *counts]), network.slopes, strict=False):
-            nonlinear = {}
-            for i in np.flatnonzero(lower != upper).tolist():
-                radius = (arb(upper[i]) - lower[i]) / 2
-                value = 2 * number(gamma_alpha[first + i]) * radius * radius / square
-                nonlinear[i] = Multiplier(radius, value)
-            layers.append(Claims(lower, upper, nonlinear))
+        square, layers = kind.of(np.array([[gamma_ell.mantissa]])), []
+        for first, count, slopes in zip(
+            np.cumsum([0, *counts]), counts, network.slopes, strict=False
+        ):
+            lower, upper = (side[None] for side in slopes)
+            mine = gamma_alpha[first : first + count] or [Scaled(0.0)] * lower.size
+            mantissas = np.array([[gamma.mantissa for gamma in mine]])
+            exponents = np.array([[gamma.exponent for gamma in mine]]) + 1 - gamma_ell.exponent
+            centres = (kind.of(upper) + kind.of(lower)).times_powers(-1)
+            radii = (kind.of(upper) - kind.of(lower)).times_powers(-1)
+            values = kind.of(mantissas) * radii * radii * square.reciprocal()  # D = 2γr² / γ_ℓ
+            sloped, valid = (lower != 0) | (upper != 0), (lower == upper) | (mantissas > 0)
+            layers.append(Claims(centres, radii, values, exponents, lower != upper, sloped, valid))
         free = np.ones(network.sizes[0], dtype=bool)
-        require_bound(kind, network, free, layers, square, leeway, progress)
+        require_bound(kind, network, free, layers, (square, gamma_ell.exponent), leeway, progress)
 
     _decide(network, attempt, "the multipliers do not prove the bound")
 
@@ -70,33 +77,51 @@ def check_partition(
     check_tiling(partition)
     ranges = cache(lambda kind: Ranges(kind, network, partition))
 
-    def attempt(part: Part, kind: Arithmetic, leeway: float) -> None:
-        layers, square = ranges(kind).claims_on(part), number(bound) * number(bound)
+    def attempt(parts: Sequence[Part], kind: Arithmetic, leeway: float) -> None:
+        root, layers = kind.of(np.array([[bound.mantissa]])), ranges(kind).claims_on(parts)
+        square = (root * root, 2 * bound.exponent)
         require_bound(kind, network, region.lower < region.upper, layers, square, leeway)
 
-    for index, part in enumerate(partition.parts, 1):
-        if not part.input_weight > 0:
-            raise Rejected(f"box {index} of {total}: the input's weight is not positive")
-        _decide(network, partial(attempt, part), f"box {index} of {total} does not prove the bound")
+    def check(start: int, stop: int) -> None:
+        """Neighbours go through floats together, and are halved until each failure is alone."""
+        stack = partial(attempt, partition.parts[start:stop])
+        if stop - start == 1:
+            _decide(
+                network, stack, f"box {stop} of {total}: the multipliers do not prove the bound"
+            )
+        elif _failure(stack, FloatBalls):
+            check(start, (start + stop) // 2)
+            check((start + stop) // 2, stop)
+
+    if not all(part.input_weight > 0 for part in partition.parts):
+        raise Rejected("a box's input weight is not positive")
+    widest = max(network.sizes)
+    together = (
+        _STACKED_ENTRIES // (widest + 20) ** 2 if network.is_plain and widest <= SPARSE_FROM else 1
+    )
+    for start in range(0, total, together):
+        check(start, stop := min(start + together, total))
         if progress is not None:
-            progress(index, total)
+            progress(stop, total)
     return region
 
 
-@np.errstate(all="ignore")
-def _decide(network: Network, attempt: Callable[[Arithmetic, float], None], claim: str) -> None:
+def _failure(
+    attempt: _Attempt, kind: Arithmetic, bits: int = 128, leeway: float = 0.0
+) -> NotProved | None:
+    try:
+        with ctx.workprec(bits), np.errstate(all="ignore"):
+            attempt(kind, leeway)
+    except NotProved as reason:
+        return reason
+    return None
+
+
+def _decide(network: Network, attempt: _Attempt, claim: str) -> None:
     """Try floats. Only a failure goes on to balls, with more digits while they change anything."""
-
-    def failure(kind: Arithmetic, bits: int, leeway: float = 0.0) -> NotProved | None:
-        try:
-            with ctx.workprec(bits):
-                attempt(kind, leeway)
-        except NotProved as reason:
-            return reason
-        return None
-
+    failure = partial(_failure, attempt)
     entries = sum(rows * columns for rows, columns in (w.shape for w in network.weights))
-    failed = failure(FloatBalls, 128)
+    failed = failure(FloatBalls)
     if failed is None:
         return
     if entries <= _COSTLY or (entries <= _OUT_OF_REACH and not failure(FloatBalls, 128, _CLOSE)):

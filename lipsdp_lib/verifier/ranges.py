@@ -6,30 +6,17 @@ choice of those can make it unsound. It works out their intercepts itself.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 from flint import arb
 
-from lipsdp_lib.certificate.partition import Part, Partition
+from lipsdp_lib.certificate.partition import RECORD, Part, Partition
 from lipsdp_lib.network import Network
-from lipsdp_lib.verifier.recursion import Arithmetic, Balls, Claims, Multiplier
-from lipsdp_lib.verifier.relaxation import Span, enclose, spans, straight_span
+from lipsdp_lib.verifier.propagation import Backward, Lines, Zonotope
+from lipsdp_lib.verifier.recursion import Arithmetic, Claims, anywhere
+from lipsdp_lib.verifier.relaxation import Span, enclose, spans
 from lipsdp_lib.verifier.verdict import NotProved
-
-_ZERO, _INFINITY = arb(0), arb("inf")
-_ENTRIES_AT_ONCE = 2**22  # of the rows that go backward together
-
-
-class _Lines(NamedTuple):
-    """On a layer's ranges, line·u + low ≤ z ≤ line·u + top, under·u + bottom ≤ z and |z| ≤ size."""
-
-    line: Balls
-    low: Balls
-    top: Balls
-    under: Balls
-    bottom: Balls
-    size: Balls
 
 
 class Ranges:
@@ -37,159 +24,105 @@ class Ranges:
 
     def __init__(self, kind: Arithmetic, network: Network, partition: Partition) -> None:
         self._kind, self._network, self._partition = kind, network, partition
-        self._weights = [kind.of(weight) for weight in network.weights]
-        self._biases = [kind.of(bias) for bias in network.biases]
-        self._spans = [
-            spans(phi, width) if phi.can_evaluate else []
-            for phi, width in zip(network.activations, network.sizes[1:], strict=True)
-        ]
+        pairs = zip(network.weights, network.biases, strict=True)
+        self._affine = [(kind.of(weight), kind.of(bias[None])) for weight, bias in pairs]
+        widths = zip(network.activations, network.sizes[1:], strict=True)
+        self._spans = [spans(phi, width) if phi.can_evaluate else [] for phi, width in widths]
+        self._straight = [_straight_spans(layer) for layer in self._spans]
 
-    def claims_on(self, part: Part) -> list[Claims]:
-        """Each layer's sectors on the box. Raises `NotProved` unless they hold its slopes."""
+    def claims_on(self, parts: Sequence[Part]) -> list[Claims]:
+        """Each layer's claims on one box, or on a stack of them."""
         kind, network = self._kind, self._network
-        lower, upper = kind.of(part.lower), kind.of(part.upper)
-        self._middle, self._sides = _halved(kind, lower + upper), _halved(kind, upper - lower)
-        self._sizes = [abs(self._middle) + self._sides]
-        self._lines: list[_Lines] = []
-        # The zonotope z = centre + symbolsᵀ ε + fresh · ε′, with every ε in [−1, 1].
-        self._zonotope = (self._middle, kind.of(np.zeros((0, len(part.lower)))), self._sides)
-        layers, first = [], 0
-        for k, width in enumerate(network.sizes[1:]):
-            mine = part.records[
-                (first <= part.records["neuron"]) & (part.records["neuron"] < first + width)
-            ]
-            records = {int(record["neuron"]) - first: record for record in mine}
-            if len(self._lines) == k and self._spans[k]:
-                slopes = self._narrowed_slopes(k, records)
-            else:  # past an activation known only by its slopes, nothing bounds the values
-                slopes = list(
-                    zip(*(map(arb, side.tolist()) for side in network.slopes[k]), strict=True)
-                )
-            layers.append(_claims(k, slopes, records, arb(part.input_weight)))
-            first += width
+        shape = (1, -1) if len(parts) == 1 else (len(parts), 1, -1)
+        records = np.zeros((len(parts), sum(network.sizes[1:])), RECORD)
+        listed = np.zeros(records.shape, dtype=bool)
+        for box, part in enumerate(parts):
+            records[box, part.records["neuron"]] = part.records
+            listed[box, part.records["neuron"]] = True
+        lower, upper, weights = (
+            kind.of(np.reshape([getattr(part, name) for part in parts], shape))
+            for name in ("lower", "upper", "input_weight")
+        )
+        middle, sides = (upper + lower).times_powers(-1), (upper - lower).times_powers(-1)
+        zonotope = Zonotope(kind, middle, sides) if network.is_plain else None
+        backward = (
+            Backward(kind, middle, sides) if self._partition.backward or not zonotope else None
+        )
+
+        ends, layers, is_bounded = np.cumsum(network.sizes[1:-1]), [], True
+        layered = (np.split(table.reshape(shape), ends, axis=-1) for table in (records, listed))
+        for k, (mine, nonlinear) in enumerate(zip(*layered, strict=True)):
+            low, high = np.full(mine.shape, -np.inf), np.full(mine.shape, np.inf)
+            if is_bounded:
+                low, high = (zonotope or backward).affine(*self._affine[k])
+            if is_bounded and backward:
+                if zonotope:
+                    backward.affine(*self._affine[k])
+                backward.tighten(low, high, anywhere(np.isnan(self._linear_on(k, low, high)[0])))
+            slopes, holds, lines = self._relax(k, low, high, mine, nonlinear)
+            # Past an overflow or an activation known only by its slopes, nothing bounds the values.
+            is_bounded = is_bounded and lines is not None
+            for method in filter(None, (zonotope, backward)) if is_bounded else ():
+                method.activate(lines, low, high)
+
+            nonlinear = nonlinear & (slopes != 0)  # else the slope is known, and it is 0
+            claimed = Claims(
+                kind.of(np.where(nonlinear, mine["centre"], slopes)),
+                kind.of(mine["radius"]),
+                kind.of(mine["mantissa"]) * weights.reciprocal(),
+                mine["exponent"].astype(np.int64),
+                nonlinear,
+                sloped=slopes != 0,
+                valid=~nonlinear | (holds & (mine["mantissa"] > 0)),
+            )
+            layers.append(claimed)
         return layers
 
-    def _narrowed_slopes(self, k: int, records: dict[int, np.void]) -> list[tuple[arb, arb]]:
-        kind, network, shapes = self._kind, self._network, self._spans[k]
-        weight, bias = self._weights[k], self._biases[k]
-        if network.is_plain:
-            centre, symbols, fresh = self._zonotope
-            used = [i for i, radius in enumerate(fresh.numbers()) if not radius.is_zero()]
-            symbols = kind.stacked([symbols @ weight.T, (weight[:, used] * fresh[used]).T])
-            centre, ones = weight @ centre + bias, kind.of(np.ones(symbols.shape[0]))
-            form, spill = kind.stacked([centre[None], symbols]).T.collapsed(
-                kind.of(np.ones(1 + symbols.shape[0]))
-            )
-            centre, symbols = form[:, 0], form[:, 1:].T
-            reach = abs(symbols.T) @ ones + spill
-            lows, highs = (centre - reach).numbers(), (centre + reach).numbers()
-        else:
-            highs = (abs(weight) @ self._sizes[k] + abs(bias)).numbers()
-            lows = [-high for high in highs]
-        lows, highs = [low.lower() for low in lows], [high.upper() for high in highs]
-        if self._partition.backward:
-            ends = zip(shapes, lows, highs, strict=True)
-            doubtful = [i for i, neuron in enumerate(ends) if straight_span(*neuron) is None]
-            for i, high, low in zip(doubtful, *self._backward(k, doubtful), strict=True):
-                lows[i], highs[i] = max(lows[i], -low.upper()), min(highs[i], high.upper())
-
-        limits = zip(*(map(arb, side.tolist()) for side in network.slopes[k]), strict=True)
-        neurons = [
-            self._neuron(k, i, shape, low, high, records.get(i), limit)
-            for i, (shape, low, high, limit) in enumerate(
-                zip(shapes, lows, highs, limits, strict=True)
-            )
-        ]
-        slopes, *columns = zip(*neurons, strict=True)
-        if all(end.is_finite() for column in columns for end in column):
-            lines = _Lines(*map(kind.of_numbers, columns))
-            self._lines.append(lines)
-            self._sizes.append(lines.size)
-            if network.is_plain:
-                centre = centre * lines.line + _halved(kind, lines.top + lines.low)
-                fresh = _halved(kind, lines.top - lines.low) + abs(lines.line) * spill
-                self._zonotope = (centre, symbols * lines.line, fresh)
-        return list(slopes)
-
-    def _neuron(
-        self,
-        k: int,
-        i: int,
-        shape: list[Span],
-        low: arb,
-        high: arb,
-        record: np.void | None,
-        limit: tuple[arb, arb],
-    ) -> tuple[tuple[arb, arb], arb, arb, arb, arb, arb, arb]:
-        """Its least and greatest slope, then its entry of each of `_Lines`."""
-        reach = max(-low, high)
-        if not reach.is_finite():
-            return limit, _ZERO, _ZERO, _ZERO, _ZERO, _ZERO, _INFINITY
-        if record is None:
-            span = straight_span(shape, low, high)
-            if span is None or span.slope is None:
-                raise NotProved(f"a neuron of layer {k + 1} is not shown to be linear")
-            slope, level = span.slope, span.intercept
-            return (
-                (slope, slope),
-                slope,
-                level,
-                level,
-                slope,
-                level,
-                abs(slope) * reach + abs(level),
-            )
-        phi, line, under = self._network.activations[k], arb(record["line"]), arb(record["under"])
-        (least, greatest), (lowest, top) = enclose(phi, i, shape, low, high, line)
-        bottom = lowest if under == line else enclose(phi, i, shape, low, high, under)[1][0]
-        slopes = max(limit[0], least), min(limit[1], greatest)
-        return slopes, line, lowest, top, under, bottom, abs(line) * reach + max(-lowest, top)
-
-    def _backward(self, k: int, neurons: list[int]) -> tuple[list[arb], list[arb]]:
-        """Upper bounds on u and on −u: take each earlier neuron's line on the side that matters."""
-        kind, found = self._kind, ([], [])
-        count = max(1, _ENTRIES_AT_ONCE // max(self._network.sizes[: k + 1]))
-        for start in range(0, len(neurons), count):
-            chosen = neurons[start : start + count]
-            weight, bias = self._weights[k][chosen], self._biases[k][chosen]
-            for ends, rows, constant in zip(found, (weight, -weight), (bias, -bias), strict=True):
-                for j in reversed(range(k)):
-                    line, _, top, under, bottom, _ = self._lines[j]
-                    rising, falling = (
-                        _halved(kind, rows + part) for part in (abs(rows), -abs(rows))
-                    )
-                    rows = rising * line + falling * under
-                    constant = constant + rising @ top + falling @ bottom + rows @ self._biases[j]
-                    rows, spill = (rows @ self._weights[j]).collapsed(self._sizes[j])
-                    constant = constant + spill
-                ends += (constant + self._support(rows)).numbers()
+    def _linear_on(self, k: int, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        """Each neuron's slope and intercept where it is linear on its range, and else NaN."""
+        found = np.full((2, *low.shape), np.nan)
+        if not self._spans[k]:
+            least, greatest = self._network.slopes[k]
+            found[0] = np.where(least == greatest, least, np.nan)
+        for start, stop, *line in self._straight[k]:
+            inside = (low >= start) & (high <= stop)
+            found = np.where(inside, [np.broadcast_to(part, low.shape) for part in line], found)
         return found
 
-    def _support(self, rows: Balls) -> Balls:
-        """At least the greatest value of each row on the box."""
-        return rows @ self._middle + abs(rows) @ self._sides
-
-
-def _halved(kind: Arithmetic, balls: Balls) -> Balls:
-    return balls * kind.of(np.full(balls.shape[-1], 0.5))
-
-
-def _claims(
-    k: int, slopes: list[tuple[arb, arb]], records: dict[int, np.void], input_weight: arb
-) -> Claims:
-    centres, nonlinear = np.empty(len(slopes)), {}
-    for i, (least, greatest) in enumerate(slopes):
-        record = records.get(i)
-        if least == greatest and (record is None or least.is_zero()):
-            centres[i] = float(least)  # a parameter of the activation, so a float
-            continue
-        if record is None:
+    def _relax(
+        self, k: int, low: np.ndarray, high: np.ndarray, records: np.ndarray, listed: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, Lines | None]:
+        """Each neuron's one slope or NaN, whether its claimed sector holds, and the lines."""
+        kind, phi = self._kind, self._network.activations[k]
+        slopes, levels = self._linear_on(k, low, high)
+        if (np.isnan(slopes) & ~listed).any():
             raise NotProved(f"a neuron of layer {k + 1} is not shown to be linear")
-        centres[i], centre, radius = record["centre"], arb(record["centre"]), arb(record["radius"])
-        if not (centre - radius <= least and greatest <= centre + radius):
-            # The search gives no sector to a neuron that cannot affect the output.
-            centres[i], nonlinear[i] = 0, Multiplier(arb(1), _ZERO)
+        is_bounded = bool(self._spans[k]) and bool(np.all((low > -np.inf) & (high < np.inf)))
+        holds, heights = np.ones(low.shape, dtype=bool), np.array([levels] * 3, dtype=low.dtype)
+        for place in zip(*np.nonzero(listed), strict=True):
+            neuron, (_, line, centre, radius, _, _, under) = place[-1], records[place].item()
+            least, greatest = (arb(side[neuron]) for side in self._network.slopes[k])
+            if is_bounded:
+                piece = (phi, neuron, self._spans[k][neuron], arb(low[place]), arb(high[place]))
+                (flattest, steepest), (lowest, top) = enclose(*piece, arb(line))
+                bottom = lowest if under == line else enclose(*piece, arb(under))[1][0]
+                least, greatest = max(least, flattest), min(greatest, steepest)
+                above = kind.exact_above
+                heights[:, *place] = -above(-lowest), above(top), -above(-bottom)
+            holds[place] = arb(centre) - radius <= least and greatest <= arb(centre) + radius
+        line, under = (np.where(listed, records[name], slopes) for name in ("line", "under"))
+        lines = Lines(*map(kind.of, (line, under, *heights)), anywhere(listed))
+        return slopes, holds, lines if is_bounded else None
+
+
+def _straight_spans(layer: list[list[Span]]) -> np.ndarray:
+    """The start, stop, slope and intercept of each straight span, as (spans, 4, neurons) floats."""
+    table = np.full((max(map(len, layer), default=0), 4, len(layer)), np.nan)
+    for neuron, shape in enumerate(layer):
+        if neuron and shape is layer[neuron - 1]:
+            table[..., neuron] = table[..., neuron - 1]
             continue
-        value = arb(record["mantissa"]) * arb(2) ** int(record["exponent"]) / input_weight
-        nonlinear[i] = Multiplier(radius, value)
-    return Claims(centres, centres, nonlinear)
+        for row, span in zip(table, shape, strict=False):
+            if span.slope is not None and all(number == float(number) for number in span):
+                row[:, neuron] = list(map(float, span))
+    return table

@@ -15,37 +15,42 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from flint import arb
 from scipy import sparse
 
-from lipsdp_lib.arrays import Floats
+from lipsdp_lib.arrays import Ints
 from lipsdp_lib.network import Network
 from lipsdp_lib.verifier.verdict import NotProved
 
 Arithmetic = Any  # the class FloatBalls or the class ArbBalls
 Balls = Any  # an instance of one
-
-
-class Multiplier(NamedTuple):
-    radius: arb
-    value: arb  # D
+SPARSE_FROM = 200  # neurons in a layer, beyond which boxes are not stacked
 
 
 class Claims(NamedTuple):
-    """One layer. Each neuron's c is the middle of `lower` and `upper`; r is 0 unless it is listed."""
+    """One layer, as vectors, for one box or a stack. D is `values * 2**exponents`.
 
-    lower: Floats
-    upper: Floats
-    nonlinear: dict[int, Multiplier]
+    Where a neuron is not `nonlinear`, its radius and D mean nothing.
+    """
+
+    centres: Balls
+    radii: Balls
+    values: Balls
+    exponents: Ints
+    nonlinear: np.ndarray
+    sloped: np.ndarray  # whether a slope can differ from 0
+    valid: np.ndarray  # whether the sector holds the slopes, and D > 0 if it is needed
 
 
 class _Stage(NamedTuple):
-    """The live neurons of a layer, with the linear layers before it multiplied in."""
+    """The neurons of a layer that are live in some box, after the linear layers before it."""
 
     weight: Balls
     centres: Balls
-    nonlinear: list[int]
-    multipliers: list[Multiplier]
+    bent: Ints  # those that are nonlinear in some box
+    mask: Balls  # 1 where they are, and 0 in the other boxes
+    radii: Balls
+    ceilings: Balls  # D⁻¹ is `ceilings * 2**exponents`
+    exponents: Ints
 
 
 def require_bound(
@@ -53,96 +58,98 @@ def require_bound(
     network: Network,
     free: np.ndarray,
     layers: Sequence[Claims],
-    square: arb,
+    square: tuple[Balls, int],
     leeway: float = 0.0,
     progress: Callable[[int, int], None] | None = None,
 ) -> None:
-    """Raise `NotProved` unless the multipliers prove the bound √`square` in the `free` inputs.
+    """Raise `NotProved` unless the claims prove a bound in the `free` inputs.
 
-    With `leeway`, each test is that much too lenient, so passing proves nothing.
+    Its square is `square[0] * 2**square[1]`. With `leeway`, each test is that much too lenient,
+    so passing proves nothing.
     """
-    stages = _stages(kind, network, free, layers)
-    if not stages:
+    live = _live(network, free, layers)
+    if not live[-1].any():
         return  # the network is constant
-    if len(stages) == 1 and stages[0].weight.shape[0] > stages[0].weight.shape[1]:
-        stages = [stages[0]._replace(weight=stages[0].weight.T)]  # the same norm
+    stages, output = _stages(kind, network, live, layers)
+    if not stages and output.shape[-2] > output.shape[-1]:
+        output = output.T  # the same norm
+    weights = [*(stage.weight for stage in stages), output]
+    widths = [weights[0].shape[-1], *(weight.shape[-2] for weight in weights)]
     # A wide layer's F is not formed. It stays W P Wᵀ, and the step before it yields P.
-    widths = [stages[0].weight.shape[1], *(stage.weight.shape[0] for stage in stages)]
-    wide = [b > max(512, 1.5 * (a + c)) for a, b, c in zip(widths, widths[1:], widths[2:])]
+    triples = zip(widths, widths[1:], widths[2:], strict=False)
+    wide = [width > max(512, 1.5 * (before + after)) for before, width, after in triples] + [False]
     onward = [
-        _rows_of_identity(kind, range(width), width) if unformed else stage.weight
-        for stage, width, unformed in zip(stages, widths, [*wide, False], strict=False)
+        _identity(kind, weight.shape[-1]) if unformed else weight
+        for weight, unformed in zip(weights, wide, strict=True)
     ]
-    shape, unit = onward[0] @ onward[0].T, arb(1)  # the true F is ours divided by `unit`
-    for k, stage in enumerate(stages[:-1]):
+    lenient = kind.of(np.array([[1 + leeway]]))
+    shape, unit = onward[0] @ onward[0].T, 0  # the true F is ours times 2**unit
+    for k, stage in enumerate(stages):
         if progress is not None:
             progress(k, len(stages))
-        shape, shift = shape.normalised()
-        unit *= arb(4) ** -shift
-        ceilings = [unit / multiplier.value for multiplier in stage.multipliers]
-        noises = [m.radius * m.radius * top for m, top in zip(stage.multipliers, ceilings)]
+        shift = shape.exponent()
+        shape, unit = shape.times_powers(-shift), unit + shift
+        is_used = stage.mask.upper() > 0
+        ceilings = stage.ceilings.times_powers((stage.exponents - unit) * is_used)
+        noises = stage.radii * stage.radii * stage.mask * ceilings
         passing = onward[k + 1] * stage.centres
         if wide[k]:  # rows R with RᵀR ⪰ Wᵀ D W stand in for the layer, each with the multiplier 1
-            rows, passing = stage.weight[stage.nonlinear], passing @ stage.weight
-            rows = ((rows.T * kind.of_numbers([1 / top for top in ceilings])) @ rows).root_above()
-            ceilings = [arb(1)] * rows.shape[0]
+            rows, passing = stage.weight.rows(stage.bent), passing @ stage.weight
+            rows = ((rows.T * (stage.mask * ceilings.reciprocal())) @ rows).root_above()
+            ceilings = kind.of(np.ones((1, widths[k])))
         else:
-            rows = _rows_of_identity(kind, stage.nonlinear, widths[k + 1])
+            rows = (_identity(kind, widths[k + 1]).rows(stage.bent).T * stage.mask).T
         both = kind.stacked([rows, passing])
-        shape = both @ (both @ shape).T
-        shape = shape.conditioned(kind.of_numbers([top * (1 + leeway) for top in ceilings]))
-        if noises:
-            columns = onward[k + 1][:, stage.nonlinear]
-            shape = shape + (columns * kind.of_numbers(noises)) @ columns.T
-    shape.conditioned(kind.of_numbers([square * unit * (1 + leeway)] * shape.shape[0]))
+        shape = (both @ (both @ shape).T).conditioned(ceilings * lenient)
+        columns = onward[k + 1].columns(stage.bent)
+        shape = shape + (columns * noises) @ columns.T
+    ceilings = kind.of(np.ones((1, widths[-1]))) * square[0] * lenient
+    shape.conditioned(ceilings.times_powers(square[1] - unit))
 
 
 def _stages(
-    kind: Arithmetic, network: Network, free: np.ndarray, layers: Sequence[Claims]
-) -> list[_Stage]:
-    """The last stage is the output, and has only a weight. None is left of a constant network."""
-    live = _live(network, free, layers)
-    if not len(live[-1]):
-        return []
-    stages, pending = [], None
-    for k, (lower, upper, claimed) in enumerate(layers):
-        kept = live[k + 1]
-        weight = kind.of(network.weights[k][kept][:, live[k]])
-        weight = weight if pending is None else weight @ pending
-        centres = kind.of(lower[kept])
-        if (lower != upper).any():
-            centres = (centres + kind.of(upper[kept])) * kind.of(np.full(len(kept), 0.5))
-        if network.activations[k].is_linear and not claimed:
-            is_identity = (lower == 1).all() and (upper == 1).all()
-            pending = weight if is_identity else (weight.T * centres).T
-            continue
-        nonlinear = np.flatnonzero(np.isin(kept, list(claimed))).tolist()
-        multipliers = [claimed[neuron] for neuron in kept[nonlinear].tolist()]
-        if not all(multiplier.value > 0 for multiplier in multipliers):
+    kind: Arithmetic, network: Network, live: list[np.ndarray], layers: Sequence[Claims]
+) -> tuple[list[_Stage], Balls]:
+    """The layers that are not linear, and the output's weight."""
+    stages, pending, kept = [], None, anywhere(live[0])
+    for k, claims in enumerate(layers):
+        if (live[k + 1] & ~claims.valid).any():
             raise NotProved(
                 f"a neuron of layer {k + 1} has slopes outside those claimed, "
                 "or no positive multiplier"
             )
-        stages.append(_Stage(weight, centres, nonlinear, multipliers))
+        columns, kept = kept, anywhere(live[k + 1])
+        weight = kind.of(network.weights[k][kept][:, columns])
+        weight = weight if pending is None else weight @ pending
+        centres = (claims.centres * kind.of(1.0 * live[k + 1])).columns(kept)
+        if network.activations[k].is_linear and not claims.nonlinear.any():
+            is_identity = (network.slopes[k][0] == 1).all()
+            pending = weight if is_identity else (weight.T * centres).T
+            continue
+        needed = (claims.nonlinear & live[k + 1])[..., kept]
+        bent = anywhere(needed)
+        mask, ours = kind.of(1.0 * needed[..., bent]), kept[bent]
+        values = claims.values.columns(ours) * mask + kind.of(1.0 - needed[..., bent])
+        radii, exponents = claims.radii.columns(ours), -claims.exponents[..., ours]
+        stages.append(_Stage(weight, centres, bent, mask, radii, values.reciprocal(), exponents))
         pending = None
-    if pending is None:
-        pending = _rows_of_identity(kind, range(len(live[-1])), len(live[-1]))
-    return [*stages, _Stage(pending, None, [], [])]
+    return stages, _identity(kind, len(kept)) if pending is None else pending
 
 
 def _live(network: Network, free: np.ndarray, layers: Sequence[Claims]) -> list[np.ndarray]:
     """The neurons on a path from a free input to an output. No other can change the output."""
-    links, reached = [weight != 0 for weight in network.weights], [free]
-    for linked, (lower, upper, claimed) in zip(links, layers, strict=True):
-        sloped = (lower != 0) | (upper != 0)
-        sloped[[i for i, multiplier in claimed.items() if not multiplier.radius.is_zero()]] = True
-        reached.append(sloped & (linked @ reached[-1]))
+    links, reached = [1.0 * (weight != 0) for weight in network.weights], [free[None]]
+    for linked, claims in zip(links, layers, strict=True):
+        reached.append(claims.sloped & (reached[-1] @ linked.T > 0))
     for k in range(len(layers) - 1, 0, -1):
-        reached[k] &= links[k].T @ reached[k + 1]
-    return [np.flatnonzero(mask) for mask in reached]
+        reached[k] = reached[k] & (reached[k + 1] @ links[k] > 0)
+    return reached
 
 
-def _rows_of_identity(kind: Arithmetic, rows: Sequence[int], order: int) -> Balls:
-    if order < 200:
-        return kind.of(np.eye(order)[list(rows)])
-    return kind.of(sparse.eye_array(order, format="csr")[list(rows)])
+def anywhere(mask: np.ndarray) -> Ints:
+    """The neurons that are marked in some box."""
+    return np.flatnonzero(mask.any(axis=tuple(range(mask.ndim - 1))))
+
+
+def _identity(kind: Arithmetic, order: int) -> Balls:
+    return kind.of(sparse.eye_array(order, format="csr") if order > SPARSE_FROM else np.eye(order))

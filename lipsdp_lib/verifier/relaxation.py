@@ -69,14 +69,6 @@ def _own_parameters(phi: Activation, neuron: int) -> tuple[float, ...]:
     return phi.parameters if shared else (phi.parameters[neuron - phi.passed],)
 
 
-def straight_span(shape: list[Span], low: arb, high: arb) -> Span | None:
-    """The span on which φ is linear and which holds all of [low, high], if there is one."""
-    for span in shape:
-        if span.start <= low and high <= span.stop and span.slope is not None:
-            return span
-    return None
-
-
 def enclose(
     phi: Activation, neuron: int, shape: list[Span], low: arb, high: arb, line: arb
 ) -> tuple[tuple[arb, arb], tuple[arb, arb]]:

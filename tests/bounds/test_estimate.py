@@ -18,7 +18,8 @@ from lipsdp_lib import (
     save_certificate,
     verify,
 )
-from lipsdp_lib.bounds import proved
+from lipsdp_lib.bounds import estimate as estimating
+from lipsdp_lib.bounds import optimum
 from lipsdp_lib.bounds.estimate import METHODS
 
 SDP_METHODS = ("chordal", "lipsdp", "layer", "fast")
@@ -154,8 +155,8 @@ def test_a_linear_neuron_among_nonlinear_ones():
     # x + (relu(x) − x/2): slopes 1/2 and 3/2.
     prelu = Activation("prelu", (1.0, 0.0, 1.0))
     result = estimate(Network([[[1.0], [1.0], [1.0]], [[1.0, 1.0, -0.5]]], None, prelu))
-    assert result.certified
-    assert 1.5 <= result.value <= 1.5 * (1 + 1e-5)
+    assert (result.certified, result.status) == (True, Status.OPTIMAL)
+    assert 1.5 <= result.value <= 1.5 * (1 + 1e-6)
 
 
 @pytest.mark.parametrize("power", [-200, 200])
@@ -177,7 +178,8 @@ def test_a_time_limit_gives_the_best_proved_bound(tmp_path):
 
 
 def test_without_a_proof_no_solvers_value_is_returned(monkeypatch):
-    monkeypatch.setattr(proved, "chain_is_proved", lambda *_: False)
+    for module in (estimating, optimum):
+        monkeypatch.setattr(module, "prove", lambda *_: [None])
     result = estimate(paper_network("W10-D5"))
     assert (result.status, result.multipliers) == (Status.STALLED, None)
     assert result.value == pytest.approx(29.446222)  # CP-Lip, which has its own proof
@@ -202,7 +204,7 @@ def test_the_densest_tau_and_a_zero_optimum():
         ({"solver": "scs", "method": "layer"}, "no other solver"),
         ({"solver": "gurobi"}, "gurobi"),
         ({"tolerance": 0}, "tolerance"),
-        ({"tolerance": None}, "tolerance"),
+        ({"tolerance": "tight"}, "tolerance"),
         ({"time_limit": math.nan}, "time limit"),
         ({"gap": 0.1}, "needs a region"),
         ({"region": (0, 1)}, "must be a Box"),

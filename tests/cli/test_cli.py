@@ -10,8 +10,8 @@ import pytest
 
 from lipsdp_lib import Box, load, paper_network
 from lipsdp_lib.bounds import estimate as estimating
+from lipsdp_lib.bounds import saving as certificate
 from lipsdp_lib.cli import main
-from lipsdp_lib.proof import certificate
 from lipsdp_lib.verifier.witness import witnessed_ratio
 
 RELU = ("--activation", "relu")

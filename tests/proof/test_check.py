@@ -1,93 +1,170 @@
-"""The floating-point proof against exact rational arithmetic."""
+"""The check against S(γ) written out in rational arithmetic."""
 
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
 
 import numpy as np
 import pytest
+from scipy import sparse
 
-from lipsdp_lib import Network
-from lipsdp_lib.proof.check import chain_is_proved, proves
+from lipsdp_lib import Network, Result, Status, estimate, paper_network
+from lipsdp_lib.chain import recursion
+from lipsdp_lib.chain.ranges import propagate
 from lipsdp_lib.chain.reduction import reduce_network
-from lipsdp_lib.solver.interior.build import chain_program
-from lipsdp_lib.solver.interior.factor import is_strictly_feasible
-from lipsdp_lib.solver.interior.start import find_start
+from lipsdp_lib.chain.rounding import Weight
+from lipsdp_lib.network import as_dense
+from lipsdp_lib.proof import Proof
+from lipsdp_lib.proof.check import prove
+from lipsdp_lib.scaled import Scaled
+from lipsdp_lib.solver.closed_form import closed_form
+from lipsdp_lib.solver.power import PowerIteration
 
 exact = np.vectorize(Fraction, otypes=[object])
 
 
-def is_exactly_positive_definite(chain, gamma):
-    ends = np.cumsum([0, *chain.sizes])
-    identity = exact(np.eye(ends[-1]))
-    blocks = [identity[a:b] for a, b in pairwise(ends)]
-    output = exact(chain.weights[-1]) @ blocks[-1]
-    S = Fraction(gamma[-1]) * blocks[0].T @ blocks[0] - output.T @ output
-    for k, (lower, upper) in enumerate(zip(chain.lower, chain.upper, strict=True)):
-        u = exact(chain.weights[k]) @ blocks[k]
-        P, V = (blocks[k + 1] - exact(slopes)[:, None] * u for slopes in (upper, lower))
-        half = P.T @ (exact(gamma[ends[k + 1] - ends[1] : ends[k + 2] - ends[1]])[:, None] * V)
-        S = S + half + half.T
-    while len(S):
-        if S[0, 0] <= 0:
+def is_positive_definite(matrix):
+    while len(matrix):
+        if matrix[0, 0] <= 0:
             return False
-        S = S[1:, 1:] - np.outer(S[1:, 0], S[0, 1:]) / S[0, 0]
+        matrix = matrix[1:, 1:] - np.outer(matrix[1:, 0], matrix[0, 1:]) / matrix[0, 0]
     return True
 
 
-def start_for(seed):
+def holds_exactly(chain, proof, shrink=1):
+    """Whether bound² (‖x‖² + Σ D (w² − u²)) − ‖y‖² is positive definite in x and w."""
+    _, mantissas, exponents, square = proof.evidence
+    values = [
+        Fraction(m) * Fraction(2) ** int(e) for m, e in zip(mantissas, exponents, strict=True)
+    ]
+    basis = exact(np.eye(chain.sizes[0] + len(values)))
+    z, used = basis[: chain.sizes[0]], chain.sizes[0]
+    form = z.T @ z
+    for weight, ((c,), (r,)), units in zip(
+        chain.weights, chain.sectors, chain.exponents[1:], strict=False
+    ):
+        u = exact(as_dense(weight)) @ z
+        z = exact(c)[:, None] * u
+        for i in np.flatnonzero(r):
+            w, value = basis[used], values[used - chain.sizes[0]] * Fraction(4) ** int(units[i])
+            form += value * (np.outer(w, w) - np.outer(u[i], u[i]))
+            z[i] += Fraction(r[i]) * w
+            used += 1
+    y = exact(as_dense(chain.weights[-1])) @ z * Fraction(2) ** int(chain.exponents[-1][0])
+    return is_positive_definite(square.fraction() * Fraction(shrink) * form - y.T @ y)
+
+
+def chain_for(seed):
     rng = np.random.default_rng(seed)
     weights = [rng.standard_normal(shape) for shape in [(3, 2), (3, 3), (2, 3), (2, 2)]]
-    return find_start(reduce_network(Network(weights, None, "relu,leaky_relu:0.3,gelu")))
+    return reduce_network(Network(weights, None, "relu,leaky_relu:0.3,gelu")).equilibrated()
 
 
-def least_accepted(accepts, gamma):
-    """The least γ_ℓ that is accepted, with the other multipliers fixed."""
-    low, high = 0.0, gamma[-1]
-    while low < (middle := (low + high) / 2) < high:
-        low, high = (low, middle) if accepts(np.append(gamma[:-1], middle)) else (middle, high)
-    return np.append(gamma[:-1], high)
+def guided(chain, slack=0.01, sweeps=20):
+    return PowerIteration(chain, 4, 1e-9).sweep(sweeps).rule(slack)
 
 
-def test_the_proof_is_sound_and_sharp_where_plain_cholesky_is_not_sound():
-    fooled = 0
-    for seed in range(12):
-        start = start_for(seed)
-        chain, program = start.chain, chain_program(start.chain)
-        proved = least_accepted(lambda g, c=chain: chain_is_proved(c, g), start.gamma)
-        assert is_exactly_positive_definite(chain, proved)
-        assert not is_exactly_positive_definite(chain, np.append(proved[:-1], proved[-1] - 1e-10))
-        plain = least_accepted(lambda g, p=program: is_strictly_feasible(p, g), start.gamma)
-        fooled += not is_exactly_positive_definite(chain, plain)
-    assert fooled > 0
+@pytest.fixture(params=["formed", "unformed"])
+def _either_step(request, monkeypatch):
+    if request.param == "unformed":  # the first and third layers, or only the second
+        monkeypatch.setattr(
+            recursion, "is_wide", lambda a, b, c: (a, b, c) in {(2, 3, 3), (3, 2, 2), (6, 5, 6)}
+        )
 
 
+@pytest.mark.usefixtures("_either_step")
+@pytest.mark.parametrize("seed", range(6))
+def test_the_proof_is_sound_and_sharp(seed):
+    chain = chain_for(seed)
+    (proof,) = prove(chain, guided(chain))
+    assert holds_exactly(chain, proof)
+    assert not holds_exactly(chain, proof, shrink=1 - 1e-9)
+    assert proof.bound.fraction() ** 2 >= proof.evidence.square.fraction()
+
+
+@pytest.mark.usefixtures("_either_step")
+def test_on_the_boundary_it_proves_only_what_holds():
+    outcomes = set()
+    for seed in range(4):
+        chain = chain_for(seed)
+        for slack in (-1e-3, 0, 1e-15, 1e-14, 1e-13, 1e-12, 1e-10):
+            inner = guided(chain, 0)
+
+            def at_the_limit(k, ellipsoid, exponents, inner=inner, slack=slack):
+                wanted = inner(k, ellipsoid, exponents)
+                return wanted * (1 - slack) / ellipsoid.load(wanted)
+
+            (proof,) = prove(chain, at_the_limit)
+            assert proof is None or (slack > 0 and holds_exactly(chain, proof))
+            outcomes.add(proof is None)
+    assert outcomes == {True, False}
+
+
+@pytest.mark.usefixtures("_either_step")
 @pytest.mark.parametrize("layer", range(4))
 def test_the_proof_covers_every_network_within_the_errors(layer):
-    start, rng = start_for(layer), np.random.default_rng(layer)
-    errors = tuple(np.full(w.shape, 1e-6 * (k == layer)) for k, w in enumerate(start.chain.weights))
-    chain = replace(start.chain, errors=errors)
-    gamma = least_accepted(lambda g: chain_is_proved(chain, g), start.gamma)
-    assert gamma[-1] < start.gamma[-1]
+    chain, rng = chain_for(layer), np.random.default_rng(layer)
+    errors = [np.full(w.shape, 1e-6 * (k == layer)) for k, w in enumerate(chain.weights)]
+    blurred = replace(chain, layers=tuple(map(Weight, chain.weights, errors)))
+    (proof,) = prove(blurred, guided(chain))
     for _ in range(8):
         corner = [
-            w + 0.999 * e * rng.choice([-1, 1], e.shape)
+            Weight(w + 0.999 * e * rng.choice([-1, 1], e.shape))
             for w, e in zip(chain.weights, errors, strict=True)
         ]
-        assert is_exactly_positive_definite(replace(chain, weights=tuple(corner)), gamma)
+        assert holds_exactly(replace(chain, layers=tuple(corner)), proof)
 
 
-@pytest.mark.parametrize("bad", [-1e-300, np.nan, np.inf, 1e308])
-@pytest.mark.parametrize("index", [0, -2])
-def test_a_bad_multiplier_proves_nothing(bad, index):
-    start = start_for(0)
-    gamma = start.gamma.copy()
-    assert chain_is_proved(start.chain, gamma)
-    gamma[index] = bad
-    assert not chain_is_proved(start.chain, gamma)
+@pytest.mark.usefixtures("_either_step")
+@pytest.mark.parametrize(("name", "radius"), [("relu", 0.5), ("gelu", 0.1), ("tanh", 1e-10)])
+def test_each_box_of_a_stack_gets_its_own_true_proof(draw, name, radius):
+    network, centres = draw(2, [2, 6, 5, 6, 3], name), np.array([[0.3, 0.2], [-1, 0.5]])
+    least, greatest = propagate(network, centres - radius, centres + radius).relaxed[:2]
+    whole = reduce_network(network).equilibrated()
+    stack = whole.on_boxes(least, greatest)
+    for box, proof in enumerate(prove(stack, guided(stack, 0.1, sweeps=3))):
+        alone = whole.on_boxes(least[[box]], greatest[[box]])
+        assert holds_exactly(alone, proof)
+        assert not holds_exactly(alone, proof, shrink=1 - 1e-7)
 
 
-def test_a_coupled_program_is_never_proved():
-    program = chain_program(start_for(0).chain, tau=1)
-    with pytest.raises(ValueError, match="no bound"):
-        proves(program, np.ones(program.variables))
+@pytest.mark.parametrize("bad", [-1e-300, 0, np.nan, np.inf, 1e308])
+@pytest.mark.parametrize("layer", [0, 2])
+def test_a_bad_multiplier_proves_nothing_and_spoils_no_other_box(bad, layer):
+    chain = chain_for(0)
+    stack = replace(chain, lower=tuple(np.tile(s, (2, 1)) for s in chain.lower))
+    inner = closed_form(stack)
+
+    def rule(k, ellipsoid, exponents):
+        wanted = inner(k, ellipsoid, exponents)
+        if k == layer:
+            wanted[1, 0] = bad
+        return wanted
+
+    good, spoilt = prove(stack, rule)
+    assert spoilt is None
+    assert holds_exactly(chain, good)
+
+
+@pytest.mark.parametrize("store", [np.asarray, sparse.csr_array])
+@pytest.mark.parametrize("seed", range(3))
+def test_images_are_above_the_exact_ones_even_where_those_are_singular(seed, store):
+    random = np.random.default_rng(seed)
+    first, second = random.normal(size=(5, 2)), random.normal(size=(7, 5))
+    second *= 10 ** random.uniform(-100, 100, (7, 1))
+    (gram,) = Weight(store(first)).image_above(np.ones((1, 2)))
+    (image,) = Weight(store(second)).image_above(gram[None])
+    assert is_positive_definite(exact(gram) - exact(first) @ exact(first).T)
+    true = exact(second) @ exact(gram) @ exact(second).T
+    assert is_positive_definite(exact(image) - true)
+    assert image[0, 0] == pytest.approx(float(true[0, 0]), rel=1e-11)
+
+
+def test_only_a_proof_makes_a_result_certified():
+    with pytest.raises(TypeError, match="only a check"):
+        Proof(Scaled(1.0))
+    assert not Result(Scaled(1.0), True, Status.OPTIMAL, "chordal").certified
+    result = estimate(paper_network("W10-D5"))
+    assert result.certified
+    assert replace(result, exact_value=Scaled(13.0)).certified
+    assert not replace(result, exact_value=Scaled(12.0)).certified
+    assert not replace(result, tau=1).certified

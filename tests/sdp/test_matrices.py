@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from lipsdp_lib.chain.reduction import reduce_network
 from lipsdp_lib.network import Network
 from lipsdp_lib.sdp.cliques import pairs
 from lipsdp_lib.sdp.matrices import affine_Z, directions, matrix_A, matrix_B, matrix_T, matrix_Z
-from lipsdp_lib.chain.reduction import reduce_network
 
 
 def multipliers(chain, tau):

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from lipsdp_lib.chain.reduction import reduce_network
 from lipsdp_lib.sdp import patterns
 from lipsdp_lib.sdp.matrices import directions, matrix_A, matrix_B, matrix_T, matrix_Z
-from lipsdp_lib.chain.reduction import reduce_network
 
 
 def drawn(mask):

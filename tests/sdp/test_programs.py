@@ -5,16 +5,16 @@ import numpy as np
 import pytest
 
 from lipsdp_lib.bounds.estimate import estimate
+from lipsdp_lib.chain.reduction import reduce_network
 from lipsdp_lib.network import Network
 from lipsdp_lib.paper_networks import paper_network, random_network
-from lipsdp_lib.status import Status
 from lipsdp_lib.sdp import programs
 from lipsdp_lib.sdp.cliques import cliques
 from lipsdp_lib.sdp.matrices import matrix_Z
 from lipsdp_lib.sdp.programs import chordal_lipsdp, solve_program
-from lipsdp_lib.chain.reduction import reduce_network
 from lipsdp_lib.sdp.solvers import Run
 from lipsdp_lib.solver.interior.start import balance
+from lipsdp_lib.status import Status
 
 OPEN_SOLVERS = ["Clarabel", "SCS", "SDPA", "CVXOPT"]
 

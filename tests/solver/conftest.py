@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from lipsdp_lib import Network
-from lipsdp_lib.sdp.matrices import matrix_Z
 from lipsdp_lib.chain.reduction import reduce_network
+from lipsdp_lib.sdp.matrices import matrix_Z
 from lipsdp_lib.solver.interior.build import chain_program
 from lipsdp_lib.solver.interior.completion import Completion
 from lipsdp_lib.solver.interior.factor import factorise
@@ -26,14 +26,15 @@ def case(request):
     tau, chordal = request.param
     rng = np.random.default_rng(tau)
     weights = [rng.standard_normal(shape) for shape in zip(SIZES[1:], SIZES, strict=False)]
-    start = find_start(reduce_network(Network(weights, None, ACTIVATIONS), tau), coupled=True)
-    program = chain_program(start.chain, tau, chordal=chordal)
-    gamma = with_pairs(program, start.gamma)
+    chain = reduce_network(Network(weights, None, ACTIVATIONS), tau).equilibrated()
+    chain, gamma = find_start(chain, coupled=True).on_cliques(chain)
+    program = chain_program(chain, tau, chordal=chordal)
+    gamma = with_pairs(program, gamma)
     firsts = np.cumsum([0, *(clique.own for clique in program.cliques)])
     spans = [slice(a, a + clique.size) for a, clique in zip(firsts, program.cliques, strict=False)]
 
     def dense_S(gamma):
-        return -matrix_Z(start.chain, tau, gamma)
+        return -matrix_Z(chain, tau, gamma)
 
     # A matrix whose inverse has the cliques' pattern is its own maximum-determinant completion.
     precision = np.eye(program.order)

@@ -4,22 +4,28 @@ import numpy as np
 import pytest
 
 from lipsdp_lib import Network, Status, estimate, paper_network
-from lipsdp_lib.paper_networks import random_network
+from lipsdp_lib.chain.recursion import carry
 from lipsdp_lib.chain.reduction import reduce_network
-from lipsdp_lib.solver import interior, newton, working_set
-from lipsdp_lib.solver.interior.build import chain_program, with_narrow_input
-from lipsdp_lib.solver.closed_form import closed_form, equilibrated
+from lipsdp_lib.paper_networks import random_network
+from lipsdp_lib.solver.closed_form import closed_form
+from lipsdp_lib.solver.interior import loop, newton, working_set
+from lipsdp_lib.solver.interior.build import chain_program
 from lipsdp_lib.solver.interior.factor import is_strictly_feasible
 from lipsdp_lib.solver.interior.loop import solve
 from lipsdp_lib.solver.interior.panels import even_plan
-from lipsdp_lib.solver.interior.start import find_start
+from lipsdp_lib.solver.interior.start import Start, find_start
+
+
+def started(network):
+    chain = reduce_network(network).equilibrated()
+    return find_start(chain).on_cliques(chain)
 
 
 @pytest.fixture(scope="module")
 def problem():
-    start = find_start(reduce_network(paper_network("W10-D10")))
-    program = chain_program(start.chain)
-    return program, start.gamma, solve(program, start.gamma, 1e-8).gamma[-1]
+    chain, gamma = started(paper_network("W10-D10"))
+    program = chain_program(chain)
+    return program, gamma, solve(program, gamma, 1e-8).gamma[-1]
 
 
 def test_every_reported_gap_brackets_the_optimum(problem):
@@ -57,7 +63,7 @@ def test_a_deep_coupled_program_converges_past_the_default_tolerance():
     [(KeyboardInterrupt, Status.INTERRUPTED), (np.linalg.LinAlgError, Status.STALLED)],
 )
 def test_an_early_end_still_gives_a_proved_bound(monkeypatch, error, status):
-    real, calls = interior._next_iterate, []
+    real, calls = loop._next_iterate, []
 
     def failing(*arguments):
         calls.append(None)
@@ -65,7 +71,7 @@ def test_an_early_end_still_gives_a_proved_bound(monkeypatch, error, status):
             raise error
         return real(*arguments)
 
-    monkeypatch.setattr(interior, "_next_iterate", failing)
+    monkeypatch.setattr(loop, "_next_iterate", failing)
     result = estimate(paper_network("W10-D10"))
     assert (result.status, result.certified, result.iterations) == (status, True, 3)
     assert 445.39129 < result.value < 1.2 * 445.39129
@@ -105,17 +111,17 @@ def log2_optimum(chain, gamma):
 def test_narrowing_the_input_changes_nothing():
     rng = np.random.default_rng(0)
     network = Network([rng.standard_normal(shape) for shape in [(5, 40), (6, 5), (3, 6)]])
-    start = find_start(reduce_network(network))
-    narrow = with_narrow_input(start.chain)
+    chain, gamma = started(network)
+    narrow = chain.narrowed()
     assert narrow.sizes == (5, 5, 6)
-    expected = log2_optimum(start.chain, start.gamma)[0]
-    assert log2_optimum(narrow, start.gamma)[0] == pytest.approx(expected, abs=1e-7)
+    expected = log2_optimum(chain, gamma)[0]
+    assert log2_optimum(narrow, gamma)[0] == pytest.approx(expected, abs=1e-7)
 
 
 def test_the_start_saves_iterations_and_changes_no_optimum():
-    chain = equilibrated(reduce_network(random_network(6, 40)), per_layer=True)
-    plain, plain_iterations = log2_optimum(*closed_form(chain).start(chain, margin=1))
-    start = find_start(chain)
-    tuned, iterations = log2_optimum(start.chain, start.gamma)
+    chain = reduce_network(random_network(6, 40)).equilibrated(whole_layers=True)
+    closed = Start(chain, carry(chain, closed_form(chain)), margin=1)
+    plain, plain_iterations = log2_optimum(*closed.on_cliques(chain))
+    tuned, iterations = log2_optimum(*started(random_network(6, 40)))
     assert tuned == pytest.approx(plain, abs=1e-7)
     assert iterations < 0.7 * plain_iterations

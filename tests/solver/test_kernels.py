@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from lipsdp_lib.solver import newton
+from lipsdp_lib.solver.interior import newton
 from lipsdp_lib.solver.interior.factor import factorise
 from lipsdp_lib.solver.interior.iterate import Iterate, PredictorCorrector
 from lipsdp_lib.solver.interior.panels import PanelFactor, cheapest_plan, even_plan

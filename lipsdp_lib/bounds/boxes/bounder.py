@@ -60,8 +60,9 @@ class Bounder:
         require_memory(needed, work, "try --method naive with no region")
         self._network, self._free = network, region.lower < region.upper
         self.backward = not network.is_plain or (
-            np.count_nonzero(self._free) > FEW_INPUTS and gains_from_backward_bounds(network)
+            int(self._free.sum()) > FEW_INPUTS and gains_from_backward_bounds(network)
         )
+        self._latest: tuple[tuple[bytes, bytes], Ranges] | None = None
         self._constant = prove_constant(network, self._free)
         if self._constant is None:
             self._chain = reduce_network(network, free=self._free).equilibrated()
@@ -119,8 +120,6 @@ class Bounder:
         if self._latest is None or self._latest[0] != key:
             self._latest = key, propagate(self._network, lower, upper, self.backward)
         return self._latest[1]
-
-    _latest: tuple[tuple[bytes, bytes], Ranges] | None = None
 
 
 def might_close(box: Bounded, log2_target: float) -> bool:

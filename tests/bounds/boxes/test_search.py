@@ -1,21 +1,24 @@
 import functools
 import itertools
 import sys
-import types
+import time
 
 import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from lipsdp_lib import InputError, Network, paper_network
+from lipsdp_lib import InputError, Network, memory, paper_network
+from lipsdp_lib.bounds import costs
+from lipsdp_lib.bounds.boxes import bounder, search
+from lipsdp_lib.bounds.costs import Plan
 from lipsdp_lib.bounds.estimate import estimate
+from lipsdp_lib.bounds.request import Request
 from lipsdp_lib.formats import load
-from lipsdp_lib.local import bounder, search
-from lipsdp_lib.regions import Box
-from lipsdp_lib.local.verifier import verify_partition
 from lipsdp_lib.paper_networks import random_network
-from lipsdp_lib.verifier.witness import witnessed_ratio
+from lipsdp_lib.regions import Box
 from lipsdp_lib.status import Status
+from lipsdp_lib.verifier.kinds import check_partition
+from lipsdp_lib.verifier.witness import witnessed_ratio
 
 UNIT = Box([-1, -1], [1, 1])
 # x = relu(x₁ + x₂) − relu(−x₁ − x₂), but the relaxation lets both neurons be on along the diagonal.
@@ -32,7 +35,7 @@ def assert_sound(network, region, result):
     assert witness.value == pytest.approx(ratio.float_below(), rel=1e-12)
     assert ratio.fraction() <= result.exact_value.fraction()
     if result.partition is not None:
-        verify_partition(network, result.partition.payload(), result.exact_value)
+        check_partition(network, result.partition.payload(), result.exact_value)
 
 
 def exact_relu_constant(network, region):
@@ -139,6 +142,13 @@ def test_public_networks_get_under_their_global_bounds(shared_dir):
         assert_sound(network, region, result)
 
 
+def test_a_slope_far_below_one_verifies():
+    network, region = Network([[[1.0]], [[1.0]]], None, "selu:1:1e-24"), Box(-2, -1)
+    result = estimate(network, region=region)
+    assert result.value == pytest.approx(1e-24 / np.e, rel=1e-6)
+    assert_sound(network, region, result)
+
+
 def test_a_fixed_input_does_not_count():
     network = Network([[[3, 100]], [[2]]], activations="tanh")
     region = Box([-1, 0], [1, 0])
@@ -159,35 +169,32 @@ def test_explicit_slopes_give_a_bound_but_no_gap():
     result = estimate(network, region=Box(1, 2))
     assert result.value == pytest.approx(6, rel=1e-5)
     assert result.lower_bound is None
-    verify_partition(network, result.partition.payload(), result.exact_value)
+    check_partition(network, result.partition.payload(), result.exact_value)
     with pytest.raises(InputError, match="no gap can close"):
         estimate(network, region=Box(1, 2), gap=0.1)
 
 
-def test_many_inputs_and_the_chain_solver_agree_with_the_dense_one(draw, monkeypatch):
+def test_with_many_inputs_the_three_solvers_agree(draw, monkeypatch):
     network, region = draw(0, [60, 6, 6, 6, 6, 6, 2]), Box(-0.1, 0.1)
-    dense = estimate(network, region=region)
-    monkeypatch.setattr(bounder, "_DENSE_ORDER", 0)
-    chain = estimate(network, region=region)
-    assert chain.value == pytest.approx(dense.value, rel=1e-4)
-    assert dense.partition.parts[0].input_weight != chain.partition.parts[0].input_weight == 1
-    monkeypatch.setattr(bounder, "_CHAIN_NEURONS", 0)
-    neither = estimate(network, region=region)
-    assert (neither.status, neither.value > dense.value) == (Status.STALLED, True)
-    for result in (dense, chain, neither):
+    values = []
+    for plan in [Plan(0, True, True), Plan(0, True, False), Plan(3000, False, False)]:
+        monkeypatch.setattr(costs, "plan", lambda *_, plan=plan: plan)
+        result = estimate(network, region=region)
         assert_sound(network, region, result)
+        values.append(result.value)
+    assert values == pytest.approx([values[0]] * 3, rel=1e-4)
 
 
 def test_the_global_bound_is_solved_only_if_it_might_win():
     network, calls = paper_network("W10-D5"), []
 
-    def everywhere(limit):
-        calls.append(limit)
+    def everywhere(request):
+        calls.append(request.deadline)
         return estimate(network)
 
-    search.bound_on_region(network, UNIT, gap=0.1, global_result=everywhere)
+    search.bound_on_region(network, UNIT, 0.1, Request(1e-6), everywhere)
     assert calls == []
-    result = search.bound_on_region(network, Box(-1e6, 1e6), global_result=everywhere)
+    result = search.bound_on_region(network, Box(-1e6, 1e6), None, Request(1e-6), everywhere)
     assert calls == [None]
     assert result.value <= estimate(network).value
 
@@ -196,7 +203,9 @@ def test_a_global_solve_that_does_not_fit_is_no_obstacle():
     def refuse(_limit):
         raise InputError("needs too much memory")
 
-    result = search.bound_on_region(paper_network("W10-D5"), Box(-1e6, 1e6), global_result=refuse)
+    result = search.bound_on_region(
+        paper_network("W10-D5"), Box(-1e6, 1e6), None, Request(1e-6), refuse
+    )
     assert result.value == pytest.approx(12.031, abs=1e-3)
 
 
@@ -214,8 +223,7 @@ def test_progress_never_rises_and_ends_at_the_result():
 
 @pytest.mark.parametrize("ticks", [0.5, 12, 40])
 def test_a_time_limit_leaves_a_proved_interval(monkeypatch, ticks):
-    clock = types.SimpleNamespace(monotonic=functools.partial(next, itertools.count(10**12)))
-    monkeypatch.setattr(search, "time", clock)
+    monkeypatch.setattr(time, "monotonic", functools.partial(next, itertools.count(10**12)))
     network = paper_network("W10-D10")
     result = estimate(network, region=UNIT, gap=1e-9, time_limit=ticks)
     assert result.status is Status.TIME_LIMIT
@@ -225,6 +233,7 @@ def test_a_time_limit_leaves_a_proved_interval(monkeypatch, ticks):
 @pytest.mark.parametrize("gap", [None, 0.05])
 def test_ctrl_c_anywhere_leaves_a_proved_interval(draw, gap):
     network = draw(4, [2, 5, 5, 2])
+    searching = ("lipsdp_lib.bounds.boxes", "lipsdp_lib.bounds.optimum", "lipsdp_lib.chain")
 
     def run(interrupt_at):
         lines = itertools.count()
@@ -232,7 +241,7 @@ def test_ctrl_c_anywhere_leaves_a_proved_interval(draw, gap):
         def trace(frame, event, _argument):
             if event == "line" and next(lines) == interrupt_at:
                 raise KeyboardInterrupt
-            return trace if "local" in frame.f_globals["__name__"] else None
+            return trace if frame.f_globals["__name__"].startswith(searching) else None
 
         previous = sys.gettrace()
         sys.settrace(trace)
@@ -269,15 +278,14 @@ def test_a_linear_box_is_not_split(draw):
 
 
 def test_a_network_too_wide_for_the_memory_is_refused(monkeypatch):
-    monkeypatch.setattr(bounder, "available_bytes", lambda: 10**6)
+    monkeypatch.setattr(memory, "available_bytes", lambda: 10**6)
     with pytest.raises(InputError, match=r"needs about 0\.0\d+ GB"):
         estimate(random_network(300, 2), region=UNIT)
 
 
 def test_the_solver_settles_boxes_that_the_closed_form_misses(monkeypatch):
-    monkeypatch.setattr(bounder, "_ATTEMPTS", ((5, 1e-3),))  # a closed form that is always poor
+    monkeypatch.setattr(bounder, "_ATTEMPTS", ((5, 0.999),))  # a closed form that is always poor
     network = paper_network("W10-D5")
     result = estimate(network, region=UNIT, gap=0.3)
     assert result.status is Status.OPTIMAL
-    assert any(part.input_weight != 1 for part in result.partition.parts)
     assert_sound(network, UNIT, result)

@@ -3,8 +3,7 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from lipsdp_lib import InputError, Network, estimate, paper_network
-from lipsdp_lib.bounds import memory
+from lipsdp_lib import InputError, Network, estimate, memory, paper_network
 
 
 def wide(*sizes):

@@ -6,7 +6,7 @@ from flint import arb, ctx
 
 from lipsdp_lib import Activation, InputError, Network, activations, paper_network
 from lipsdp_lib.paper_networks import random_network
-from lipsdp_lib.proof import ball_activations
+from lipsdp_lib.verifier import activations as ball_activations
 from lipsdp_lib.verifier.witness import witnessed_ratio
 
 EVALUABLE = [

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from lipsdp_lib import Activation, Network, paper_network
+from lipsdp_lib.paper_networks import random_network
 from lipsdp_lib.proof.cp import cp_bound, cp_literal_sum
 from lipsdp_lib.proof.naive import naive_bound
-from lipsdp_lib.paper_networks import random_network
 
 BOTH = pytest.mark.parametrize("bound", [naive_bound, cp_bound])
 

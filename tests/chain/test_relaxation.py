@@ -5,8 +5,8 @@ import pytest
 from flint import arb, ctx
 
 from lipsdp_lib import Activation
-from lipsdp_lib.local import ball_relaxation
 from lipsdp_lib.chain.relaxation import LIBM_ERROR, pieces, relax
+from lipsdp_lib.verifier import relaxation as ball_relaxation
 from lipsdp_lib.verifier.activations import derivative, value
 
 
@@ -60,7 +60,7 @@ def test_slopes_are_tight(activation):
 
 def test_the_verifier_s_relaxation_holds_the_graph_and_lies_inside_the_search_s(activation):
     phi, (low, high) = Activation.parse(activation), intervals(40)
-    shape, (flattest, steepest) = ball_relaxation.spans(phi, 0), phi.slopes(1)
+    shape, (flattest, steepest) = ball_relaxation.spans(phi, 1)[0], phi.slopes(1)
     for a, b, *relaxed in zip(low, high, *relax(phi, low, high), strict=True):
         least, greatest, line, offset, radius = map(arb, relaxed)
         slopes, (bottom, top) = ball_relaxation.enclose(phi, 0, shape, arb(a), arb(b), line)
@@ -80,7 +80,7 @@ def test_the_verifier_s_relaxation_holds_the_graph_and_lies_inside_the_search_s(
 )
 def test_the_slope_turns_at_the_knots_and_nowhere_else(name):
     phi, step = Activation(name), arb(10) ** -30
-    knots = [span.start for span in ball_relaxation.spans(phi, 0)[1:]]
+    knots = [span.start for span in ball_relaxation.spans(phi, 1)[0][1:]]
     assert [float(knot) for knot in knots] == [piece.left for piece in pieces(phi)[1:]]
     for knot in knots:
         before, at, after = (derivative(phi, knot + shift) for shift in (-step, 0, step))

@@ -1,4 +1,4 @@
-"""The ball recursion against S(γ) written out in rational arithmetic, and against the solver."""
+"""The recursion against S(γ) written out in rational arithmetic, and against the solver."""
 
 import itertools
 import math
@@ -8,17 +8,19 @@ import numpy as np
 import pytest
 
 from lipsdp_lib import Activation, Network, estimate, lower_bound, save_certificate, verify
+from lipsdp_lib.certificate.numbers import encode
 from lipsdp_lib.paper_networks import random_network
-from lipsdp_lib.proof import recursion
-from lipsdp_lib.verifier.verdict import Rejected
 from lipsdp_lib.scaled import Scaled
+from lipsdp_lib.verifier import kinds
+from lipsdp_lib.verifier.verdict import Rejected
 
 exact = np.vectorize(Fraction, otypes=[object])
 
 
 def accepts(network, gamma_alpha, gamma_ell):
+    payload = {"gamma_alpha": list(map(encode, gamma_alpha)), "gamma_ell": encode(gamma_ell)}
     try:
-        recursion.require_definite(network, list(map(Scaled, gamma_alpha)), Scaled(gamma_ell))
+        kinds.check_multipliers(network, payload, Scaled(gamma_ell).sqrt_above())
     except Rejected:
         return False
     return True
@@ -118,19 +120,34 @@ def test_a_tiny_weight_does_not_make_a_neuron_dead():
     assert not accepts(Network([[[5e-324]], [[1.0]]]), [0.0], 0.0)
 
 
-def test_radii_do_not_grow_with_depth(monkeypatch, tmp_path):
-    network = random_network(4, 500)
-    save_certificate(tmp_path / "proof.json", network, estimate(network, method="fast"))
-    monkeypatch.setattr(recursion, "PRECISIONS", (128,))
+@pytest.mark.parametrize(
+    ("network", "method"),
+    [
+        (random_network(4, 500), "fast"),
+        (random_network(30, 10), "chordal"),
+        (random_network(900, 2), "chordal"),
+    ],
+)
+def test_floats_alone_confirm_deep_and_wide_networks(network, method, monkeypatch, tmp_path):
+    save_certificate(tmp_path / "proof.json", network, estimate(network, method=method))
+    monkeypatch.setattr(kinds, "ArbBalls", None)
     assert verify(network, tmp_path / "proof.json")
 
 
-def test_precision_rises_when_the_margin_needs_it(monkeypatch):
-    # The least γ_ℓ is ‖W‖², which is too near 1 for 64 bits.
-    entries = [1 - 2.0**-53, 2.0**-26 * (1 - 2.0**-52)]
-    assert 0 < 1 - sum(Fraction(entry) ** 2 for entry in entries) < 2.0**-100
-    network = Network([np.array(entries)[:, None]])
-    monkeypatch.setattr(recursion, "PRECISIONS", (64,))
-    assert not accepts(network, [], 1.0)
-    monkeypatch.setattr(recursion, "PRECISIONS", (64, 128))
-    assert accepts(network, [], 1.0)
+def test_a_clear_failure_on_a_wide_network_needs_no_balls(monkeypatch):
+    network = random_network(500, 3)
+    found = estimate(network, method="fast").multipliers
+    monkeypatch.setattr(kinds, "ArbBalls", None)
+    assert not accepts(network, found.gamma_alpha.tolist(), 0.99 * found.gamma_ell.float_above())
+
+
+def test_precision_rises_when_the_margin_needs_it():
+    # The least γ_ℓ is ‖W‖², which is too near 1 for the first two arithmetics.
+    entries = [1 - 2.0**-53]
+    for _ in range(3):
+        rest = 1 - sum(Fraction(entry) ** 2 for entry in entries)
+        entries.append(math.nextafter(math.sqrt(rest), 0))
+    assert 0 < 1 - sum(Fraction(entry) ** 2 for entry in entries) < 2.0**-150
+    assert accepts(Network([np.array(entries)[:, None]]), [], 1.0)
+    entries[-1] *= 1 + 1e-15
+    assert not accepts(Network([np.array(entries)[:, None]]), [], 1.0)
