@@ -37,7 +37,12 @@ class Formed:
 
     def load(self, multipliers: Floats, at_least: float = 0.0) -> Floats:
         """λ_max(√D F √D), which must stay below 1."""
-        return _largest_eigenvalues(self._on_nonlinear(multipliers)[0], at_least)
+        found = np.full(len(multipliers), float(at_least))
+        heavy = np.flatnonzero(np.vecdot(multipliers, diagonal(self.shapes)) > at_least)
+        if heavy.size:
+            loads = Formed(self.shapes[heavy])._on_nonlinear(multipliers[heavy])[0]
+            found[heavy] = _largest_eigenvalues(loads, at_least)
+        return found
 
     def next(self, multipliers: Floats, sector: Sector, onward: Weight) -> Floats:
         """The next F from above; NaN for a box whose multipliers are too large.
@@ -66,12 +71,11 @@ class Formed:
         delta = (count + width) * sum_error(count)
         loads *= -1
         diagonal(loads)[...] += 1 - delta - np.matvec(rows, 1 / sizes @ onward.doubt)
-        for box in np.flatnonzero(multipliers.any(axis=1)):
+        couplings = np.ascontiguousarray(couplings.mT)
+        for box in np.flatnonzero(multipliers.any(axis=1)).tolist():
             root = blas.cholesky(loads[box], overwrite=True)
-            if root is None:
-                image[box] = np.nan
-            else:
-                image[box] += blas.gram(blas.solve_upper(root, couplings[box].T, transposed=True))
+            couplings[box] = np.nan if root is None else blas.solve_upper(root, couplings[box], True)
+        image += couplings.mT @ couplings
         diagonal(image)[...] *= 1 + delta
         return image
 
@@ -144,13 +148,10 @@ def _noise(multipliers: Floats, radius: Floats) -> Floats:
 
 def _largest_eigenvalues(matrices: Floats, at_least: float) -> Floats:
     """For rules, so not rounded: the greater of λ_max and `at_least`."""
-    found = np.full(len(matrices), at_least)
-    traces = diagonal(matrices).sum(axis=1)
-    heavy = np.flatnonzero((traces > at_least) & np.isfinite(traces))
-    if len(heavy) == 1:  # a factorisation costs a tenth of an eigenvalue
-        matrix = matrices[heavy[0]]
-        if blas.cholesky(at_least * np.eye(len(matrix)) - matrix, overwrite=True) is None:
-            found[heavy] = blas.largest_eigenvalue(matrix)
-    elif len(heavy):
-        found[heavy] = np.linalg.eigvalsh(matrices[heavy])[:, -1]
-    return np.maximum(found, at_least)
+    matrices[~np.isfinite(matrices.sum(axis=(1, 2)))] = 0  # the step fails on such a box anyway
+    if len(matrices) > 1:
+        return np.maximum(np.linalg.eigvalsh(matrices)[:, -1], at_least)
+    # A factorisation costs a tenth of an eigenvalue.
+    room = at_least * np.eye(matrices.shape[-1]) - matrices[0]
+    is_under = blas.cholesky(room, overwrite=True) is not None
+    return np.array([at_least if is_under else max(blas.largest_eigenvalue(matrices[0]), at_least)])

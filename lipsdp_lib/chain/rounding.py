@@ -131,15 +131,17 @@ def normalised(matrix: Matrix) -> tuple[Matrix, int]:
 
 
 def largest_eigenvalue_above(shapes: Floats) -> Floats:
-    """A ceiling t on λ_max of each matrix Q ⪰ 0 of a stack, or infinity.
+    """A ceiling t on λ_max of each finite matrix Q ⪰ 0 of a stack.
 
     LAPACK only suggests t. The proof is that Cholesky gets through t·I − Q. Then
     t·I − Q + Δ = RᵀR ⪰ 0, where ‖Δ‖ is at most (n + 1)·u times the trace, itself at most n·t.
     """
     order = shapes.shape[-1]
     delta = order * sum_error(order)
-    ceilings: Floats = np.linalg.eigvalsh(shapes)[:, -1] * (1 + 2 * delta) + FLOOR**2
-    gaps = -shapes
-    diagonal(gaps)[...] += ceilings[:, None]
-    passed = [blas.cholesky(gap, overwrite=True) is not None for gap in gaps]
-    return np.where(passed, ceilings * (1 + delta), np.inf)
+    ceilings = np.linalg.eigvalsh(shapes)[:, -1] * (1 + 2 * delta) + FLOOR**2
+    for index, shape in enumerate(shapes):
+        headroom = delta
+        while blas.cholesky(ceilings[index] * np.eye(order) - shape, overwrite=True) is None:
+            headroom *= 16
+            ceilings[index] = abs(ceilings[index]) * (1 + headroom)
+    return ceilings * (1 + delta)

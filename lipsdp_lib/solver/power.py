@@ -38,6 +38,7 @@ class PowerIteration:
         self._sectors = [sector for sector, _ in normalised]
         self._log2_scale = chain.exponents[-1][0] + sum(shift for _, shift in normalised)
         self._softening, self._tied = softening, tied
+        self._ones = np.ones((max(weight.shape[0] for weight in self._weights), 1))
         random = np.random.default_rng(0)
         # The input, then each layer's g: all that one sweep hands to the next.
         self._state = self._ahead = [
@@ -51,8 +52,7 @@ class PowerIteration:
     @np.errstate(all="ignore")
     def sweep(self, count: int) -> PowerIteration:
         """Nesterov's momentum, restarted whenever the gain falls."""
-        widest = max(weight.shape[0] for weight in self._weights)
-        with threads_for(widest, allowed_threads()):
+        with threads_for(len(self._ones), allowed_threads()):
             for _ in range(count):
                 log2_gain, state = self._there_and_back(self._ahead)
                 rising = (log2_gain >= self._log2_gain - 1e-13) & (self.sweeps >= _PLAIN_SWEEPS)
@@ -118,7 +118,7 @@ class PowerIteration:
         Tied neurons all have the length of the weighted layer, each over its own weight.
         """
         squares = np.einsum("rbi,rbi->bi", signal, signal)
-        total = squares.sum(axis=1, keepdims=True) + _TINY
+        total = squares @ self._ones[: squares.shape[1]] + _TINY  # faster than a sum
         if self._tied:
             pooled = (squares * weights**2).sum(axis=1, keepdims=True)
             squares = pooled / np.where(weights, weights**2, 1)

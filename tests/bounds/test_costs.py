@@ -3,7 +3,7 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from lipsdp_lib import InputError, Network, estimate, memory, paper_network
+from lipsdp_lib import InputError, Network, Status, estimate, memory, paper_network
 
 
 def wide(*sizes):
@@ -14,14 +14,13 @@ def wide(*sizes):
 @pytest.mark.parametrize(
     ("network", "method", "tau"),
     [
-        (paper_network("W30-D20"), "chordal", 0),
         (paper_network("W20-D10"), "chordal", 3),
         (paper_network("W20-D10"), "lipsdp", 0),
         (paper_network("W20-D10"), "lipsdp", 2),
-        (paper_network("W30-D20"), "layer", 0),
-        (wide(300, 60, 60, 10), "chordal", 0),
-        (wide(100, 100, 100, 10), "chordal", 0),
-        (wide(300, 60, 60, 10), "fast", 0),
+        (wide(300, 300, 300, 10), "layer", 0),
+        (wide(300, 300, 300, 10), "chordal", 0),
+        (wide(50, 2000, 10), "chordal", 0),
+        (wide(300, 200, 200, 10), "fast", 0),
     ],
 )
 def test_the_estimate_covers_the_measured_peak_without_waste(network, method, tau):
@@ -30,10 +29,10 @@ def test_the_estimate_covers_the_measured_peak_without_waste(network, method, ta
     estimate(network, method=method, tau=tau, tolerance=1e-2)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak <= memory.needed_bytes(network, method, tau, "native") <= 3 * peak
+    assert peak <= costs.needed_bytes(network, Request(1e-2, method=method, tau=tau)) <= 3 * peak
 
 
-@pytest.mark.parametrize(("free", "advice"), [(400e6, "chordal"), (50e6, "fast"), (1e6, "naive")])
+@pytest.mark.parametrize(("free", "advice"), [(400e6, "chordal"), (1e6, "naive")])
 def test_a_solve_that_cannot_fit_is_refused_with_a_cheaper_method(monkeypatch, free, advice):
     monkeypatch.setattr(memory, "available_bytes", lambda: int(free))
     with pytest.raises(InputError, match=rf"needs about [\d.]+ GB.*--method {advice}"):
@@ -43,3 +42,17 @@ def test_a_solve_that_cannot_fit_is_refused_with_a_cheaper_method(monkeypatch, f
 def test_no_machine_holds_the_densest_program():
     with pytest.raises(InputError, match=r"GB of memory.*--tau 0"):
         estimate(paper_network("W50-D50"), tau=2449)
+
+
+def test_a_stall_hands_over_to_the_interior_point_method_only_where_memory_allows(monkeypatch):
+    network, optimum = wide(100, 150, 150, 10), estimate(wide(100, 150, 150, 10)).value
+    monkeypatch.setattr(costs, "_MOST_SWEEPS", 20)
+    handed_over = estimate(network)
+    assert handed_over.status is Status.OPTIMAL
+    assert handed_over.iterations > 20
+    assert handed_over.value == pytest.approx(optimum, rel=1e-6)
+
+    monkeypatch.setattr(memory, "available_bytes", lambda: 2 * costs.needed_bytes(network, Request(1)))
+    stalled = estimate(network)
+    assert (stalled.status, stalled.certified, stalled.iterations) == (Status.STALLED, True, 20)
+    assert stalled.value * (1 - stalled.gap) ** 0.5 <= optimum <= stalled.value < 1.1 * optimum

@@ -75,7 +75,7 @@ def test_extreme_scales_with_biases_give_a_positive_bound(activation, scale):
     plain = random_network(8, 12)
     network = Network([scale * weight for weight in plain.weights], plain.biases, activation)
     found = lower_bound(network, effort=0.01).bound.fraction()
-    assert found <= cp_bound(network).fraction()
+    assert found <= cp_bound(network).bound.fraction()
     # Twelve saturated sigmoid layers end in one pattern, whatever the input.
     assert found > 0 or (activation, scale) == ("sigmoid", 1e30)
 

@@ -78,7 +78,7 @@ def test_version_1_stays_readable(project_dir):
         (lambda d: d["proof"]["gamma_alpha"].pop(), "14 multipliers"),
         (lambda d: d["proof"]["gamma_alpha"].append("0x0p+0"), "16 multipliers"),
         (lambda d: d["proof"]["gamma_alpha"].reverse(), "not positive definite"),
-        (lambda d: d["proof"].update(gamma_alpha=["0x0p+0"] * 15), "not positive definite"),
+        (lambda d: d["proof"].update(gamma_alpha=["0x0p+0"] * 15), "no positive multiplier"),
         (lambda d: d["proof"].update(gamma_alpha=["-0x1p+0"] * 15), "negative"),
         (lambda d: d["proof"].update(gamma_alpha=["0x1p+4000000"] * 15), "not positive definite"),
         (lambda d: d["proof"].update(gamma_ell="-0x1p+0"), "negative"),

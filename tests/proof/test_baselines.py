@@ -17,8 +17,8 @@ BOTH = pytest.mark.parametrize("bound", [naive_bound, cp_bound])
 
 def test_published_values():
     network = paper_network("W10-D5")
-    assert cp_bound(network).float_above() == pytest.approx(29.446222, rel=1e-7)
-    assert naive_bound(network).float_above() == pytest.approx(61.430545, rel=1e-7)
+    assert cp_bound(network).bound.float_above() == pytest.approx(29.446222, rel=1e-7)
+    assert naive_bound(network).bound.float_above() == pytest.approx(61.430545, rel=1e-7)
 
 
 def test_reference_grid(shared_dir):
@@ -27,8 +27,8 @@ def test_reference_grid(shared_dir):
     assert rows
     for row in rows:
         network = paper_network(f"W{row['width']}-D{row['depth']}")
-        assert cp_bound(network).float_above() == pytest.approx(float(row["cp_lip"]), rel=1e-7)
-        naive = naive_bound(network).float_above()
+        assert cp_bound(network).bound.float_above() == pytest.approx(float(row["cp_lip"]), rel=1e-7)
+        naive = naive_bound(network).bound.float_above()
         assert naive == pytest.approx(float(row["naive_lip"]), rel=1e-7)
 
 
@@ -45,16 +45,16 @@ def test_the_recursion_equals_the_literal_sum(seed):
         for size in sizes[1:]
     ]
     network = Network(weights, activations=activations)
-    assert cp_bound(network).fraction() <= naive_bound(network).fraction()
+    assert cp_bound(network).bound.fraction() <= naive_bound(network).bound.fraction()
     literal = cp_literal_sum(network).float_above()
-    assert cp_bound(network).float_above() == pytest.approx(literal, rel=1e-10)
+    assert cp_bound(network).bound.float_above() == pytest.approx(literal, rel=1e-10)
 
 
 def test_a_sum_worked_by_hand():
     # W₂W₁ = 0, so only the cut term is left: ½ · √2 · √2, times the sigmoid's ¼.
     network = Network([[[1], [1]], [[1, -1]]], activations=["relu", "sigmoid"])
-    assert cp_bound(network).float_above() == pytest.approx(0.25)
-    assert naive_bound(network).float_above() == pytest.approx(0.5)
+    assert cp_bound(network).bound.float_above() == pytest.approx(0.25)
+    assert naive_bound(network).bound.float_above() == pytest.approx(0.5)
 
 
 @BOTH
@@ -63,13 +63,13 @@ def test_rounding_never_goes_below_an_exactly_known_constant(bound, seed):
     # With positive weights of width 1, every neuron is active and both formulas are exact.
     factors = np.random.default_rng(seed).uniform(0.1, 3, 40)
     exact = math.prod(map(Fraction, factors))
-    found = bound(Network([[[factor]] for factor in factors])).fraction()
+    found = bound(Network([[[factor]] for factor in factors])).bound.fraction()
     assert exact <= found <= exact * (1 + Fraction(1, 10**11))
 
 
 def test_a_product_that_rounds_to_zero_is_still_bounded():
     network = Network([[[1.0], [1e-20], [1.0]], [[1.0, 1.0, -1.0]]], activations="none")
-    assert Fraction(1e-20) <= cp_bound(network).fraction() < 1e-13
+    assert Fraction(1e-20) <= cp_bound(network).bound.fraction() < 1e-13
 
 
 def test_the_error_bound_does_not_swamp_a_deep_network():
@@ -78,7 +78,7 @@ def test_the_error_bound_does_not_swamp_a_deep_network():
     random = np.random.default_rng(0)
     rotations = [np.linalg.qr(random.standard_normal((6, 6)))[0] for _ in range(300)]
     network = Network([*rotations, np.ones((2, 6)), [[1, -1]]])
-    assert cp_bound(network).float_above() == pytest.approx(math.sqrt(24) / 2, rel=1e-9)
+    assert cp_bound(network).bound.float_above() == pytest.approx(math.sqrt(24) / 2, rel=1e-9)
 
 
 @BOTH
@@ -86,14 +86,14 @@ def test_the_error_bound_does_not_swamp_a_deep_network():
 def test_values_beyond_the_float_range(bound, power):
     plain = random_network(4, 6)
     scaled = Network([np.ldexp(weight, power) for weight in plain.weights])
-    assert bound(scaled).fraction() == bound(plain).fraction() * Fraction(2) ** (6 * power)
+    assert bound(scaled).bound.fraction() == bound(plain).bound.fraction() * Fraction(2) ** (6 * power)
 
 
 @BOTH
 def test_constant_networks_and_single_layers(bound):
     assert bound(Network([np.ones((3, 2)), np.zeros((1, 3))])).fraction() == 0
-    assert bound(Network([[[2]], [[3]]], activations="slopes:0:0")).fraction() == 0
-    assert 5 <= bound(Network([[[3, 4]]])).fraction() < 5 + 1e-13
+    assert bound(Network([[[2]], [[3]]], activations="slopes:0:0")).bound.fraction() == 0
+    assert 5 <= bound(Network([[[3, 4]]])).bound.fraction() < 5 + 1e-13
 
 
 def test_the_literal_sum_stops_at_its_deadline():

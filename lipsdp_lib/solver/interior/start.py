@@ -27,7 +27,7 @@ RANK, SOFTENING, SWEEPS = 24, 1e-3, 40
 # What the start gives away in each layer, and then in γ_ℓ. Pairs need more room.
 _SLACK, _MARGIN = 0.015, 0.005
 _COUPLED_SLACK, _COUPLED_MARGIN = 0.2, 0.3
-_LEAST_RATIO = 1e-12  # to the start: a general solver can return a multiplier of 0
+_LEAST_RATIO = 1e-12  # to the start: a solver can take any entry of γ to 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +94,8 @@ class Start:
         Each layer's give up `slack` against the layer before, and more if they are not feasible.
         The result is a convex mix of the recursion's own forms q, so it lies further inside.
         """
-        ratios = np.maximum(last[:-1] / first[:-1] * (first[-1] / last[-1]), _LEAST_RATIO)
+        ratios = last[:-1] / first[:-1] / max(last[-1] / first[-1], _LEAST_RATIO)
+        ratios = np.maximum(ratios, _LEAST_RATIO)
         counts = [np.count_nonzero(layer) for layer in self.found.multipliers]
         if len(ratios) != sum(counts):  # one a layer
             ratios = np.repeat(ratios, counts)
