@@ -51,18 +51,19 @@ class PowerIteration:
 
     @np.errstate(all="ignore")
     def sweep(self, count: int) -> PowerIteration:
-        """Nesterov's momentum, restarted whenever the gain falls."""
+        """Nesterov's momentum, restarted whenever the gain falls. It ends by raising the floor."""
         with threads_for(len(self._ones), allowed_threads()):
             for _ in range(count):
-                log2_gain, state = self._there_and_back(self._ahead)
+                log2_gain, output, forward = self._forward(self._ahead, self._softening)
+                state = self._backward(output, forward)
                 rising = (log2_gain >= self._log2_gain - 1e-13) & (self.sweeps >= _PLAIN_SWEEPS)
                 self._run = (self._run + 1) * rising
                 momentum = (self._run / (self._run + 3))[:, None]
                 changes = zip(state, self._state, strict=True)
                 self._ahead = [new + momentum * (new - old) for new, old in changes]
                 self._state, self._log2_gain = state, log2_gain
-                self.log2_floor = np.fmax(self.log2_floor, log2_gain)
                 self.sweeps += 1
+            self.log2_floor = np.fmax(self.log2_floor, self._forward(self._state, 0.0)[0])
         return self
 
     def rule(self, slack: float) -> Rule:
@@ -82,38 +83,43 @@ class PowerIteration:
 
         return choose
 
-    def _there_and_back(self, state: list[Floats]) -> tuple[Floats, list[Floats]]:
+    def _forward(
+        self, state: list[Floats], softening: float
+    ) -> tuple[Floats, Floats, list[tuple[Floats, Floats]]]:
+        """log2 of the gain, the output, and each layer's u with its lengths."""
         x, *adjoints = state
-        norms, forward = [], []
-        z = x / _norms(x)
+        z, norms, forward = x / _norms(x), [], []
         for transpose, (c, r), g in zip(self._transposes, self._sectors, adjoints, strict=False):
             u = _product(z, transpose)
-            lengths, soft, norm = self._lengths(u, r)
+            lengths, norm = self._lengths(u, r, softening)
+            z = c / norm * u
+            z += r * lengths / (norm * self._lengths(g, r > 0, softening)[0]) * g
             norms.append(norm)
-            forward.append((u, soft))
-            z = c / norm * u + r * lengths / (norm * self._lengths(g, r > 0)[1]) * g
-        a = _product(z, self._transposes[-1])
-        norms.append(_norms(a))
-        a /= norms[-1]
+            forward.append((u, lengths))
+        output = _product(z, self._transposes[-1])
+        norms.append(_norms(output))
+        return np.log2(norms).sum(axis=0)[:, 0] + self._log2_scale, output / norms[-1], forward
 
+    def _backward(self, a: Floats, forward: list[tuple[Floats, Floats]]) -> list[Floats]:
+        """The next state. It also leaves each layer's multipliers, a and u for `rule`."""
         state, wishes = [], []
-        for weight, (c, r), (u, u_soft) in zip(
+        for weight, (c, r), (u, u_lengths) in zip(
             self._weights[:0:-1], self._sectors[::-1], forward[::-1], strict=True
         ):
             g = _product(a, weight)
-            lengths, soft, norm = self._lengths(g, r > 0)
+            lengths, norm = self._lengths(g, r > 0, self._softening)
             g /= norm
-            pull = r / (norm * u_soft)
-            a = c * g + pull * lengths * u
+            multipliers = r * lengths / (norm * u_lengths)
+            a = c * g
+            a += multipliers * u
             state.append(g)
-            wishes.append((pull * soft, a, u))
+            wishes.append((multipliers, a, u))
         x = _product(a, self._weights[0])
         self._wishes = wishes[::-1]
-        log2_gain = np.log2(norms).sum(axis=0)[:, 0] + self._log2_scale
-        return log2_gain, [x / _norms(x), *state[::-1]]
+        return [x / _norms(x), *state[::-1]]
 
-    def _lengths(self, signal: Floats, weights: np.ndarray) -> tuple[Floats, Floats, Floats]:
-        """Each neuron's length, the same softened, and the whole layer's.
+    def _lengths(self, signal: Floats, weights: np.ndarray, softening: float) -> tuple[Floats, Floats]:
+        """Each neuron's length, softened, and the whole layer's.
 
         Tied neurons all have the length of the weighted layer, each over its own weight.
         """
@@ -122,8 +128,7 @@ class PowerIteration:
         if self._tied:
             pooled = (squares * weights**2).sum(axis=1, keepdims=True)
             squares = pooled / np.where(weights, weights**2, 1)
-        soft = np.sqrt(squares + self._softening / squares.shape[1] * total)
-        return np.sqrt(squares), soft, np.sqrt(total)
+        return np.sqrt(squares + (softening / squares.shape[1] + _TINY**0.5) * total), np.sqrt(total)
 
 
 def _norms(signal: Floats) -> Floats:
