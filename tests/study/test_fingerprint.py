@@ -17,12 +17,15 @@ CODE = "\nEDITED = 1\n"
 @pytest.mark.parametrize(
     ("edits", "stale"),
     [
-        ({"solver/interior.py": CODE}, {"native", "cvxpy"}),
+        ({"solver/interior/loop.py": CODE}, {"native", "cvxpy"}),
         ({"sdp/programs.py": CODE, "bounds/lower.py": CODE}, {"cvxpy", "lower"}),
+        ({"chain/reduction.py": CODE}, {"native", "cvxpy"}),
         ({"paper_networks.py": CODE}, set(SERIES)),
         (
-            dict.fromkeys(["study/report/panels.py", "local/box.py", "formats/__init__.py"], CODE)
-            | {"solver/interior.py": '\n# A comment.\n"""A docstring."""\n'},
+            dict.fromkeys(
+                ["study/report/panels.py", "bounds/boxes/search.py", "formats/__init__.py"], CODE
+            )
+            | {"solver/interior/loop.py": '\n# A comment.\n"""A docstring."""\n'},
             set(),
         ),
     ],

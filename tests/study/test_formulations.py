@@ -3,9 +3,9 @@ import math
 import pytest
 
 from lipsdp_lib.bounds.estimate import estimate
+from lipsdp_lib.chain.reduction import reduce_network
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.sdp.programs import solve_program
-from lipsdp_lib.sdp.reduction import reduce_network
 from lipsdp_lib.study.benchmark.formulations import FORMULATIONS
 from lipsdp_lib.study.benchmark.peers import Case, solve_with_peer
 from lipsdp_lib.study.benchmark.scalings import SCALINGS

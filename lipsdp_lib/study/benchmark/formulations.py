@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import cvxpy as cp
 import numpy as np
 
-from lipsdp_lib.sdp.chain import Chain
+from lipsdp_lib.chain.chain import Chain
 from lipsdp_lib.sdp.cliques import cliques
 from lipsdp_lib.sdp.matrices import affine_Z, selector
 from lipsdp_lib.sdp.patterns import edges

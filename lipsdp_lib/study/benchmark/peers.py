@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lipsdp_lib.bounds.estimate import estimate
+from lipsdp_lib.chain.reduction import reduce_network
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
 from lipsdp_lib.paper_networks import NAME, is_in_paper, paper_network, random_network
 from lipsdp_lib.scaled import Scaled
-from lipsdp_lib.sdp.reduction import reduce_network
 from lipsdp_lib.sdp.solvers import blas_threads, run_solver
 from lipsdp_lib.solver.closed_form import normalised
 from lipsdp_lib.study.benchmark.scalings import SCALINGS
@@ -81,7 +81,7 @@ def solve_with_peer(case: Case, solver: str, formulation: str, scaling: str) -> 
     # Imported here, to keep CVXPY out of native solves.
     from lipsdp_lib.study.benchmark.formulations import FORMULATIONS
 
-    chain = reduce_network(case.load(), case.tau)
+    chain = reduce_network(case.load(), case.tau).dense()
     chain, factor = SCALINGS[scaling](normalised(chain) if case.tau else chain)
     chosen = FORMULATIONS[formulation]
     problem = chosen.build(chain, case.tau)

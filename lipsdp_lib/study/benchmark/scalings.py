@@ -7,15 +7,16 @@ from functools import partial
 
 import numpy as np
 
-from lipsdp_lib.sdp.chain import Chain
+from lipsdp_lib.chain.chain import Chain
+from lipsdp_lib.chain.rounding import Weight
 from lipsdp_lib.solver.closed_form import normalised
-from lipsdp_lib.solver.start import balance
+from lipsdp_lib.solver.interior.start import balance
 
 
 def _to_norm(chain: Chain, norm: float) -> tuple[Chain, float]:
     divisors = [float(np.linalg.norm(W, 2)) / norm for W in chain.weights]
-    weights = tuple(W / divisor for W, divisor in zip(chain.weights, divisors, strict=True))
-    return replace(chain, weights=weights), math.prod(divisors) * _units(chain)[1]
+    layers = tuple(Weight(W / divisor) for W, divisor in zip(chain.weights, divisors, strict=True))
+    return replace(chain, layers=layers), math.prod(divisors) * _units(chain)[1]
 
 
 def _units(chain: Chain) -> tuple[Chain, float]:

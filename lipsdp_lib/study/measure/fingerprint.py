@@ -16,15 +16,14 @@ from lipsdp_lib.sdp.solvers import SOLVERS
 
 _LIBRARY = Path(__file__).resolve().parents[2]
 _METHODS = {
-    "chordal": "bounds.semidefinite",
-    "lipsdp": "bounds.semidefinite",
-    "naive": "bounds.naive",
-    "cp": "bounds.cp",
-    "cp_literal": "bounds.cp",
+    "chordal": "bounds.optimum",
+    "lipsdp": "bounds.optimum",
+    "naive": "proof.naive",
+    "cp": "proof.cp",
+    "cp_literal": "proof.cp",
     "lower": "bounds.lower",
 }
 _DISPATCHERS = ("study.measure.solve", "bounds.estimate")  # they import every method: not followed
-_NEVER_RUN = ("local", "formats", "cli")
 _CVXPY_ONLY = ("sdp.programs", "sdp.solvers", "sdp.isolation", "sdp.memory")
 
 
@@ -40,13 +39,9 @@ def code_fingerprint(method: str, solver: str, library: Path = _LIBRARY) -> str:
 def source_modules(method: str, solver: str, library: Path = _LIBRARY) -> tuple[str, ...]:
     """The library's modules that compute this method, named from the package down."""
     waiting, found = [_METHODS[method], "paper_networks"], set(_DISPATCHERS)
-    if solver in SOLVERS:
-        waiting.append("sdp.programs")
     while waiting:
         module = waiting.pop()
-        unused = module.split(".")[0] in _NEVER_RUN or (
-            module in _CVXPY_ONLY and solver not in SOLVERS
-        )
+        unused = module in _CVXPY_ONLY and solver not in SOLVERS
         if module not in found and not unused and _path(library, module).is_file():
             found.add(module)
             waiting.extend(_imports(_parse(library, module)))

@@ -4,11 +4,11 @@ import json
 import time
 from typing import Any
 
-from lipsdp_lib.bounds.cp import cp_literal_sum
 from lipsdp_lib.bounds.estimate import estimate
 from lipsdp_lib.bounds.lower import lower_bound
 from lipsdp_lib.network import Network
-from lipsdp_lib.result import Status
+from lipsdp_lib.proof.cp import cp_literal_sum
+from lipsdp_lib.status import Status
 from lipsdp_lib.study.grid.cells import PROGRAMS, Cell
 
 
