@@ -62,7 +62,7 @@ class Result:
     iterations: int = 0
     seconds: float = 0.0  # solve and proof
     multipliers: Multipliers | None = None
-    lower_bound: LowerBound | None = None  # on a region only
+    lower_bound: LowerBound | None = None  # on a region, and for method exact
     partition: Partition | None = None  # on a region only: the boxes and their multipliers
     proof: Proof | None = None  # on a region, that of the worst box
 
@@ -84,6 +84,11 @@ class Result:
     def __repr__(self) -> str:
         if self.certified:
             claim = "certified"
+        elif self.method == "exact":
+            found = (
+                "true constant in floats" if self.status is Status.OPTIMAL else "steepest so far"
+            )
+            claim = f"{found}, not certified"
         else:
             claim = "not a bound: only τ = 0 certifies" if self.tau else "not certified"
         return f"<Result {self.exact_value.text()} ({claim}), {self.method}, {self.status}>"

@@ -30,9 +30,9 @@ class Solution(NamedTuple):
 class Progress:
     """One step of a long search. Its value is not proved yet."""
 
-    iterations: int  # iterations or sweeps of the solver, or boxes on a region
+    iterations: int  # iterations or sweeps of the solver, boxes on a region, or linear regions
     log10_value: float
-    gap: float
+    gap: float  # for method exact, a rough share of the work that is left
 
 
 ProgressCallback = Callable[[Progress], None]

@@ -10,6 +10,7 @@ from numbers import Integral, Real
 
 from lipsdp_lib.bounds import multipliers
 from lipsdp_lib.bounds.costs import program_sizes, require_memory
+from lipsdp_lib.bounds.exact import true_constant
 from lipsdp_lib.bounds.optimum import solve_chain, solve_coupled
 from lipsdp_lib.bounds.request import Answer, Request
 from lipsdp_lib.chain.reduction import reduce_network
@@ -25,7 +26,7 @@ from lipsdp_lib.sdp.solvers import require_solver
 from lipsdp_lib.solver.closed_form import closed_form
 from lipsdp_lib.status import ProgressCallback, Status
 
-METHODS = ("chordal", "lipsdp", "layer", "fast", "cp", "naive")
+METHODS = ("chordal", "lipsdp", "layer", "fast", "cp", "naive")  # those that certify
 _PAPER_PROGRAMS = ("chordal", "lipsdp")
 _FORMULAS = ("fast", "cp", "naive")
 
@@ -45,7 +46,8 @@ def estimate(
     """Estimate the network's Lipschitz constant in the ℓ2 norm, everywhere or on a `region`.
 
     At τ = 0 the result is a bound proved against rounding, even after a time limit, a stall or
-    Ctrl-C. At τ > 0 it is no bound and can be below the true constant.
+    Ctrl-C. At τ > 0 it is no bound and can be below the true constant. Method `exact` finds
+    the true constant of a piecewise-linear network with two inputs, in floats and so uncertified.
 
     `tolerance` is the relative duality gap to reach: 1e-6, or 1e-3 for a network with convolutions,
     pooling or branches. With `gap`, the region is split until the bound is within 1 + gap of a
@@ -65,12 +67,16 @@ def estimate(
         solver = require_solver(solver)
     deadline = None if time_limit is None else time.monotonic() + time_limit
     request = Request(tolerance, deadline, progress, method, int(tau), solver)
+    if region is not None and not isinstance(region, Box):
+        raise InputError(f"the region must be a Box, not a {type(region).__name__}")
+    if method == "exact":
+        if gap is not None:
+            raise InputError("method exact takes no gap: it visits every linear region")
+        return true_constant(network, region, request)
     if region is None:
         if gap is not None:
             raise InputError("a gap needs a region: give a centre and radius, or lower and upper")
         return _everywhere(network, request)
-    if not isinstance(region, Box):
-        raise InputError(f"the region must be a Box, not a {type(region).__name__}")
     if (method, tau, solver) != ("chordal", 0, "native"):
         raise InputError("a region needs the default method and solver, and τ = 0")
     from lipsdp_lib.bounds.boxes.search import bound_on_region  # loads flint
@@ -127,8 +133,8 @@ def _fast_bound(network: Network, tied: bool = False) -> Proof | None:
 
 
 def _check_method(network: Network, method: str, tau: int, solver: str) -> None:
-    if method not in METHODS:
-        raise InputError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
+    if method not in (*METHODS, "exact"):
+        raise InputError(f"unknown method {method!r}; choose from {', '.join(METHODS)}, exact")
     largest = max(sum(program_sizes(network)[1:]) - 1, 0)
     if not isinstance(tau, Integral) or not 0 <= tau <= largest:
         raise InputError(f"τ must be a whole number from 0 to N_f − 1 = {largest}, not {tau!r}")

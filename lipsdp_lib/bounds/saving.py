@@ -56,6 +56,8 @@ def require_certifiable(method: str, tau: int) -> None:
     """Refuse a request that can have no certificate, whatever its solve would find."""
     if tau != 0:
         raise InputError(f"no certificate exists at tau = {tau}: only tau = 0 certifies")
+    if method == "exact":
+        raise InputError("method exact rests on floats, so it has no certificate: use --gap")
     if method in ("cp", "naive"):
         raise InputError(
             f"method {method} has no multipliers to put in a certificate: "

@@ -48,7 +48,7 @@ def _bound(options: Namespace) -> int:
             time_limit=options.time_limit,
             region=region,
             gap=options.gap,
-            progress=_progress(status, region),
+            progress=_progress(status, options.method.lower(), region),
         )
     saved = None
     try:
@@ -103,12 +103,16 @@ def _require_certificate_possible(options: Namespace) -> None:
             raise InputError(f"the certificate would overwrite {existing.name}, a binary file")
 
 
-def _progress(status: Callable[[str], None], region: Box | None) -> ProgressCallback:
+def _progress(status: Callable[[str], None], method: str, region: Box | None) -> ProgressCallback:
     step = "iteration" if region is None else "step"
 
     def show(progress: Progress) -> None:
         value = report.roughly(progress.log10_value)
-        status(f"{step} {progress.iterations}: {value} (not proved yet), gap {progress.gap:.1e}")
+        count, gap = progress.iterations, progress.gap
+        if method == "exact":
+            status(f"{count} linear regions, roughly {1 - gap:.0%}: steepest so far {value}")
+        else:
+            status(f"{step} {count}: {value} (not proved yet), gap {gap:.1e}")
 
     return show
 

@@ -13,6 +13,7 @@ from lipsdp_lib.network import Network
 from lipsdp_lib.regions import Box
 from lipsdp_lib.result import LowerBound, Result
 from lipsdp_lib.scaled import Scaled
+from lipsdp_lib.status import Status
 from lipsdp_lib.verifier.verdict import Verdict
 
 _NOT_A_BOUND = "not a bound: only tau = 0 certifies, and this value can be below the true constant"
@@ -49,10 +50,7 @@ def of_network(network: Network, *, in_full: bool = False) -> Report:
 def of_result(
     result: Result, lower: LowerBound | None, region: Box | None, certificate: str | None
 ) -> Report:
-    warning = None
-    if not result.certified:
-        warning = _NOT_A_BOUND if result.tau else "not a bound: the proof did not pass"
-    value = result.exact_value.text()
+    value, warning = result.exact_value.text(), _warning(result)
     lines = [
         *_region_lines(region),
         ("method", _method(result)),
@@ -128,6 +126,16 @@ def _layer_rows(network: Network) -> list[str]:
     ]
 
 
+def _warning(result: Result) -> str | None:
+    if result.certified:
+        return None
+    if result.method != "exact":
+        return _NOT_A_BOUND if result.tau else "not a bound: the proof did not pass"
+    if result.status is Status.OPTIMAL:
+        return "not certified: the true constant, as computed in floats"
+    return "not a bound: the steepest linear region so far, and others were not visited"
+
+
 def _method(result: Result) -> str:
     if result.solver is None:
         return result.method
@@ -138,6 +146,7 @@ def _status(result: Result, region: Box | None) -> str:
     parts = [str(result.status)]
     if result.iterations:
         unit = "iterations" if region is None else "boxes"
+        unit = "linear regions" if result.method == "exact" else unit
         parts.append(f"{unit} {result.iterations}")
     if _finite(result.gap) is not None:
         parts.append(f"gap {result.gap:.2g}")

@@ -79,6 +79,18 @@ def test_a_value_at_positive_tau_is_never_called_a_bound(lipsdp, as_json):
     assert "not a bound" in found["warning"]
 
 
+def test_the_true_constant_is_never_called_certified(lipsdp, as_json):
+    code, out, _ = lipsdp("bound", "W10-D5", "--method", "exact")
+    assert code == 0
+    assert "value        7.6702 (not certified: the true constant, as computed in floats)" in out
+    assert "lower bound  7.6701 (witnessed)" in out
+    early = as_json("bound", "W30-D10", "--method", "exact", "--time-limit", "1e-9")
+    assert (early["certified"], early["status"]) == (False, "time_limit")
+    assert early["warning"].startswith("not a bound")
+    code, _, err = lipsdp("bound", "W10-D5", "--method", "exact", "--certificate", "c.json")
+    assert (code, "no certificate" in err) == (2, True)
+
+
 def test_json_stays_strict_at_zero_and_beyond_the_float_range(as_json):
     np.savez("huge.npz", W1=[[1e200]], W2=[[1e200]])
     found = as_json("bound", "huge.npz", *RELU)

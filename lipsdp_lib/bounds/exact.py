@@ -1,0 +1,118 @@
+"""The true constant of a piecewise-linear network: the slope of its steepest linear region.
+
+The witness in that region is checked in ball arithmetic. That no region is steeper rests on
+floats, so the result is never certified.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from lipsdp_lib.arrays import Floats
+from lipsdp_lib.bounds.cells import Cells, centres, first_cells, linear_cells
+from lipsdp_lib.bounds.lower import witness_near
+from lipsdp_lib.bounds.request import Request
+from lipsdp_lib.chain.relaxation import pieces
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.network import Network
+from lipsdp_lib.regions import Box
+from lipsdp_lib.result import Result
+from lipsdp_lib.scaled import Scaled
+from lipsdp_lib.status import Status
+
+
+class _Steepest(NamedTuple):
+    slope: float
+    cell: Cells
+
+
+def true_constant(network: Network, region: Box | None, request: Request) -> Result:
+    """After a time limit or Ctrl-C, the value is only that of the steepest region so far."""
+    began, plane = time.monotonic(), _Plane(network, region)
+    best, visited, done, status = None, 0, 0.0, Status.OPTIMAL
+    try:
+        with threadpool_limits(1, "blas"):  # the products are small
+            for cells in plane.cells():
+                if best is not None and request.seconds_left <= 0:
+                    status = Status.TIME_LIMIT
+                    break
+                slopes = _slopes(cells)
+                if best is None or slopes.max() > best.slope:
+                    best = _Steepest(float(slopes.max()), cells.take(slopes.argmax(keepdims=True)))
+                visited, done = visited + len(slopes), done + cells.share.sum()
+                request.report(visited, Scaled(best.slope).log2(), max(1 - done, 0.0))
+    except KeyboardInterrupt:
+        if best is None:
+            raise
+        status = Status.INTERRUPTED
+    assert best is not None
+    direction = np.linalg.svd(best.cell.forms[0, :2], full_matrices=False)[0][:, 0]
+    x = centres(best.cell)[0] @ plane.inputs
+    witness = witness_near(network, x, direction @ plane.inputs[:2], plane.box)
+    value = max(Scaled(best.slope), witness.bound, key=Scaled.fraction)
+    seconds = time.monotonic() - began
+    return Result(
+        value, False, status, "exact", iterations=visited, seconds=seconds, lower_bound=witness
+    )
+
+
+def linear_regions(network: Network, box: Box) -> tuple[list[Floats], Floats]:
+    """Polygons that tile a box with two free inputs, as (corners, 2), and the slope on each.
+
+    A linear region that an axis crosses comes as one polygon on each side of it.
+    """
+    batches = list(_Plane(network, box).cells())
+    padded = (rays[:, :2] / rays[:, 2:] for cells in batches for rays in cells.rays)
+    polygons = [points[(points != np.roll(points, 1, axis=0)).any(axis=1)] for points in padded]
+    return polygons, np.concatenate([_slopes(cells) for cells in batches])
+
+
+class _Plane:
+    """The inputs that vary, as a plane. With one of them, the second coordinate moves nothing."""
+
+    def __init__(self, network: Network, region: Box | None) -> None:
+        for phi in network.activations:
+            if not phi.can_evaluate or any(piece.slope is None for piece in pieces(phi)):
+                raise InputError(
+                    f"method exact needs piecewise-linear activations, and {network.name} has "
+                    f"{phi}: it takes relu, leaky_relu, prelu and clip"
+                )
+        self._network, count = network, network.sizes[0]
+        self.box = None if region is None else region.for_inputs(count)
+        lower, upper = np.full(count, -math.inf), np.full(count, math.inf)
+        if self.box is not None:
+            lower, upper = self.box.lower, self.box.upper
+        free = np.flatnonzero(lower < upper)
+        if len(free) > 2:
+            raise InputError(
+                f"method exact needs one or two inputs that vary, and {network.name} has "
+                f"{len(free)}: hold the others fixed with a box, or use the default method"
+            )
+        spare = (0, math.inf if self.box is None else 1)
+        self._sides = [*zip(lower[free], upper[free], strict=True), spare][:2]
+        self.inputs = np.zeros((3, count))  # x = ray @ inputs
+        self.inputs[np.arange(len(free)), free] = 1
+        self.inputs[2] = np.where(lower < upper, 0, lower)
+
+    def cells(self) -> Iterator[Cells]:
+        try:
+            yield from linear_cells(self._network, first_cells(self._sides, self.inputs))
+        except FloatingPointError:
+            raise InputError(
+                f"method exact works in floats, and the signals of {self._network.name} leave "
+                "their range: use the default method"
+            ) from None
+
+
+def _slopes(cells: Cells) -> Floats:
+    """The norm of each Jacobian, from the larger eigenvalue of the 2 × 2 matrix JᵀJ."""
+    peaks = np.abs(cells.forms[:, :2]).max(axis=(1, 2), initial=2.0**-1022)
+    first, second = (cells.forms[:, column] / peaks[:, None] for column in (0, 1))
+    a, b, c = np.vecdot(first, first), np.vecdot(first, second), np.vecdot(second, second)
+    return peaks * np.sqrt((a + c) / 2 + np.hypot((a - c) / 2, b))
