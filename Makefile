@@ -6,15 +6,16 @@ PYTHON ?= $(shell command -v python3.11 >/dev/null && python3.11 -c 'print("pyth
 # CONDA=1 means .conda, from the lock. Until that exists, an environment that the user activated serves.
 activated := $(if $(wildcard .conda/.ready)$(filter env,$(MAKECMDGOALS))$(filter base,$(CONDA_DEFAULT_ENV)),,$(CONDA_PREFIX))
 ifneq ($(CONDA),1)
-  RUN := .venv/bin/python -m
+  BIN := .venv/bin
   READY := .venv/.ready
 else ifeq ($(activated),)
-  RUN := .conda/bin/python -m
+  BIN := .conda/bin
   READY := .conda/.ready
 else
-  RUN := "$(activated)/bin/python" -m
+  BIN := "$(activated)/bin"
   READY := conda-ready
 endif
+RUN := $(BIN)/python -m
 CONDA_LOCK := build/tools/conda-lock/bin/conda-lock
 
 # Any other NAME=value on the command line is a notebook parameter, and an unknown one is an error.
@@ -59,10 +60,11 @@ bench: $(READY) ## Run the native solver beside the general solvers
 test: $(READY) ## Run the tests, which execute every notebook at smoke
 	$(RUN) pytest
 
-lint: $(READY) ## Run ruff on source, tests and notebooks, and mypy on the source
+lint: $(READY) ## Run ruff on all code, and mypy and import-linter on the library
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 
 lab: $(READY) ## Open the notebooks in JupyterLab
 	$(RUN) jupyterlab $(if $(filter 0,$(shell id -u)),--allow-root) --ServerApp.root_dir=. notebooks/0_map.ipynb

@@ -6,7 +6,7 @@ import sys
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.study.grid.cells import GROUPS
 from lipsdp_lib.study.grid.parameters import PLACEMENT, PROFILES, parse, refuse_unknown
-from lipsdp_lib.study.grid.plan import PARAMETERS, Plan
+from lipsdp_lib.study.measure.plan import PARAMETERS, Plan
 from lipsdp_lib.study.reproduce import reproduce, sweep_and_compare
 
 

@@ -13,7 +13,7 @@ from lipsdp_lib import files
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.study import books
 from lipsdp_lib.study.grid.parameters import PLACEMENT, refuse_unknown
-from lipsdp_lib.study.grid.plan import PARAMETERS, Plan
+from lipsdp_lib.study.measure.plan import PARAMETERS, Plan
 from lipsdp_lib.study.measure.sweep import sweep
 from lipsdp_lib.study.store.compare import committed_rows, compare
 from lipsdp_lib.study.store.folders import OUTPUT_VARIABLE, Folders, project_root

@@ -6,7 +6,7 @@ import pytest
 
 from lipsdp_lib.study import books
 from lipsdp_lib.study.grid.parameters import PLACEMENT, PROFILES, resolve
-from lipsdp_lib.study.grid.plan import PARAMETERS
+from lipsdp_lib.study.measure.plan import PARAMETERS
 
 NOTEBOOKS = sorted((Path(__file__).parents[2] / "notebooks").glob("*.ipynb"))
 every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)

@@ -1,6 +1,6 @@
 import pytest
 
-from lipsdp_lib.study.grid.plan import Plan
+from lipsdp_lib.study.measure.plan import Plan
 from lipsdp_lib.study.measure.schedule import Schedule
 from lipsdp_lib.study.measure.task import Task
 from lipsdp_lib.study.store import frames

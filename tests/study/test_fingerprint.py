@@ -5,9 +5,9 @@ import pytest
 
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.study.grid.cells import Cell
-from lipsdp_lib.study.grid.plan import Plan
 from lipsdp_lib.study.grid.subjects import Subject
 from lipsdp_lib.study.measure.fingerprint import code_fingerprint
+from lipsdp_lib.study.measure.plan import Plan
 from lipsdp_lib.study.measure.task import Task, perform
 
 SERIES = {"native": ("chordal", "native"), "cvxpy": ("chordal", "scs"), "lower": ("lower", "none")}

@@ -4,8 +4,8 @@ import pytest
 
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.study.grid.cells import Cell
-from lipsdp_lib.study.grid.plan import Plan
 from lipsdp_lib.study.grid.subjects import Subject
+from lipsdp_lib.study.measure.plan import Plan
 from lipsdp_lib.study.measure.schedule import Schedule
 from lipsdp_lib.study.measure.task import Task
 

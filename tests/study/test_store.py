@@ -6,8 +6,8 @@ import pytest
 
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.study.grid.cells import Cell
-from lipsdp_lib.study.grid.plan import Plan
 from lipsdp_lib.study.grid.subjects import Subject
+from lipsdp_lib.study.measure.plan import Plan
 from lipsdp_lib.study.measure.sweep import sweep
 from lipsdp_lib.study.measure.task import Task
 from lipsdp_lib.study.store import compare as comparing

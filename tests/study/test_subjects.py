@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from lipsdp_lib import InputError
-from lipsdp_lib.study.grid.plan import Plan
+from lipsdp_lib.study.measure.plan import Plan
 from lipsdp_lib.study.measure.solve import measure
 from lipsdp_lib.study.measure.task import Task
 from lipsdp_lib.study.store.rows import cell_of, from_text, to_text

@@ -1,1 +1,1 @@
-"""What to measure: parameters, the cells that they span, and the three profiles."""
+"""What to measure: parameters, and the networks and cells that they span."""

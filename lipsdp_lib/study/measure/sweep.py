@@ -13,9 +13,9 @@ from lipsdp_lib.errors import InputError
 from lipsdp_lib.sdp.solvers import require_solver
 from lipsdp_lib.study.grid.cells import GROUPS, Cell
 from lipsdp_lib.study.grid.parameters import parse
-from lipsdp_lib.study.grid.plan import Plan
 from lipsdp_lib.study.measure.cluster import connect, default_workers
 from lipsdp_lib.study.measure.outcome import Ending
+from lipsdp_lib.study.measure.plan import Plan
 from lipsdp_lib.study.measure.schedule import Schedule
 from lipsdp_lib.study.measure.task import Task, perform
 from lipsdp_lib.study.store.compare import committed_rows

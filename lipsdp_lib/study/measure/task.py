@@ -14,9 +14,9 @@ from typing import Any
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.sdp.solvers import SOLVERS
 from lipsdp_lib.study.grid.cells import BASELINES, NATIVE, PROGRAMS, Cell
-from lipsdp_lib.study.grid.plan import Plan
 from lipsdp_lib.study.measure.fingerprint import code_fingerprint, source_modules, versions
 from lipsdp_lib.study.measure.outcome import Ending
+from lipsdp_lib.study.measure.plan import Plan
 from lipsdp_lib.study.measure.runner import run_capped
 from lipsdp_lib.study.measure.solve import measure
 from lipsdp_lib.study.store.rows import Row, make_row
