@@ -13,9 +13,10 @@ if TYPE_CHECKING:
     from lipsdp_lib.bounds.saving import save_certificate
     from lipsdp_lib.errors import InputError
     from lipsdp_lib.formats import load, write_nnet
+    from lipsdp_lib.formats.vnnlib import load_region
     from lipsdp_lib.network import Network
     from lipsdp_lib.paper_networks import paper_network
-    from lipsdp_lib.regions import Box
+    from lipsdp_lib.regions import Ball, Box, Boxes
     from lipsdp_lib.result import Result
     from lipsdp_lib.status import Status
     from lipsdp_lib.verifier.verify import verify
@@ -23,13 +24,16 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Activation",
+    "Ball",
     "Box",
+    "Boxes",
     "InputError",
     "Network",
     "Result",
     "Status",
     "estimate",
     "load",
+    "load_region",
     "lower_bound",
     "paper_network",
     "save_certificate",
@@ -39,13 +43,16 @@ __all__ = [
 
 _MODULES = {
     "Activation": "activations",
+    "Ball": "regions",
     "Box": "regions",
+    "Boxes": "regions",
     "InputError": "errors",
     "Network": "network",
     "Result": "result",
     "Status": "status",
     "estimate": "bounds.estimate",
     "load": "formats",
+    "load_region": "formats.vnnlib",
     "lower_bound": "bounds.lower",
     "paper_network": "paper_networks",
     "save_certificate": "bounds.saving",

@@ -1,11 +1,14 @@
-"""A region of inputs: a box with sides parallel to the axes."""
+"""Regions of inputs: a box with sides parallel to the axes, an ℓ2 ball, or a union of boxes."""
 
 from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lipsdp_lib.arrays import Floats
+from lipsdp_lib.arrays import EPSILON, Floats
 from lipsdp_lib.errors import InputError
 
 
@@ -41,23 +44,97 @@ class Box:
 
     def for_inputs(self, inputs: int) -> Box:
         """This box with one entry for each of a network's inputs."""
-        if len(self.lower) == inputs:
-            return self
-        if len(self.lower) != 1:
-            raise InputError(
-                f"the region has {len(self.lower)} entries, but the network has {inputs} inputs"
-            )
-        return Box(self.lower.repeat(inputs), self.upper.repeat(inputs))
+        return Box(_for_inputs(self.lower, inputs), _for_inputs(self.upper, inputs))
 
     def contains(self, x: ArrayLike) -> bool:
         point = np.asarray(x, dtype=float)
         return bool(np.all((self.lower <= point) & (point <= self.upper)))
 
+    def nearest(self, points: Floats) -> Floats:
+        """The point of the box that is nearest to each row."""
+        return np.clip(points, self.lower, self.upper)
+
     def __repr__(self) -> str:
-        lower, upper = (
-            np.array2string(side, separator=", ", threshold=6) for side in (self.lower, self.upper)
+        return f"Box({_text(self.lower)}, {_text(self.upper)})"
+
+
+class Ball:
+    """The inputs x with ‖x − `center`‖₂ ≤ `radius`. `lower` and `upper` are the box around it."""
+
+    def __init__(self, center: ArrayLike, radius: ArrayLike) -> None:
+        reach = _numbers("radius", radius)
+        if len(reach) > 1:
+            raise InputError(f"a ball has one radius, not {len(reach)}")
+        hull = Box.around(center, reach)
+        self.center, self.radius = _matched("center", center, "radius", reach)[0], float(reach[0])
+        self.lower, self.upper = hull.lower, hull.upper
+
+    def for_inputs(self, inputs: int) -> Ball:
+        """This ball with one entry of its centre for each of a network's inputs."""
+        return Ball(_for_inputs(self.center, inputs), self.radius)
+
+    def contains(self, x: ArrayLike) -> bool:
+        """Decided in exact arithmetic."""
+        pair = np.array(np.broadcast_arrays(np.asarray(x, dtype=float), self.center))
+        offsets = (Fraction(a) - Fraction(b) for a, b in pair.T.tolist() if a != b)
+        is_finite = bool(np.isfinite(pair).all())
+        return is_finite and sum(offset**2 for offset in offsets) <= Fraction(self.radius) ** 2
+
+    def meets(self, lower: Floats, upper: Floats) -> bool:
+        """Whether the box with these limits has a point in the ball."""
+        return self.contains(np.clip(self.center, lower, upper))
+
+    @np.errstate(over="ignore")
+    def nearest(self, points: Floats) -> Floats:
+        """A point of the ball that is nearest to each row, but for rounding, which goes inward."""
+        offsets = np.nan_to_num(points - self.center)
+        peaks = np.abs(offsets).max(axis=-1, keepdims=True, initial=2.0**-1074)
+        lengths = np.maximum(np.linalg.norm(offsets / peaks, axis=-1, keepdims=True), 1)
+        allowed = self.radius * (1 - (len(self.center) + 8) * EPSILON) / lengths
+        moved = np.nextafter(self.center + offsets / peaks * allowed, self.center)
+        return np.where(peaks <= allowed, points, moved)
+
+    def __repr__(self) -> str:
+        return f"Ball({_text(self.center)}, {self.radius})"
+
+
+class Boxes:
+    """A union of boxes. A bound on it holds within each box, and not from one to another."""
+
+    def __init__(self, boxes: Iterable[Box]) -> None:
+        self.boxes = tuple(boxes)
+        if not self.boxes or not all(isinstance(box, Box) for box in self.boxes):
+            raise InputError("a union needs at least one Box, and takes nothing else")
+
+    def for_inputs(self, inputs: int) -> Boxes:
+        return Boxes(box.for_inputs(inputs) for box in self.boxes)
+
+    def contains(self, x: ArrayLike) -> bool:
+        return any(box.contains(x) for box in self.boxes)
+
+    def __repr__(self) -> str:
+        return f"Boxes({list(self.boxes)})"
+
+
+Convex = Box | Ball
+Region = Box | Ball | Boxes
+
+
+def members(region: Region) -> tuple[Convex, ...]:
+    """The convex sets within each of which a bound on the region holds."""
+    return region.boxes if isinstance(region, Boxes) else (region,)
+
+
+def _for_inputs(entries: Floats, inputs: int) -> Floats:
+    if len(entries) not in (1, inputs):
+        raise InputError(
+            f"the region has {len(entries)} entries, but the network has {inputs} inputs"
         )
-        return f"Box({lower}, {upper})"
+    return np.broadcast_to(entries, inputs)
+
+
+def _text(entries: Floats) -> str:
+    return np.array2string(entries, separator=", ", threshold=6)
 
 
 def _matched(name: str, given: ArrayLike, other_name: str, other: ArrayLike) -> list[Floats]:

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from lipsdp_lib import InputError
-from lipsdp_lib.regions import Box
+from lipsdp_lib.regions import Ball, Box, Boxes
 
 
 def test_around_is_the_least_box_that_holds_the_exact_one():
@@ -31,6 +31,26 @@ def test_a_box_keeps_its_own_read_only_copy():
     assert not box.lower.flags.writeable
 
 
+def test_a_ball_decides_exactly_what_it_holds():
+    assert Ball([1, 1], 5).contains([4, 5])
+    assert not Ball([0, 0], 5).contains([5, 2.0**-600])
+    assert not Ball([0, 0], 5).contains([math.nan, 0])
+    assert Ball([0, 0], 5).meets(np.array([3, 4]), np.array([9, 9]))
+    assert not Ball([0, 0], 5).meets(np.array([4, 4]), np.array([5, 5]))
+
+
+@pytest.mark.parametrize("radius", [1e-310, 1e-200, 3e-16, 1e-9, 1, 1e300])
+@pytest.mark.parametrize("size", [0, 1])
+def test_the_nearest_point_is_inside_a_ball_of_any_size(radius, size):
+    random = np.random.default_rng(0)
+    ball = Ball(size * random.normal(size=5), radius)
+    steps = random.normal(size=(200, 5)) * 10 ** random.uniform(-2, 2, (200, 1))
+    found = ball.nearest(ball.center + radius * steps)
+    assert all(map(ball.contains, found))
+    expected = radius * (steps / np.maximum(np.linalg.norm(steps, axis=1, keepdims=True), 1))
+    np.testing.assert_allclose(found - ball.center, expected, atol=1e-9 * radius + 1e-15 * size)
+
+
 @pytest.mark.parametrize(
     ("build", "message"),
     [
@@ -39,6 +59,12 @@ def test_a_box_keeps_its_own_read_only_copy():
         (lambda: Box.around(0, -1), "must not be negative"),
         (lambda: Box(0, math.inf), "must be finite"),
         (lambda: Box.around(1e308, 1e308), "must be finite"),
+        (lambda: Ball([0, 0], [1, 2]), "one radius, not 2"),
+        (lambda: Ball(0, 0), "single point"),
+        (lambda: Ball(0, -1), "must not be negative"),
+        (lambda: Ball([0, 0], 1).for_inputs(3), "network has 3 inputs"),
+        (lambda: Boxes([]), "at least one Box"),
+        (lambda: Boxes([Ball(0, 1)]), "nothing else"),
         (lambda: Box([], []), "no entries"),
         (lambda: Box("0", 1), "real numbers"),
         (lambda: Box([0, 0], [1, 1, 1]), "2 entries, but the upper limit has 3"),

@@ -33,7 +33,7 @@ class Cells(NamedTuple):
     share: Floats  # of the whole walk; each cut halves it
 
     def take(self, rows: np.ndarray | slice) -> Cells:
-        return Cells(*(column[rows] for column in self))
+        return Cells._make(column[rows] for column in self)
 
 
 def first_cells(sides: list[tuple[float, float]], forms: Floats) -> Cells:
@@ -120,7 +120,7 @@ def _cut_once(network: Network, k: int, cells: Cells) -> tuple[Cells, Cells]:
     sides = (values > (level * cells.rays.T[2, :, :, None] if level else 0) for level in levels)
     crosses = np.hstack([above.any(axis=0) & ~above.all(axis=0) & is_bent for above in sides])
     crosses &= np.arange(crosses.shape[1]) >= cells.passed[:, None]
-    is_crossed = crosses.any(axis=1)
+    is_crossed = np.any(crosses, axis=1)
 
     crossed, kinks = cells.take(is_crossed), crosses[is_crossed].argmax(axis=1)
     level, neuron = np.divmod(kinks, len(is_bent))

@@ -20,7 +20,7 @@ from lipsdp_lib.proof import Proof
 from lipsdp_lib.proof.check import prove, prove_constant
 from lipsdp_lib.proof.cp import cp_bound
 from lipsdp_lib.proof.naive import naive_bound
-from lipsdp_lib.regions import Box
+from lipsdp_lib.regions import Boxes, Region
 from lipsdp_lib.result import Result
 from lipsdp_lib.sdp.solvers import require_solver
 from lipsdp_lib.solver.closed_form import closed_form
@@ -39,7 +39,7 @@ def estimate(
     solver: str = "native",
     tolerance: float | None = None,
     time_limit: float | None = None,
-    region: Box | None = None,
+    region: Region | None = None,
     gap: float | None = None,
     progress: ProgressCallback | None = None,
 ) -> Result:
@@ -67,8 +67,8 @@ def estimate(
         solver = require_solver(solver)
     deadline = None if time_limit is None else time.monotonic() + time_limit
     request = Request(tolerance, deadline, progress, method, int(tau), solver)
-    if region is not None and not isinstance(region, Box):
-        raise InputError(f"the region must be a Box, not a {type(region).__name__}")
+    if region is not None and not isinstance(region, Region):
+        raise InputError(f"the region must be a Box, Ball or Boxes, not a {type(region).__name__}")
     if method == "exact":
         if gap is not None:
             raise InputError("method exact takes no gap: it visits every linear region")
@@ -80,7 +80,10 @@ def estimate(
     if (method, tau, solver) != ("chordal", 0, "native"):
         raise InputError("a region needs the default method and solver, and τ = 0")
     from lipsdp_lib.bounds.boxes.search import bound_on_region  # loads flint
+    from lipsdp_lib.bounds.boxes.union import bound_on_union
 
+    if isinstance(region, Boxes):
+        return bound_on_union(network, region, gap, request, partial(_everywhere, network))
     return bound_on_region(network, region, gap, request, partial(_everywhere, network))
 
 
@@ -118,8 +121,9 @@ def _everywhere(network: Network, request: Request) -> Result:
 def _solve(network: Network, request: Request) -> Answer:
     """At τ = 0, on a network that is not constant unless the method is one of norms."""
     if request.method in _FORMULAS:
-        formula = {"fast": _fast_bound, "cp": cp_bound, "naive": naive_bound}[request.method]
-        return Answer(formula(network), status=Status.OPTIMAL)
+        of_norms = cp_bound if request.method == "cp" else naive_bound
+        proof = _fast_bound(network) if request.method == "fast" else of_norms(network)
+        return Answer(proof, status=Status.OPTIMAL)
     answer = solve_chain(reduce_network(network), request)
     # After an early end on a shallow network, the closed form can still be the better bound.
     if answer.status is not Status.OPTIMAL and not answer.is_within(0.01):

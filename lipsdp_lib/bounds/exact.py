@@ -21,7 +21,7 @@ from lipsdp_lib.bounds.request import Request
 from lipsdp_lib.chain.relaxation import pieces
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
-from lipsdp_lib.regions import Box
+from lipsdp_lib.regions import Box, Region
 from lipsdp_lib.result import Result
 from lipsdp_lib.scaled import Scaled
 from lipsdp_lib.status import Status
@@ -32,7 +32,7 @@ class _Steepest(NamedTuple):
     cell: Cells
 
 
-def true_constant(network: Network, region: Box | None, request: Request) -> Result:
+def true_constant(network: Network, region: Region | None, request: Request) -> Result:
     """After a time limit or Ctrl-C, the value is only that of the steepest region so far."""
     began, plane = time.monotonic(), _Plane(network, region)
     best, visited, done, status = None, 0, 0.0, Status.OPTIMAL
@@ -44,7 +44,7 @@ def true_constant(network: Network, region: Box | None, request: Request) -> Res
                     break
                 slopes = _slopes(cells)
                 if best is None or slopes.max() > best.slope:
-                    best = _Steepest(float(slopes.max()), cells.take(slopes.argmax(keepdims=True)))
+                    best = _Steepest(float(slopes.max()), cells.take(np.array([slopes.argmax()])))
                 visited, done = visited + len(slopes), done + cells.share.sum()
                 request.report(visited, Scaled(best.slope).log2(), max(1 - done, 0.0))
     except KeyboardInterrupt:
@@ -76,7 +76,9 @@ def linear_regions(network: Network, box: Box) -> tuple[list[Floats], Floats]:
 class _Plane:
     """The inputs that vary, as a plane. With one of them, the second coordinate moves nothing."""
 
-    def __init__(self, network: Network, region: Box | None) -> None:
+    def __init__(self, network: Network, region: Region | None) -> None:
+        if not isinstance(region, Box | None):
+            raise InputError("method exact takes all inputs or one box, and no ball or union")
         for phi in network.activations:
             if not phi.can_evaluate or any(piece.slope is None for piece in pieces(phi)):
                 raise InputError(

@@ -6,7 +6,7 @@ The work is fixed by the network's size and never by the clock, so a seed gives 
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -15,10 +15,8 @@ from lipsdp_lib.arrays import Floats
 from lipsdp_lib.bounds.steepness import Probe, unit_rows
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
+from lipsdp_lib.regions import Ball, Boxes, Convex, Region
 from lipsdp_lib.result import LowerBound
-
-if TYPE_CHECKING:
-    from lipsdp_lib.regions import Box
 
 # Work is counted in weights visited, with a price for elementwise steps and for random draws.
 _WORK, _WORK_PER_NEURON, _WORK_PER_INPUT = 4.5e9, 150, 600
@@ -47,7 +45,7 @@ class _Points(NamedTuple):
 
 
 def lower_bound(
-    network: Network, *, region: Box | None = None, seed: int = 0, effort: float = 1.0
+    network: Network, *, region: Region | None = None, seed: int = 0, effort: float = 1.0
 ) -> LowerBound:
     """Two inputs, inside `region` if one is given, between which the network is steep.
 
@@ -61,6 +59,10 @@ def lower_bound(
         raise InputError(f"effort must be a positive number, not {effort}")
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"seed must be a nonnegative integer, not {seed!r}")
+    if isinstance(region, Boxes):
+        share = effort / len(region.boxes)
+        found = (lower_bound(network, region=box, seed=seed, effort=share) for box in region.boxes)
+        return max(found, key=lambda witness: witness.bound.fraction())
     work = sum(weight.size for weight in network.weights) + _WORK_PER_NEURON * sum(network.sizes)
     work += _WORK_PER_INPUT * network.sizes[0]
     budget = max(int(effort * min(_WORK / work, _MOST_POINTS)), _FEWEST_POINTS)
@@ -73,37 +75,33 @@ def lower_bound(
         summit = search.polish(search.climb(points, budget // 3))
     if summit.log_norms[0] == -np.inf:
         # Flat wherever we looked, as saturated networks are. Points far apart may still differ.
-        x, *others = np.clip(search.draw(9), *_limits(region))
+        x, *others = _nearest(region, search.draw(9))
         return _best_pair(network, x, np.array(others))
     return witness_near(network, summit.x[0], summit.directions[0], region)
 
 
 @np.errstate(over="ignore")
 def witness_near(
-    network: Network, x: Floats, direction: Floats, region: Box | None = None
+    network: Network, x: Floats, direction: Floats, region: Convex | None = None
 ) -> LowerBound:
     """The best proved pair among `x` and a few short steps from it along `direction`.
 
     A long step may cross a kink, and a short one loses the direction to rounding.
     """
     size = np.abs(x).max() or _input_scales(network)[0]
-    low, high = _limits(region)
-    x = np.clip(x, low, high)
-    direction = np.where(low < high, direction, 0.0)
-    if region is not None and direction.any():
-        size = min(size, np.max(high / 2 - low / 2))
+    if region is not None:
+        x, direction = region.nearest(x), np.where(region.lower < region.upper, direction, 0.0)
+        size = min(size, np.max(region.upper / 2 - region.lower / 2))
     steps = size * _WITNESS_STEPS[:, None] * direction
-    # On a face of the box, take the side on which less of the step is cut off.
-    sides = np.clip([x + steps, x - steps], low, high)
+    # On the region's edge, take the side on which less of the step is cut off.
+    sides = _nearest(region, np.array([x + steps, x - steps]))
     kept = np.abs((sides - x) @ direction)
     others = np.where((kept[0] >= kept[1] / 1.001)[:, None], sides[0], sides[1])
     return _best_pair(network, x, others)
 
 
-def _limits(region: Box | None) -> tuple[Floats, Floats]:
-    if region is None:
-        return np.array(-np.inf), np.array(np.inf)
-    return region.lower, region.upper
+def _nearest(region: Convex | None, points: Floats) -> Floats:
+    return points if region is None else region.nearest(points)
 
 
 def _best_pair(network: Network, x: Floats, others: Floats) -> LowerBound:
@@ -123,17 +121,17 @@ def _input_scales(network: Network) -> Floats:
 
 
 class _Search:
-    def __init__(self, network: Network, region: Box | None, random: np.random.Generator) -> None:
-        self._random = random
+    def __init__(
+        self, network: Network, region: Convex | None, random: np.random.Generator
+    ) -> None:
+        self._region, self._random = region, random
         self._inputs = network.sizes[0]
         self._batch = min(max(_FLOATS_AT_ONCE // sum(network.sizes), 8), 1024)
         self._scales = _input_scales(network)
-        self._box = None
         if region is not None:
-            # Stay just inside, to leave room for the witness's second point in every direction.
-            radius = region.upper / 2 - region.lower / 2
-            self._box = (region.lower / 2 + region.upper / 2, radius * (1 - 2.0**-20))
-            network = _frozen_where_flat(network, self._box[0], radius == 0)
+            self._centre = region.lower / 2 + region.upper / 2
+            self._sides = region.upper / 2 - region.lower / 2
+            network = _frozen_where_flat(network, self._centre, self._sides == 0)
         self._probe = Probe(network)
 
     def sample(self, count: int) -> _Points:
@@ -194,12 +192,16 @@ class _Search:
 
     @np.errstate(over="ignore")  # a step past the float range is clipped like any other
     def _moved(self, x: Floats, moves: Floats) -> Floats:
-        """A move of length 1 is as long as the point itself, or as the box's half diagonal."""
-        moves = moves * math.sqrt(self._inputs)
-        if self._box is None:
+        """A move of length 1 is as long as the point itself, or leads from centre to corner."""
+        if not isinstance(self._region, Ball):
+            moves = moves * math.sqrt(self._inputs)
+        if self._region is None:
             return np.clip(x + moves * np.abs(x).mean(axis=1, keepdims=True), -1e300, 1e300)
-        centre, radius = self._box
-        return np.clip(x + moves * radius, centre - radius, centre + radius)
+        return self._inside(x + moves * self._sides)
+
+    def _inside(self, x: Floats) -> Floats:
+        """Just inside, to leave room for the witness's second point in every direction."""
+        return self._centre + (_nearest(self._region, x) - self._centre) * (1 - 2.0**-20)
 
     def _measure(self, x: Floats, directions: Floats) -> _Points:
         lost = ~directions.any(axis=1, keepdims=True)  # a point with J = 0 passes on no direction
@@ -219,14 +221,14 @@ class _Search:
         spreads = self._random.choice([1, 1, 1, 3], count)
         scales = self._random.choice(self._scales, count) * 3 * self._random.lognormal(0, spreads)
         natural = scales[:, None] * self._random.standard_normal(shape)
-        if self._box is None:
+        if self._region is None:
             return natural
-        # In a box, some draws land on the faces. A wide one keeps the natural draws that it holds.
-        centre, radius = self._box
+        # Some draws land on the region's edge. A wide one keeps the natural draws that it holds.
+        centre, radius = self._centre, self._sides
         spreads = self._random.choice([1, 1, 1.5], (count, 1))
         uniform = centre + radius * np.clip(spreads * self._random.uniform(-1, 1, shape), -1, 1)
         kept = (np.abs(natural - centre) <= radius).all(axis=1) & (np.arange(count) % 2 == 0)
-        return np.where(kept[:, None], natural, uniform)
+        return self._inside(np.where(kept[:, None], natural, uniform))
 
     def _random_directions(self, count: int) -> Floats:
         return unit_rows(self._random.standard_normal((count, self._inputs)))[0]

@@ -13,7 +13,7 @@ from lipsdp_lib.arrays import Floats
 from lipsdp_lib.certificate.document import with_fields
 from lipsdp_lib.certificate.numbers import decode_float, encode
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.regions import Box
+from lipsdp_lib.regions import Ball, Box, Boxes, Region, members
 from lipsdp_lib.scaled import Scaled
 
 # One record for each neuron that is not linear on the box. Neurons are counted from 0 through all
@@ -40,28 +40,36 @@ class Part:
     bound: Scaled
     input_weight: float
     records: np.ndarray
+    member: int = 0  # the box of a union that it is a part of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Partition:
-    region: Box
+    """For a ball, the parts tile the box around it, and each bound holds within the ball."""
+
+    region: Region
     parts: tuple[Part, ...]
-    backward: bool = False  # whether the ranges need backward bounds, and the file version 2
+    backward: bool = False  # whether the ranges need backward bounds
+
+    @property
+    def version(self) -> int:
+        """The oldest that can hold it."""
+        return 1 if isinstance(self.region, Box) and not self.backward else 2
 
     def payload(self) -> dict[str, Any]:
         """The certificate's proof, ready for JSON."""
         return {
-            "version": 1 + self.backward,
-            "lower": [encode(limit) for limit in self.region.lower],
-            "upper": [encode(limit) for limit in self.region.upper],
+            "version": self.version,
+            **_region_fields(self.region),
             "parts": [self._entry(part) for part in self.parts],
         }
 
     def _entry(self, part: Part) -> dict[str, Any]:
-        cut = (part.lower != self.region.lower) | (part.upper != self.region.upper)
-        stored = _STORED[1 + self.backward]
+        whole, stored = members(self.region)[part.member], _STORED[self.version]
+        cut = (part.lower != whole.lower) | (part.upper != whole.upper)
         records = part.records[list(stored.names or ())].astype(stored)
         return {
+            **({"member": part.member} if isinstance(self.region, Boxes) else {}),
             "sides": [
                 [int(axis), encode(part.lower[axis]), encode(part.upper[axis])]
                 for axis in np.flatnonzero(cut)
@@ -79,9 +87,8 @@ class Partition:
                 raise InputError(
                     f"the partition has version {version!r:.20}, but this release reads 1 and 2"
                 )
-            with_fields(payload, ("version", "lower", "upper", "parts"), "the partition")
-            lower, upper = (list(map(decode_float, payload[key])) for key in ("lower", "upper"))
-            region = Box(lower, upper)
+            fields = {name: payload[name] for name in payload if name not in ("version", "parts")}
+            region = _read_box(fields) if version == 1 else _read_region(fields)
             parts = (
                 _read_part(entry, region, bound, neurons, _STORED[version])
                 for entry in payload["parts"]
@@ -98,9 +105,35 @@ class Partition:
         return f"<Partition of {self.region} into {len(self.parts)} boxes>"
 
 
-def _read_part(entry: Any, region: Box, bound: Scaled, neurons: int, stored: np.dtype) -> Part:
-    with_fields(entry, ("sides", "input_weight", "neurons"), "a box")
-    lower, upper = region.lower.copy(), region.upper.copy()
+def _region_fields(region: Region) -> dict[str, Any]:
+    if isinstance(region, Boxes):
+        return {"union": list(map(_region_fields, region.boxes))}
+    if isinstance(region, Ball):
+        return {"center": list(map(encode, region.center)), "radius": encode(region.radius)}
+    return {"lower": list(map(encode, region.lower)), "upper": list(map(encode, region.upper))}
+
+
+def _read_region(fields: dict[str, Any]) -> Region:
+    if "union" in fields:
+        return Boxes(map(_read_box, with_fields(fields, ("union",), "the partition")["union"]))
+    if "center" in fields:
+        with_fields(fields, ("center", "radius"), "the partition")
+        return Ball(list(map(decode_float, fields["center"])), decode_float(fields["radius"]))
+    return _read_box(fields)
+
+
+def _read_box(fields: Any) -> Box:
+    with_fields(fields, ("lower", "upper"), "the partition")
+    return Box(*(list(map(decode_float, fields[name])) for name in ("lower", "upper")))
+
+
+def _read_part(entry: Any, region: Region, bound: Scaled, neurons: int, stored: np.dtype) -> Part:
+    names = ("sides", "input_weight", "neurons", *(["member"] * isinstance(region, Boxes)))
+    member = with_fields(entry, names, "a box").get("member", 0)
+    if type(member) is not int or not 0 <= member < len(members(region)):
+        raise ValueError(f"the union has no member {member!r:.20}")
+    whole = members(region)[member]
+    lower, upper = whole.lower.copy(), whole.upper.copy()
     for axis, low, high in entry["sides"]:
         if type(axis) is not int or not 0 <= axis < len(lower):
             raise ValueError(f"there is no input {axis!r:.20}")
@@ -117,4 +150,4 @@ def _read_part(entry: Any, region: Box, bound: Scaled, neurons: int, stored: np.
         raise ValueError("a box's neurons are cut short, out of order or not in the network")
     if not all(np.isfinite(records[field]).all() for field in RECORD.names or ()):
         raise ValueError("a box's neurons hold NaN or infinity")
-    return Part(lower, upper, bound, decode_float(entry["input_weight"]), records)
+    return Part(lower, upper, bound, decode_float(entry["input_weight"]), records, member)

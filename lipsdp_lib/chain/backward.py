@@ -2,7 +2,8 @@
 
 Each activation lies under one line and over another. To bound a pre-activation from above, go back
 layer by layer and take each neuron's upper line where its coefficient is positive, and its lower
-line where it is negative. What arrives is an affine function of the input.
+line where it is negative. What arrives is an affine function of the input, whose greatest value
+on a box or on a ball is known.
 
 A coefficient's rounding error is multiplied by a signal whose size is known. So all rounding is
 paid for by moving the two lines apart a little, and it does not grow with depth.
@@ -19,6 +20,7 @@ from lipsdp_lib.chain.matrices import entrywise, stored_best
 from lipsdp_lib.chain.relaxation import Relaxation, relax
 from lipsdp_lib.chain.rounding import FLOOR, sum_error
 from lipsdp_lib.network import Matrix, Network
+from lipsdp_lib.regions import Ball
 
 _ENTRIES_AT_ONCE = 2**22  # of the rows that go backward together
 _KINKED = ("relu", "leaky_relu", "prelu")
@@ -41,15 +43,15 @@ def gains_from_backward_bounds(network: Network) -> bool:
 class BackwardBounds:
     """Call `tighten` and `activate` for each layer in turn. Arrays have one row a box."""
 
-    def __init__(self, network: Network, lower: Floats, upper: Floats) -> None:
-        self._network = network
+    def __init__(self, network: Network, lower: Floats, upper: Floats, ball: Ball | None) -> None:
+        self._network, self._ball = network, ball
         self._rounding = sum_error(max(network.sizes) + 4 * network.depth)
         self._middle = lower / 2 + upper / 2
         self._size = np.maximum(-lower, upper) + FLOOR  # of the latest layer's outputs
         self._sides = upper / 2 - lower / 2 + self._rounding * self._size
         self._lines: list[_Lines] = []
 
-    def crude(self, k: int) -> tuple[Floats, Floats]:
+    def affine(self, k: int) -> tuple[Floats, Floats]:
         """Ranges from the sizes of the layer's inputs alone."""
         size = self._size @ abs(self._network.weights[k]).T + np.abs(self._network.biases[k])
         size = size * (1 + self._rounding) + FLOOR
@@ -81,7 +83,7 @@ class BackwardBounds:
         top, bottom = relaxed.offset + relaxed.radius, below.offset - below.radius
         steepest = np.maximum(np.abs(relaxed.line), np.abs(below.line))
         heights = np.abs(top) + np.abs(bottom) + relaxed.radius + below.radius + FLOOR
-        margin = self._rounding * (steepest * self.crude(k)[1] + heights)
+        margin = self._rounding * (steepest * self.affine(k)[1] + heights)
         self._lines.append(_Lines(relaxed.line, top + margin, below.line, bottom - margin))
         self._size = (steepest * np.maximum(-low, high) + heights) * (1 + self._rounding)
         return below.line
@@ -95,7 +97,13 @@ class BackwardBounds:
             rows = _by_sign(rows, over, under)
             total += rows @ self._network.biases[j]
             rows = stored_best(rows @ self._network.weights[j])
-        return total + rows @ self._middle[box] + abs(rows) @ self._sides[box]
+        greatest = rows @ self._middle[box] + abs(rows) @ self._sides[box]
+        if self._ball is not None:
+            centre, radius = self._ball.center, self._ball.radius * (1 + 2 * self._rounding)
+            reach = radius * (np.sqrt((rows * rows).sum(axis=1)) + FLOOR)
+            reach += abs(rows) @ (self._rounding * np.abs(centre) + FLOOR)
+            greatest = np.fmin(greatest, rows @ centre + reach)
+        return total + greatest
 
 
 def _by_sign(rows: Matrix, if_positive: Floats, if_negative: Floats) -> Matrix:

@@ -11,6 +11,7 @@ from lipsdp_lib.chain.backward import BackwardBounds
 from lipsdp_lib.chain.relaxation import Relaxation, relax
 from lipsdp_lib.chain.zonotopes import Zonotopes
 from lipsdp_lib.network import Network
+from lipsdp_lib.regions import Ball
 
 
 class Ranges(NamedTuple):
@@ -24,17 +25,21 @@ class Ranges(NamedTuple):
 
 
 @np.errstate(all="ignore")  # an overflow makes the ranges infinite from there on
-def propagate(network: Network, lower: Floats, upper: Floats, backward: bool = False) -> Ranges:
+def propagate(
+    network: Network, lower: Floats, upper: Floats, backward: bool = False, ball: Ball | None = None
+) -> Ranges:
     """The ranges on the boxes whose limits are the rows of `lower` and `upper`.
 
     A plain network gets zonotopes. With `backward`, which any other network needs, they are
-    intersected with backward bounds.
+    intersected with backward bounds. Those look only at the part of each box that is in `ball`.
     """
     zonotopes = Zonotopes(network, lower, upper) if network.is_plain else None
-    bounds = BackwardBounds(network, lower, upper) if backward or zonotopes is None else None
+    bounds = BackwardBounds(network, lower, upper, ball) if backward or zonotopes is None else None
+    first = zonotopes or bounds
+    assert first is not None
     layers, lost = [], np.zeros(len(lower), dtype=bool)
     for k, phi in enumerate(network.activations):
-        low, high = bounds.crude(k) if zonotopes is None else zonotopes.affine(k)
+        low, high = first.affine(k)
         if bounds is not None:
             relaxed = relax(phi, low, high)
             bounds.tighten(k, low, high, (relaxed.lower < relaxed.upper) & ~lost[:, None])

@@ -41,7 +41,8 @@ class Zonotopes:
         boxes, (width, before) = len(self._middle), weight.shape
         self._middle = self._middle @ weight.T + bias
         if k == 0:
-            self._generators = self._sides[:, :, None] * weight.T  # (boxes, symbols, neurons)
+            # (boxes, symbols, neurons)
+            self._generators: Floats = self._sides[:, :, None] * weight.T
             self._drift = np.zeros((boxes, width, width))
         else:
             flat = self._generators.reshape(-1, before) @ weight.T
@@ -64,7 +65,7 @@ class Zonotopes:
 
     def activate(self, relaxed: Relaxation) -> None:
         spread = (relaxed.upper - relaxed.lower) / self._reach
-        blame = np.matvec(self._magnitudes[:, : self.blame.shape[1]], spread)
+        blame = np.matvec(self._magnitudes[:, : self._lower.shape[1]], spread)
         self.blame += np.where(np.isfinite(blame), blame, 0)
 
         nonlinear = relaxed.lower < relaxed.upper

@@ -115,13 +115,15 @@ def _add_method_flags(parser: argparse.ArgumentParser) -> None:
 
 def _add_region_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
-        "a box of inputs", "X is a comma list, a .npy file, or one number for every input."
+        "a region of inputs", "X is a comma list, a .npy file, or one number for every input."
     ).add_argument
-    add("--center", metavar="X", help="the middle of the box; needs --radius")
+    add("--center", metavar="X", help="the middle of a box or a ball; needs --radius")
     add("--radius", metavar="X", help="half of its width")
-    add("--lower", metavar="X", help="its lowest corner; needs --upper")
+    add("--norm", choices=("inf", "2"), help="of the radius: inf (default) for a box, 2 for a ball")
+    add("--lower", metavar="X", help="the lowest corner of a box; needs --upper")
     add("--upper", metavar="X", help="its highest corner")
-    add("--gap", type=float, metavar="G", help="split it until upper <= (1 + G) * lower")
+    add("--region", metavar="FILE", help="the input box, or union of boxes, of a VNN-LIB file")
+    add("--gap", type=float, metavar="G", help="split the region until upper <= (1 + G) * lower")
 
 
 def _with_negatives_attached(argv: Sequence[str]) -> list[str]:

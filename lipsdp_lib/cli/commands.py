@@ -12,7 +12,7 @@ from lipsdp_lib.cli import report, terminal
 from lipsdp_lib.cli.region import FLAGS, read_region
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
-from lipsdp_lib.regions import Box
+from lipsdp_lib.regions import Region
 from lipsdp_lib.result import LowerBound, Result
 from lipsdp_lib.status import Progress, ProgressCallback
 
@@ -57,6 +57,8 @@ def _bound(options: Namespace) -> int:
             saved = options.certificate
     finally:  # a disk that filled up during the solve must not cost the answer as well
         answer = report.of_result(result, _witness(network, result, region), region, saved)
+        if options.region is not None:
+            answer.lines.append(("note", f"the output condition of {options.region} is not used"))
         _print(options, report.of_network(network), answer)
     return SUCCESS
 
@@ -103,7 +105,9 @@ def _require_certificate_possible(options: Namespace) -> None:
             raise InputError(f"the certificate would overwrite {existing.name}, a binary file")
 
 
-def _progress(status: Callable[[str], None], method: str, region: Box | None) -> ProgressCallback:
+def _progress(
+    status: Callable[[str], None], method: str, region: Region | None
+) -> ProgressCallback:
     step = "iteration" if region is None else "step"
 
     def show(progress: Progress) -> None:
@@ -117,7 +121,7 @@ def _progress(status: Callable[[str], None], method: str, region: Box | None) ->
     return show
 
 
-def _witness(network: Network, result: Result, region: Box | None) -> LowerBound | None:
+def _witness(network: Network, result: Result, region: Region | None) -> LowerBound | None:
     from lipsdp_lib.bounds.lower import lower_bound
 
     if result.lower_bound is not None or not network.can_evaluate:

@@ -1,27 +1,33 @@
-"""The box of inputs that the flags describe."""
+"""The region of inputs that the flags describe."""
 
 from argparse import Namespace
 
 import numpy as np
 
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.regions import Box
+from lipsdp_lib.formats.vnnlib import load_region
+from lipsdp_lib.regions import Ball, Box, Region
 
-FLAGS = ("center", "radius", "lower", "upper")
+FLAGS = ("center", "radius", "lower", "upper", "region")
+_WAYS = "--center and --radius, or --lower and --upper, or --region"
 
 
-def read_region(options: Namespace) -> Box | None:
+def read_region(options: Namespace) -> Region | None:
     given = {flag: text for flag in FLAGS if (text := getattr(options, flag)) is not None}
+    if options.norm is not None and tuple(given) != FLAGS[:2]:
+        raise InputError("--norm goes with --center and --radius")
     if not given:
         if options.gap is not None:
-            raise InputError(
-                "--gap needs a box: give --center and --radius, or --lower and --upper"
-            )
+            raise InputError(f"--gap needs a box or a ball: give {_WAYS}")
         return None
-    if tuple(given) not in (FLAGS[:2], FLAGS[2:]):
-        raise InputError("a box needs either --center and --radius, or --lower and --upper")
+    if tuple(given) == ("region",):
+        return load_region(options.region)
+    if tuple(given) not in (FLAGS[:2], FLAGS[2:4]):
+        raise InputError(f"a region needs either {_WAYS}")
     first, second = (_numbers(flag, text) for flag, text in given.items())
-    return Box.around(first, second) if "center" in given else Box(first, second)
+    if "lower" in given:
+        return Box(first, second)
+    return Ball(first, second) if options.norm == "2" else Box.around(first, second)
 
 
 def _numbers(flag: str, text: str) -> np.ndarray:

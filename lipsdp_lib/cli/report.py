@@ -10,7 +10,7 @@ import numpy as np
 
 from lipsdp_lib.arrays import Floats
 from lipsdp_lib.network import Network
-from lipsdp_lib.regions import Box
+from lipsdp_lib.regions import Ball, Boxes, Region
 from lipsdp_lib.result import LowerBound, Result
 from lipsdp_lib.scaled import Scaled
 from lipsdp_lib.status import Status
@@ -48,7 +48,7 @@ def of_network(network: Network, *, in_full: bool = False) -> Report:
 
 
 def of_result(
-    result: Result, lower: LowerBound | None, region: Box | None, certificate: str | None
+    result: Result, lower: LowerBound | None, region: Region | None, certificate: str | None
 ) -> Report:
     value, warning = result.exact_value.text(), _warning(result)
     lines = [
@@ -142,7 +142,7 @@ def _method(result: Result) -> str:
     return f"{result.method}, tau = {result.tau}, solver {result.solver}"
 
 
-def _status(result: Result, region: Box | None) -> str:
+def _status(result: Result, region: Region | None) -> str:
     parts = [str(result.status)]
     if result.iterations:
         unit = "iterations" if region is None else "boxes"
@@ -175,15 +175,24 @@ def _finite(number: float | None) -> float | None:
     return float(number) if number is not None and math.isfinite(number) else None
 
 
-def _region_field(region: Box | None) -> dict[str, list[float]] | None:
+def _region_field(region: Region | None) -> dict[str, Any] | None:
     if region is None:
         return None
+    if isinstance(region, Boxes):
+        return {"union": list(map(_region_field, region.boxes))}
+    if isinstance(region, Ball):
+        return {"center": region.center.tolist(), "radius": region.radius}
     return {"lower": region.lower.tolist(), "upper": region.upper.tolist()}
 
 
-def _region_lines(region: Box | None) -> list[tuple[str, str]]:
+def _region_lines(region: Region | None) -> list[tuple[str, str]]:
     if region is None:
         return []
+    if isinstance(region, Boxes):
+        note = f"the bound holds within each of the {len(region.boxes)} boxes, not between them"
+        return [*(line for box in region.boxes for line in _region_lines(box)), ("note", note)]
+    if isinstance(region, Ball):
+        return [("region", f"within {region.radius!r} of {_corner(region.center)} in the l2 norm")]
     return [("region", f"from {_corner(region.lower)} to {_corner(region.upper)}")]
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 
 import numpy as np
@@ -11,7 +11,7 @@ from flint import ctx
 from lipsdp_lib.certificate.document import read_multipliers
 from lipsdp_lib.certificate.partition import Part, Partition
 from lipsdp_lib.network import Network
-from lipsdp_lib.regions import Box
+from lipsdp_lib.regions import Ball, Region, members
 from lipsdp_lib.scaled import Scaled
 from lipsdp_lib.verifier.balls import ArbBalls
 from lipsdp_lib.verifier.floats import FloatBalls
@@ -66,44 +66,53 @@ def check_multipliers(
 
 def check_partition(
     network: Network, payload: object, bound: Scaled, progress: Steps | None = None
-) -> Box:
+) -> Region:
     """The region on which `payload` proves `bound`. Raises `Rejected` if it does not."""
     partition = Partition.from_payload(payload, bound, sum(network.sizes[1:]))
-    region, total = partition.region, len(partition.parts)
-    if len(region.lower) != network.sizes[0]:
-        raise Rejected(
-            f"the region has {len(region.lower)} inputs, but the network has {network.sizes[0]}"
-        )
-    check_tiling(partition)
-    ranges = cache(lambda kind: Ranges(kind, network, partition))
-
-    def attempt(parts: Sequence[Part], kind: Arithmetic, leeway: float) -> None:
-        root, layers = kind.of(np.array([[bound.mantissa]])), ranges(kind).claims_on(parts)
-        square = (root * root, 2 * bound.exponent)
-        require_bound(kind, network, region.lower < region.upper, layers, square, leeway)
-
-    def check(start: int, stop: int) -> None:
-        """Neighbours go through floats together, and are halved until each failure is alone."""
-        stack = partial(attempt, partition.parts[start:stop])
-        if stop - start == 1:
-            _decide(
-                network, stack, f"box {stop} of {total}: the multipliers do not prove the bound"
-            )
-        elif _failure(stack, FloatBalls):
-            check(start, (start + stop) // 2)
-            check((start + stop) // 2, stop)
-
     if not all(part.input_weight > 0 for part in partition.parts):
         raise Rejected("a box's input weight is not positive")
-    widest = max(network.sizes)
-    together = (
-        _STACKED_ENTRIES // (widest + 20) ** 2 if network.is_plain and widest <= SPARSE_FROM else 1
-    )
-    for start in range(0, total, together):
-        check(start, stop := min(start + together, total))
+    stacks = list(_stacks(network, partition))
+    done, total = 0, sum(len(parts) for _, parts in stacks)
+    ranges = cache(lambda kind: Ranges(kind, network, partition))
+
+    def attempt(free: np.ndarray, parts: Sequence[Part], kind: Arithmetic, leeway: float) -> None:
+        root, layers = kind.of(np.array([[bound.mantissa]])), ranges(kind).claims_on(parts)
+        require_bound(kind, network, free, layers, (root * root, 2 * bound.exponent), leeway)
+
+    def check(free: np.ndarray, parts: Sequence[Part]) -> None:
+        """Neighbours go through floats together, and are halved until each failure is alone."""
+        stack = partial(attempt, free, parts)
+        if len(parts) == 1:
+            box = f"box {numbers[parts[0]]} of {len(numbers)}"
+            _decide(network, stack, f"{box}: the multipliers do not prove the bound")
+        elif _failure(stack, FloatBalls):
+            check(free, parts[: len(parts) // 2])
+            check(free, parts[len(parts) // 2 :])
+
+    numbers = {part: number for number, part in enumerate(partition.parts, 1)}
+    for free, parts in stacks:
+        check(free, parts)
         if progress is not None:
-            progress(stop, total)
-    return region
+            progress(done := done + len(parts), total)
+    return partition.region
+
+
+def _stacks(network: Network, partition: Partition) -> Iterator[tuple[np.ndarray, list[Part]]]:
+    """Check the tiling, and yield the boxes that need a proof, with the inputs that vary there."""
+    widest = max(network.sizes)
+    is_small = network.is_plain and widest <= SPARSE_FROM
+    together = _STACKED_ENTRIES // (widest + 20) ** 2 if is_small else 1
+    for index, region in enumerate(members(partition.region)):
+        if len(region.lower) != network.sizes[0]:
+            raise Rejected(
+                f"the region has {len(region.lower)} inputs, but the network has {network.sizes[0]}"
+            )
+        parts = [part for part in partition.parts if part.member == index]
+        check_tiling(region, parts)
+        if isinstance(region, Ball):
+            parts = [part for part in parts if region.meets(part.lower, part.upper)]
+        for start in range(0, len(parts), together):
+            yield region.lower < region.upper, parts[start : start + together]
 
 
 def _failure(

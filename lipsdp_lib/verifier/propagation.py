@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lipsdp_lib.arrays import Ints
+from lipsdp_lib.arrays import TINY, Ints
+from lipsdp_lib.regions import Ball
 from lipsdp_lib.verifier.recursion import Arithmetic, Balls
 
 _ENTRIES_AT_ONCE = 2**22  # of the rows that go backward together
@@ -30,7 +31,7 @@ class Zonotope:
     """Each signal is its form's first row, plus the other rows times numbers in [−1, 1].
 
     In floats the radii would grow at every layer. So they go into an ellipsoid: the errors δ_j so
-    far, with the maps T_j from there to here, add at most √(count · Q_ii), where Q ⪰ Σ δ_j² T_j T_jᵀ.
+    far, with the maps T_j from there to here, add at most √(count · Q_ii), for Q ⪰ Σ δ_j² T_j T_jᵀ.
     """
 
     def __init__(self, kind: Arithmetic, middle: Balls, sides: Balls) -> None:
@@ -69,10 +70,13 @@ class Zonotope:
 
 
 class Backward:
-    """Go back to the input, taking at each neuron the line on the side that matters."""
+    """Go back to the input, taking at each neuron the line on the side that matters.
 
-    def __init__(self, kind: Arithmetic, middle: Balls, sides: Balls) -> None:
-        self._kind, self._middle, self._sides = kind, middle, sides
+    With a `ball` of inputs, the ranges hold on the part of the box that lies in it.
+    """
+
+    def __init__(self, kind: Arithmetic, middle: Balls, sides: Balls, ball: Ball | None) -> None:
+        self._kind, self._middle, self._sides, self._ball = kind, middle, sides, ball
         self._sizes = [abs(middle) + sides]  # of each layer's input
         self._affine: list[tuple[Balls, Balls]] = []
         self._lines: list[Lines] = []
@@ -108,4 +112,15 @@ class Backward:
             total = total + lines.top @ rising.T + lines.bottom @ falling.T + bias @ rows.T
             rows, spill = (rows @ weight).collapsed(sizes)
             total = total if spill is None else total + spill
-        return (total + self._middle @ rows.T + self._sides @ abs(rows).T).upper()
+        on_box = (total + self._middle @ rows.T + self._sides @ abs(rows).T).upper()
+        if self._ball is None:
+            return on_box
+        return np.minimum(on_box, (total + self._greatest_on(self._ball, rows)).upper())
+
+    def _greatest_on(self, ball: Ball, rows: Balls) -> Balls:
+        """a·x ≤ a·centre + radius · ‖a‖, and ‖a‖ ≤ (s + ‖a‖² / s) / 2 for any guess s > 0."""
+        of = self._kind.of
+        squares = of(np.ones((1, rows.shape[-1]))) @ (rows * rows).T
+        guess = of(np.sqrt(np.maximum(squares.upper().astype(float), TINY)))
+        norms = (guess + squares * guess.reciprocal()).times_powers(-1)
+        return of(ball.center[None]) @ rows.T + norms * of(np.array([[ball.radius]]))

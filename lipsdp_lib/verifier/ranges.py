@@ -13,6 +13,7 @@ from flint import arb
 
 from lipsdp_lib.certificate.partition import RECORD, Part, Partition
 from lipsdp_lib.network import Network
+from lipsdp_lib.regions import Ball
 from lipsdp_lib.verifier.propagation import Backward, Lines, Zonotope
 from lipsdp_lib.verifier.recursion import Arithmetic, Claims, anywhere
 from lipsdp_lib.verifier.relaxation import Span, enclose, spans
@@ -44,26 +45,28 @@ class Ranges:
             for name in ("lower", "upper", "input_weight")
         )
         middle, sides = (upper + lower).times_powers(-1), (upper - lower).times_powers(-1)
-        zonotope = Zonotope(kind, middle, sides) if network.is_plain else None
-        backward = (
-            Backward(kind, middle, sides) if self._partition.backward or not zonotope else None
-        )
+        methods: list[Zonotope | Backward] = []
+        if network.is_plain:
+            methods.append(Zonotope(kind, middle, sides))
+        region, backward = self._partition.region, None
+        if self._partition.backward or not methods:
+            backward = Backward(kind, middle, sides, region if isinstance(region, Ball) else None)
+            methods.append(backward)
 
         ends, layers, is_bounded = np.cumsum(network.sizes[1:-1]), [], True
         layered = (np.split(table.reshape(shape), ends, axis=-1) for table in (records, listed))
         for k, (mine, nonlinear) in enumerate(zip(*layered, strict=True)):
             low, high = np.full(mine.shape, -np.inf), np.full(mine.shape, np.inf)
             if is_bounded:
-                low, high = (zonotope or backward).affine(*self._affine[k])
+                (low, high), *_ = [method.affine(*self._affine[k]) for method in methods]
             if is_bounded and backward:
-                if zonotope:
-                    backward.affine(*self._affine[k])
                 backward.tighten(low, high, anywhere(np.isnan(self._linear_on(k, low, high)[0])))
             slopes, holds, lines = self._relax(k, low, high, mine, nonlinear)
             # Past an overflow or an activation known only by its slopes, nothing bounds the values.
             is_bounded = is_bounded and lines is not None
-            for method in filter(None, (zonotope, backward)) if is_bounded else ():
-                method.activate(lines, low, high)
+            if lines is not None and is_bounded:
+                for method in methods:
+                    method.activate(lines, low, high)
 
             nonlinear = nonlinear & (slopes != 0)  # else the slope is known, and it is 0
             claimed = Claims(
@@ -111,7 +114,8 @@ class Ranges:
                 heights[:, *place] = -above(-lowest), above(top), -above(-bottom)
             holds[place] = arb(centre) - radius <= least and greatest <= arb(centre) + radius
         line, under = (np.where(listed, records[name], slopes) for name in ("line", "under"))
-        lines = Lines(*map(kind.of, (line, under, *heights)), anywhere(listed))
+        lowest, top, bottom = map(kind.of, heights)
+        lines = Lines(kind.of(line), kind.of(under), lowest, top, bottom, anywhere(listed))
         return slopes, holds, lines if is_bounded else None
 
 
@@ -123,6 +127,7 @@ def _straight_spans(layer: list[list[Span]]) -> np.ndarray:
             table[..., neuron] = table[..., neuron - 1]
             continue
         for row, span in zip(table, shape, strict=False):
-            if span.slope is not None and all(number == float(number) for number in span):
-                row[:, neuron] = list(map(float, span))
+            numbers = [number for number in span if number is not None]
+            if span.slope is not None and all(number == float(number) for number in numbers):
+                row[:, neuron] = list(map(float, numbers))
     return table

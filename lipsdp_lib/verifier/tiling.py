@@ -1,15 +1,17 @@
 """The verifier's check that boxes tile a region. It only compares numbers, so it is exact."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from lipsdp_lib.arrays import Floats
-from lipsdp_lib.certificate.partition import Partition
+from lipsdp_lib.certificate.partition import Part
+from lipsdp_lib.regions import Convex
 from lipsdp_lib.verifier.verdict import Rejected
 
 
-def check_tiling(partition: Partition) -> None:
-    """Cut the region between its parts, again and again, until each piece is one part."""
-    region, parts = partition.region, partition.parts
+def check_tiling(region: Convex, parts: Sequence[Part]) -> None:
+    """Cut the region's box between the parts, again and again, until each piece is one part."""
     if not parts:
         raise Rejected("the boxes do not cover the region: there are none")
     lower, upper = np.array([p.lower for p in parts]), np.array([p.upper for p in parts])

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from lipsdp_lib.regions import Box
+from lipsdp_lib.regions import Region
 from lipsdp_lib.scaled import Scaled
 
 
@@ -29,7 +29,7 @@ class Verdict:
     reason: str = ""
     bound: Scaled | None = None
     output: int | None = None  # the one output that the bound covers; None for all together
-    region: Box | None = None  # the inputs that the bound covers; None for all
+    region: Region | None = None  # the inputs that the bound covers; None for all
 
     @property
     def value(self) -> float | None:

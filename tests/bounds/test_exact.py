@@ -6,7 +6,7 @@ import pytest
 from scipy import sparse
 from scipy.optimize import linprog
 
-from lipsdp_lib import Activation, Box, InputError, Network, Status, estimate, paper_network
+from lipsdp_lib import Activation, Ball, Box, InputError, Network, Status, estimate, paper_network
 from lipsdp_lib.bounds.exact import linear_regions
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -133,6 +133,7 @@ def test_an_early_end_says_so_and_keeps_its_witness(options, status):
         (Network([[[1e200]]] * 2), {}, "leave their range"),
         (Network([[[1e-200]]] * 2), {}, "leave their range"),
         (Network([np.eye(2)] * 2), {"gap": 0.1}, "no gap"),
+        (Network([np.eye(2)] * 2), {"region": Ball(0, 1)}, "no ball or union"),
         (Network([np.eye(2)] * 2), {"tau": 1}, "no τ"),
     ],
 )

@@ -6,14 +6,14 @@ import pytest
 from flint import arb, ctx
 from scipy import sparse
 
-from lipsdp_lib import Network, paper_network
+from lipsdp_lib import Ball, Network, paper_network
 from lipsdp_lib.chain.ranges import propagate
 from lipsdp_lib.verifier.activations import value
 from lipsdp_lib.verifier.balls import ArbBalls
 
 
-def assert_ranges_hold(network, lower, upper, points, backward=False):
-    ranges = propagate(network, lower[None], upper[None], backward)
+def assert_ranges_hold(network, lower, upper, points, backward=False, ball=None):
+    ranges = propagate(network, lower[None], upper[None], backward, ball)
     layers = list(zip(network.weights, network.biases, network.activations, strict=True))
     with ctx.workprec(512):
         for point in points:
@@ -39,6 +39,19 @@ def test_ranges_hold_the_exact_pre_activations(draw, activation, radius, kind):
         network = Network(weights, network.biases, skipping)
     points = [*corners, *random.uniform(lower, upper, (8, 2))]
     assert_ranges_hold(network, lower, upper, points, backward=kind != "zonotopes")
+
+
+@pytest.mark.parametrize("stored", [np.array, sparse.csr_array])
+@pytest.mark.parametrize("radius", [3, 0.1, 1e-15])
+def test_ranges_on_a_ball_hold_and_are_reached_in_the_first_layer(draw, stored, radius):
+    dense, ball = draw(0, [9, 8, 8, 2]), Ball(np.linspace(-1, 1, 9), radius)
+    network, first = Network(list(map(stored, dense.weights)), dense.biases), dense.weights[0]
+    steps = np.vstack([first, -first, np.random.default_rng(0).normal(size=(8, 9))])
+    points = ball.nearest(ball.center + 100 * steps)
+    ranges = assert_ranges_hold(network, ball.lower, ball.upper, points, True, ball)
+    bent = (ranges.relaxed.lower < ranges.relaxed.upper)[0, :8]
+    widths = 2 * radius * np.linalg.norm(first, axis=1)
+    assert (ranges.high - ranges.low)[0, :8][bent] == pytest.approx(widths[bent])
 
 
 def test_backward_bounds_narrow_the_zonotopes(draw):

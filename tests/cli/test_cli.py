@@ -8,39 +8,12 @@ import sys
 import numpy as np
 import pytest
 
-from lipsdp_lib import Box, load, paper_network
+from lipsdp_lib import load, paper_network
 from lipsdp_lib.bounds import estimate as estimating
 from lipsdp_lib.bounds import saving as certificate
-from lipsdp_lib.cli import main
 from lipsdp_lib.verifier.witness import witnessed_ratio
 
 RELU = ("--activation", "relu")
-
-
-@pytest.fixture(autouse=True)
-def workspace(tmp_path, monkeypatch):
-    """An empty folder with net.npz, whose constant is 5."""
-    monkeypatch.chdir(tmp_path)
-    np.savez("net.npz", W1=np.eye(2), W2=[[3.0, 4.0]])
-
-
-@pytest.fixture
-def lipsdp(capfd):
-    def run(*arguments):
-        code = main(arguments)
-        return code, *capfd.readouterr()
-
-    return run
-
-
-@pytest.fixture
-def as_json(lipsdp):
-    def run(*arguments):
-        code, out, err = lipsdp(*arguments, "--json")
-        assert (code, err) == (0, "")
-        return json.loads(out, parse_constant=pytest.fail)
-
-    return run
 
 
 def process(*arguments, **settings):
@@ -118,33 +91,6 @@ def test_a_certificate_for_one_output_verifies_with_no_further_flag(lipsdp, as_j
     assert err.startswith("lipsdp: proof.json: rejected: it is for another network")
 
 
-@pytest.mark.parametrize(
-    ("flags", "lower", "upper"),
-    [
-        ("--lower -1,-2 --upper 1,-1e-3", [-1, -2], [1, -1e-3]),
-        ("--lower=-1 --upper -.5", [-1, -1], [-0.5, -0.5]),
-        ("--center -5e-1,2 --radius 1", [-1.5, 1], [0.5, 3]),
-        ("--center x.npy --radius 0.5,1", [0.5, -3], [1.5, -1]),
-    ],
-)
-def test_ways_to_give_a_region(as_json, flags, lower, upper):
-    np.save("x.npy", np.array([[1, -2]], dtype=np.int8))
-    found = as_json("bound", "net.npz", *RELU, *flags.split())
-    assert found["region"] == {"lower": lower, "upper": upper}
-    assert all(Box(lower, upper).contains(point) for point in found["witness"].values())
-    assert found["lower_bound"] <= found["value"]
-
-
-def test_verify_says_that_a_local_bound_is_local(lipsdp, as_json):
-    flags = "--lower -1 --upper 1 --gap 0.05 --certificate proof.json"
-    found = as_json("bound", "W10-D5", *flags.split())
-    assert 4.5612 <= found["value"] <= 1.05 * found["lower_bound"]
-    code, out, _ = lipsdp("verify", "W10-D5", "proof.json")
-    assert code == 0
-    assert "region       from (-1.0, -1.0) to (1.0, 1.0)\n" in out
-    assert "on the region only" in out
-
-
 def test_info_passes_on_the_reader_options(as_json):
     np.savez("square.npz", W1=[[1.0, 2.0], [3.0, 4.0]], W2=[[5.0, 6.0], [7.0, 8.0]])
     flags = "--activation tanh --layout in-out --layers W2,W1 --output 0"
@@ -169,6 +115,9 @@ def test_info_passes_on_the_reader_options(as_json):
         ("bound W10-D5 --gap 0.1", "--gap needs a box"),
         ("bound W10-D5 --center 0", "--center and --radius"),
         ("bound W10-D5 --center 0 --radius 1 --lower 0 --upper 1", "either"),
+        ("bound W10-D5 --lower 0 --upper 1 --norm 2", "--norm goes with"),
+        ("bound W10-D5 --center 0 --radius 1 --norm 1", "invalid choice"),
+        ("bound W10-D5 --region missing.vnnlib", "missing.vnnlib: no such file"),
         ("bound W10-D5 --center 0,,0 --radius 1", "not a number"),
         ("bound W10-D5 --center 0,0,0 --radius 1", "3 entries"),
         ("bound W10-D5 --lower -inf --upper 1", "finite"),

@@ -110,14 +110,13 @@ def test_a_kink_just_inside_the_box_is_noticed():
 
 
 def tiles(*boxes):
-    parts = (Part(np.array(box[:2]), np.array(box[2:]), Scaled(1.0), 1.0, None) for box in boxes)
-    return Partition(Box([0, 0], [2, 2]), tuple(parts))
+    return [Part(np.array(box[:2]), np.array(box[2:]), Scaled(1.0), 1.0, None) for box in boxes]
 
 
 def test_tiles_may_come_in_any_order(result):
-    check_tiling(replace(result.partition, parts=result.partition.parts[::-1]))
+    check_tiling(UNIT, result.partition.parts[::-1])
     with pytest.raises(Rejected, match="do not tile"):
-        check_tiling(replace(result.partition, parts=result.partition.parts * 2))
+        check_tiling(UNIT, result.partition.parts * 2)
 
 
 @pytest.mark.parametrize(
@@ -133,7 +132,7 @@ def test_tiles_may_come_in_any_order(result):
 )
 def test_false_tilings_are_rejected(boxes):
     with pytest.raises(Rejected):
-        check_tiling(tiles(*boxes))
+        check_tiling(Box([0, 0], [2, 2]), tiles(*boxes))
 
 
 @pytest.mark.parametrize(

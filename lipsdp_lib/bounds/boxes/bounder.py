@@ -22,7 +22,8 @@ from lipsdp_lib.memory import require_memory
 from lipsdp_lib.network import Network
 from lipsdp_lib.proof import Proof
 from lipsdp_lib.proof.check import prove, prove_constant
-from lipsdp_lib.regions import Box
+from lipsdp_lib.regions import Ball, Convex
+from lipsdp_lib.scaled import Scaled
 from lipsdp_lib.solver.power import PowerIteration
 from lipsdp_lib.status import Status
 
@@ -52,16 +53,16 @@ class Bounded:
 class Bounder:
     """Bounds a network on boxes within one region."""
 
-    def __init__(self, network: Network, region: Box) -> None:
+    def __init__(self, network: Network, region: Convex) -> None:
         # The least stack has two boxes. A plain network's have zonotopes.
         needed = 2 * needed_bytes(network, Request(1.0))
         needed += 64 * max(network.sizes[1:]) * sum(network.sizes) * network.is_plain
         work = f"{network.name}: a bound on a region"
         require_memory(needed, work, "try --method naive with no region")
         self._network, self._free = network, region.lower < region.upper
-        self.backward = not network.is_plain or (
-            int(self._free.sum()) > FEW_INPUTS and gains_from_backward_bounds(network)
-        )
+        self._ball = region if isinstance(region, Ball) else None
+        pays = int(self._free.sum()) > FEW_INPUTS and gains_from_backward_bounds(network)
+        self.backward = pays or self._ball is not None or not network.is_plain
         self._latest: tuple[tuple[bytes, bytes], Ranges] | None = None
         self._constant = prove_constant(network, self._free)
         if self._constant is None:
@@ -118,8 +119,14 @@ class Bounder:
         """The latest are kept, since a box is often solved right after it is bounded."""
         key = (lower.tobytes(), upper.tobytes())
         if self._latest is None or self._latest[0] != key:
-            self._latest = key, propagate(self._network, lower, upper, self.backward)
+            self._latest = key, propagate(self._network, lower, upper, self.backward, self._ball)
         return self._latest[1]
+
+
+def outside(lower: Floats, upper: Floats) -> Bounded:
+    """A box that has no point of the region, and so needs no proof."""
+    part = Part(lower, upper, Scaled(0.0), 1.0, np.empty(0, RECORD))
+    return Bounded(lower, upper, 0, None, log2_bound=-math.inf, part=part)
 
 
 def might_close(box: Bounded, log2_target: float) -> bool:

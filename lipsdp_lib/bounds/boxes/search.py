@@ -7,26 +7,25 @@ is proved when it is computed, so the search can stop at any moment with no work
 from __future__ import annotations
 
 import math
-import sys
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
-from lipsdp_lib.bounds.boxes.bounder import FEW_INPUTS, Bounder, might_close
+from lipsdp_lib.arrays import Floats
+from lipsdp_lib.bounds.boxes.bounder import FEW_INPUTS, Bounded, Bounder, might_close, outside
 from lipsdp_lib.bounds.boxes.tree import Node, Tree, halves
-from lipsdp_lib.bounds.boxes.witnesses import Witnesses
+from lipsdp_lib.bounds.boxes.witnesses import Witnesses, with_witness
 from lipsdp_lib.bounds.request import Request
 from lipsdp_lib.certificate.partition import Partition
 from lipsdp_lib.chain.reduction import reduce_network
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
 from lipsdp_lib.proof.check import prove_constant
-from lipsdp_lib.regions import Box
-from lipsdp_lib.result import Result
+from lipsdp_lib.regions import Ball, Convex
+from lipsdp_lib.result import LowerBound, Result
 from lipsdp_lib.solver.power import PowerIteration
 from lipsdp_lib.status import Progress, Status
 
@@ -39,15 +38,16 @@ _LOG_SLACK = 1e-11  # for the rounding of logarithms
 
 def bound_on_region(
     network: Network,
-    region: Box,
+    region: Convex,
     gap: float | None,
     request: Request,
     everywhere: Callable[[Request], Result],
+    known: LowerBound | None = None,
 ) -> Result:
     """A certified bound on `region`: on one box, or split until upper ≤ (1 + gap) · lower.
 
     `everywhere` gives the certified global bound. It is called only if that might be the better
-    one. Ctrl-C ends the search as a time limit does.
+    one. Ctrl-C ends the search as a time limit does. A `known` witness counts as one of its own.
     """
     if gap is not None and not network.can_evaluate:
         raise InputError(
@@ -55,7 +55,7 @@ def bound_on_region(
             "leave the gap out, or name the activation"
         )
     region = region.for_inputs(network.sizes[0])
-    search = _Search(network, region, gap, request, everywhere)
+    search = _Search(network, region, gap, request, everywhere, known)
     try:
         return search.result(search.run())
     except KeyboardInterrupt:
@@ -67,13 +67,14 @@ class _Search:
     def __init__(
         self,
         network: Network,
-        region: Box,
+        region: Convex,
         gap: float | None,
         request: Request,
         everywhere: Callable[[Request], Result],
+        known: LowerBound | None,
     ) -> None:
         self._network, self._region, self._gap = network, region, gap
-        self.request, self._everywhere = request, everywhere
+        self.request, self._everywhere, self._known = request, everywhere, known
         self._started = time.monotonic()
         self._global: Result | None = None
         self._asked_for_global = False
@@ -92,7 +93,7 @@ class _Search:
     def _witnesses(self) -> Witnesses | None:
         if not self._network.can_evaluate:
             return None
-        witnesses = Witnesses(self._network, self._region)
+        witnesses = Witnesses(self._network, self._region, self._known)
         witnesses.probe(self._region.lower[None], self._region.upper[None], least_gain=0)
         return witnesses
 
@@ -153,7 +154,7 @@ class _Search:
         lower, upper = halves(parents)
         self._witnesses.probe(lower, upper, least_gain=gap / 16)
         target = self._log2_target()
-        boxes = self._bounder.bound(lower, upper, target)
+        boxes = self._bound(lower, upper, target)
         for parent, *pair in zip(parents, boxes[::2], boxes[1::2], strict=True):
             children = tuple(Node(box, parent.log2_bound) for box in pair)
             for child in children:
@@ -163,6 +164,13 @@ class _Search:
                     child.near_misses = 0
                     self._solve(child, replace(self.request, progress=None, log2_target=target))
             self._tree.attach(parent, children)
+
+    def _bound(self, lower: Floats, upper: Floats, log2_target: float) -> list[Bounded]:
+        if not isinstance(self._region, Ball):
+            return self._bounder.bound(lower, upper, log2_target)
+        met = list(map(self._region.meets, lower, upper))
+        bounded = iter(self._bounder.bound(lower[met], upper[met], log2_target))
+        return [next(bounded) if m else outside(lower[i], upper[i]) for i, m in enumerate(met)]
 
     def _solve(self, node: Node, request: Request) -> Status:
         status = self._bounder.solve(node.box, request)
@@ -205,22 +213,9 @@ class _Search:
         if result is None:
             raise InputError("no bound could be proved: the network's numbers overflow")
 
-        gap = None
-        if witness is not None:
-            upper, lower = result.exact_value.fraction(), witness.bound.fraction()
-            if lower or not upper:
-                gap = float(min(upper / lower - 1, Fraction(sys.float_info.max))) if lower else 0.0
-            if self._gap is not None and upper <= (1 + Fraction(self._gap)) * lower:
-                status = status if status is Status.INTERRUPTED else Status.OPTIMAL
-        return replace(
-            result,
-            status=status,
-            solver="native",
-            gap=gap,
-            iterations=self._tree.size,
-            seconds=time.monotonic() - self._started,
-            lower_bound=witness,
-        )
+        seconds = time.monotonic() - self._started
+        result = replace(result, status=status, iterations=self._tree.size, seconds=seconds)
+        return with_witness(replace(result, solver="native"), witness, self._gap)
 
     def _log2_upper(self) -> float:
         local = self._tree.worst.log2_bound

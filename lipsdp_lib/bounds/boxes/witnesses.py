@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import math
+import sys
+from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
 from lipsdp_lib.arrays import Floats
 from lipsdp_lib.bounds.lower import lower_bound, witness_near
 from lipsdp_lib.network import Network
-from lipsdp_lib.regions import Box
-from lipsdp_lib.result import LowerBound
+from lipsdp_lib.regions import Convex
+from lipsdp_lib.result import LowerBound, Result
+from lipsdp_lib.status import Status
 from lipsdp_lib.verifier.witness import witnessed_ratio
 
 _OFF_CENTRE = 0.02  # kinks like round numbers, and the Jacobian on a kink misleads
@@ -19,12 +23,14 @@ _OFF_CENTRE = 0.02  # kinks like round numbers, and the Jacobian on a kink misle
 class Witnesses:
     """Starts from two opposite corners, so there is always a witness."""
 
-    def __init__(self, network: Network, region: Box) -> None:
+    def __init__(self, network: Network, region: Convex, known: LowerBound | None = None) -> None:
         self._network, self._region = network, region
         self._free = region.lower < region.upper
         self._random = np.random.default_rng(0)
-        x, y = region.lower.copy(), region.upper.copy()
+        x, y = region.nearest(region.lower), region.nearest(region.upper)
         self.best = LowerBound(witnessed_ratio(network, x, y), x, y)
+        if known is not None:
+            self._offer(known)
 
     @property
     def log2_bound(self) -> float:
@@ -36,7 +42,7 @@ class Witnesses:
     def probe(self, lower: Floats, upper: Floats, least_gain: float) -> None:
         """Try the steepest of the boxes' centres, if it promises this relative gain."""
         shares = 0.5 + _OFF_CENTRE * self._random.uniform(-1, 1, lower.shape)
-        points = np.clip(lower * shares + upper * (1 - shares), lower, upper)
+        points = self._region.nearest(lower * shares + upper * (1 - shares))
         with np.errstate(all="ignore"):
             jacobians = self._network.jacobian(points) * self._free
         jacobians[~np.isfinite(jacobians).all(axis=(1, 2))] = 0
@@ -49,3 +55,15 @@ class Witnesses:
     def _offer(self, witness: LowerBound) -> None:
         if witness.bound.fraction() > self.best.bound.fraction():
             self.best = witness
+
+
+def with_witness(result: Result, witness: LowerBound | None, wanted: float | None) -> Result:
+    """The result with its gap to the witness, and optimal if that is within the wanted one."""
+    gap, status = None, result.status
+    if witness is not None:
+        upper, lower = result.exact_value.fraction(), witness.bound.fraction()
+        if lower or not upper:
+            gap = float(min(upper / lower - 1, Fraction(sys.float_info.max))) if lower else 0.0
+        if wanted is not None and upper <= (1 + Fraction(wanted)) * lower:
+            status = status if status is Status.INTERRUPTED else Status.OPTIMAL
+    return replace(result, status=status, gap=gap, lower_bound=witness)
