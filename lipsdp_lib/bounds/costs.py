@@ -20,7 +20,6 @@ from lipsdp_lib.solver.interior.panels import cheapest_plan, even_plan
 
 # Matrices of a clique's or a layer's order that are alive at once, counted with a memory profiler.
 _SOLVER_BLOCKS, _PROOF_BLOCKS = 28, 9
-PATIENCE = 30
 _MOST_SWEEPS = 3000
 _LARGEST_FOR_A_TARGET = 300  # neurons; beyond that, splitting a box is cheaper than solving it
 _STRAIGHT = 1e-3  # a radius under this share of its centre spoils the scaling on the cliques
@@ -51,7 +50,7 @@ def plan(chain: Chain, request: Request) -> Plan:
 
     seconds = eliminated if eliminate else on_cliques
     needed = _interior_bytes(single if eliminate else sizes, request)
-    sweep = sum(4e-5 + rank(chain) * (1e-10 * w.size + 2e-8 * w.shape[0]) for w in chain.weights)
+    sweep = _sweep_seconds(chain)
     expected = 5 * len(sizes) * -math.log10(request.tolerance)  # sweeps; they grow with depth
     if needed > memory.available_bytes():
         return Plan(_MOST_SWEEPS, False, False)
@@ -65,8 +64,20 @@ def rank(chain: Chain) -> int:
     return min(math.isqrt(2 * sum(chain.sizes[1:])) + 1, 32)
 
 
+def sweeps_per_proof(chain: Chain) -> float:
+    widths = (*chain.sizes, chain.weights[-1].shape[0])
+    seconds = sum(5e-4 + 1.5e-10 * order**3 for order in _proof_orders(widths))
+    return seconds / _sweep_seconds(chain)
+
+
+# These times were fitted on one machine, and only their ratios matter.
+
+
+def _sweep_seconds(chain: Chain) -> float:
+    return sum(4e-5 + rank(chain) * (1e-10 * w.size + 4e-8 * w.shape[0]) for w in chain.weights)
+
+
 def _interior_seconds(sizes: Sequence[int]) -> float:
-    """Fitted on two cores. Only its ratio to a sweep's time matters."""
     return sum(0.012 + 1.3e-8 * len(span) ** 3 for span in cliques(sizes, 0))
 
 
@@ -86,12 +97,9 @@ def needed_bytes(network: Network, request: Request) -> int:
     """The least peak of the solve and the proof, beyond the process itself."""
     sizes = program_sizes(network)
     widths = (*sizes, network.sizes[-1])
-    wide = [is_wide(*widths[k : k + 3]) for k in range(len(sizes) - 1)] + [False]
-    orders = [widths[k] + widths[k + 2] if wide[k] else widths[k + 1] for k in range(len(sizes))]
-    if len(sizes) == 1:
-        orders = [min(widths)]
     entries = sum(weight.size for weight in network.weights)
-    proof = 8 * (_PROOF_BLOCKS * max(orders) ** 2 + 8 * entries + 8 * 32 * sum(sizes))
+    order = max(_proof_orders(widths))
+    proof = 8 * (_PROOF_BLOCKS * order**2 + 8 * entries + 8 * 32 * sum(sizes))
     if request.method == "cp":
         return 8 * 4 * max(network.sizes) * sum(network.sizes[:-1])
     if request.solver != "native":
@@ -100,6 +108,13 @@ def needed_bytes(network: Network, request: Request) -> int:
     if request.tau or request.method == "lipsdp":
         return max(proof, _interior_bytes((min(widths[:2]), *sizes[1:]), request))
     return proof
+
+
+def _proof_orders(widths: Sequence[int]) -> list[int]:
+    """The order of the matrices that the check forms for each layer."""
+    triples = zip(widths, widths[1:], widths[2:], strict=False)
+    hidden = [three[0] + three[2] if is_wide(*three) else three[1] for three in triples]
+    return [*hidden, widths[-1]] if hidden else [min(widths)]
 
 
 def _interior_bytes(sizes: Sequence[int], request: Request) -> int:

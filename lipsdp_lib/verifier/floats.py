@@ -131,7 +131,7 @@ class FloatBalls:
         squares = np.abs(_diagonal(mid)) + _diagonal(rad) + _LEAST**2
         # Any positive sizes are sound. These keep a row that is all radius from costing the others.
         sizes = np.sqrt(squares) * (1 + 2.0**30 * _diagonal(rad) / squares)
-        loss = _SAFETY * sizes * (1 / sizes @ rad) + _LEAST**2
+        loss = _SAFETY * sizes * (1 / sizes @ rad) + _LEAST
         _diagonal(mid)[...] = np.nextafter(_diagonal(mid) + loss, np.inf)
         return FloatBalls(mid)
 

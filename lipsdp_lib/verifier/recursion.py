@@ -88,7 +88,8 @@ def require_bound(
         if progress is not None:
             progress(k, len(stages))
         shift = shape.exponent()
-        shape, unit = shape.times_powers(-shift), unit + shift
+        # Radii left in place would grow by a factor of the width in the products below.
+        shape, unit = shape.times_powers(-shift).above(), unit + shift
         is_used = stage.mask.upper() > 0
         ceilings = stage.ceilings.times_powers((stage.exponents - unit) * is_used)
         noises = stage.radii * stage.radii * stage.mask * ceilings
