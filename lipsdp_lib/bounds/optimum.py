@@ -23,7 +23,7 @@ from lipsdp_lib.solver.closed_form import LEAST_RADIUS, closed_form, normalised
 from lipsdp_lib.solver.interior.build import chain_program
 from lipsdp_lib.solver.interior.loop import solve
 from lipsdp_lib.solver.interior.program import Program
-from lipsdp_lib.solver.interior.start import find_start, with_pairs
+from lipsdp_lib.solver.interior.start import Start, find_start, with_pairs
 from lipsdp_lib.solver.power import PowerIteration
 from lipsdp_lib.status import Solution, Status
 
@@ -59,7 +59,7 @@ def solve_coupled(chain: Chain, request: Request) -> tuple[Multipliers, Solution
     chain = normalised(chain).equilibrated()
     start = find_start(chain.widened(LEAST_RADIUS), coupled=True)
     scaled, first = start.on_cliques(chain)
-    solution = _on_cliques(scaled, first, start.log2_bound, request)
+    solution = _on_cliques(scaled, first, start, request)
     gamma = solution.gamma
     if gamma is None:  # the start, with no pairs, is feasible at every τ
         count = chain_program(scaled, request.tau).variables - len(first)
@@ -82,7 +82,7 @@ def _solve_interior(
         same = all((a.radius > 0).all() for a in chain.sectors)
         start = find_start(wide, tied=request.tied, iteration=warm if same else None)
         scaled, first = start.on_cliques(chain if literal else wide, request.tied)
-        solution = _on_cliques(scaled, first, start.log2_bound, request, answer.iterations)
+        solution = _on_cliques(scaled, first, start, request, answer.iterations)
 
     last = first if solution.gamma is None else solution.gamma
     log2_claim = start.log2_bound + math.log2(max(last[-1], 1e-300) / first[-1]) / 2
@@ -104,13 +104,14 @@ def _solve_interior(
 
 
 def _on_cliques(
-    chain: Chain, first: Floats, log2_first: float, request: Request, done: int = 0
+    chain: Chain, first: Floats, start: Start, request: Request, done: int = 0
 ) -> Solution:
     """Solve one of the paper's two programs on a chain in units where γ ≈ 1."""
     chain, chordal = chain.dense().narrowed(), request.method != "lipsdp"
     if request.solver == "native":
         program = chain_program(chain, request.tau, chordal=chordal, tied=request.tied)
-        return _natively(program, with_pairs(program, first), log2_first, request, done)
+        dual = None if request.tau else start.iteration.dual_point(chain)
+        return _natively(program, with_pairs(program, first), start.log2_bound, request, done, dual)
     return solve_program(
         chain,
         tau=request.tau,
@@ -122,7 +123,12 @@ def _on_cliques(
 
 
 def _natively(
-    program: Program, first: Floats, log2_first: float, request: Request, done: int
+    program: Program,
+    first: Floats,
+    log2_first: float,
+    request: Request,
+    done: int,
+    dual: Floats | None = None,
 ) -> Solution:
     """`log2_first` is the bound of `first` in the network's units, and `done` counts sweeps."""
 
@@ -133,7 +139,7 @@ def _natively(
     if request.log2_target is not None:
         target = first[-1] * 4 ** (request.log2_target - log2_first)
     tolerance = _SOLVER_SHARE * request.tolerance
-    return solve(program, first, tolerance, request.deadline, target, report)
+    return solve(program, first, tolerance, request.deadline, target, report, dual)
 
 
 def _allowed(request: Request) -> float:

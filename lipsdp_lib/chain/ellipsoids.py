@@ -74,7 +74,9 @@ class Formed:
         couplings = np.ascontiguousarray(couplings.mT)
         for box in np.flatnonzero(multipliers.any(axis=1)).tolist():
             root = blas.cholesky(loads[box], overwrite=True)
-            couplings[box] = np.nan if root is None else blas.solve_upper(root, couplings[box], True)
+            couplings[box] = (
+                np.nan if root is None else blas.solve_upper(root, couplings[box], True)
+            )
         image += couplings.mT @ couplings
         diagonal(image)[...] *= 1 + delta
         return image

@@ -83,6 +83,20 @@ class PowerIteration:
 
         return choose
 
+    @np.errstate(all="ignore")
+    def dual_point(self, chain: Chain) -> Floats | None:
+        """Z with X = Z Zᵀ feasible for the dual on the cliques of `chain`: ours in other units."""
+        x, *adjoints = self._state
+        if self._tied or x.shape[-1] != chain.sizes[0]:
+            return None
+        signals = [x / _norms(x)]
+        for weight, (c, r), g in zip(chain.weights, chain.sectors, adjoints, strict=False):
+            u = _product(signals[-1], weight.T)
+            share = self._lengths(u, r, 0.0)[0] / self._lengths(g, r, 0.0)[0]
+            signals.append(c * u + r * share * g)
+        factor = np.concatenate(signals, axis=-1)[:, 0].T
+        return factor if np.isfinite(factor).all() else None
+
     def _forward(
         self, state: list[Floats], softening: float
     ) -> tuple[Floats, Floats, list[tuple[Floats, Floats]]]:
@@ -118,7 +132,9 @@ class PowerIteration:
         self._wishes = wishes[::-1]
         return [x / _norms(x), *state[::-1]]
 
-    def _lengths(self, signal: Floats, weights: np.ndarray, softening: float) -> tuple[Floats, Floats]:
+    def _lengths(
+        self, signal: Floats, weights: np.ndarray, softening: float
+    ) -> tuple[Floats, Floats]:
         """Each neuron's length, softened, and the whole layer's.
 
         Tied neurons all have the length of the weighted layer, each over its own weight.
@@ -128,7 +144,9 @@ class PowerIteration:
         if self._tied:
             pooled = (squares * weights**2).sum(axis=1, keepdims=True)
             squares = pooled / np.where(weights, weights**2, 1)
-        return np.sqrt(squares + (softening / squares.shape[1] + _TINY**0.5) * total), np.sqrt(total)
+        return np.sqrt(squares + (softening / squares.shape[1] + _TINY**0.5) * total), np.sqrt(
+            total
+        )
 
 
 def _norms(signal: Floats) -> Floats:

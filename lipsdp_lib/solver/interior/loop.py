@@ -26,18 +26,19 @@ def solve(
     deadline: float | None = None,
     target: float | None = None,
     report: Callable[[int, float, float], None] | None = None,
+    dual: Floats | None = None,
 ) -> Solution:
     """Minimise γ_ℓ from a strictly feasible `start`.
 
     `deadline` is a `time.monotonic` value. With a `target`, the loop also ends, as optimal, once
     it is plain on which side of the target the optimum lies. `report` gets the iteration, γ_ℓ and
-    the gap.
+    the gap. `dual` is a factor of a feasible X, if one near the optimum is known.
     """
     best, floor, iterations, threads = start, 0.0, 0, allowed_threads()
     try:
         largest = max(clique.size for clique in program.cliques)
         with threads_for(largest, threads), np.errstate(all="raise", under="ignore"):
-            point, experience = Iterate.centred_at(program, start), Experience()
+            point, experience = Iterate.centred_at(program, start, dual), Experience()
             while True:
                 best = min(best, point.gamma, key=lambda gamma: gamma[-1])
                 floor = max(floor, point.gamma[-1] * (1 - point.gap))
@@ -65,6 +66,6 @@ def _next_iterate(point: Iterate, threads: int, experience: Experience) -> Itera
     primal, dual = longest_steps(point, predictor, limit=1, precision=0.1)
     remaining = point.complementarity_after(predictor, primal, dual) / point.complementarity
     corrector = directions.corrector(predictor, min(1.0, remaining**2) * point.mu)
-    fraction = 0.87 + 0.11 * min(primal, dual)  # go nearer the boundary when the way is clear
-    primal, dual = longest_steps(point, corrector, limit=1 / fraction, precision=0.03)
+    fraction = 0.87 + 0.125 * min(primal, dual)  # go nearer the boundary when the way is clear
+    primal, dual = longest_steps(point, corrector, limit=1 / fraction, precision=0.01)
     return point.moved(corrector, fraction * primal, fraction * dual)

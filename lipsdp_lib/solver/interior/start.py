@@ -23,9 +23,9 @@ from lipsdp_lib.solver.interior.factor import is_strictly_feasible
 from lipsdp_lib.solver.interior.program import Program, dense_program
 from lipsdp_lib.solver.power import PowerIteration
 
-RANK, SOFTENING, SWEEPS = 24, 1e-3, 40
+RANK, SOFTENING, SWEEPS = 16, 1e-3, 50
 # What the start gives away in each layer, and then in γ_ℓ. Pairs need more room.
-_SLACK, _MARGIN = 0.015, 0.005
+_SLACK, _MARGIN = 0.007, 0.003
 _COUPLED_SLACK, _COUPLED_MARGIN = 0.2, 0.3
 _LEAST_RATIO = 1e-12  # to the start: a solver can take any entry of γ to 0
 
@@ -37,6 +37,7 @@ class Start:
     given: Chain
     found: Pass
     margin: float
+    iteration: PowerIteration
 
     @cached_property
     def _gain(self) -> float:
@@ -126,12 +127,13 @@ def find_start(
     if iteration is None:
         iteration = PowerIteration(chain, RANK, SOFTENING, tied=tied).sweep(SWEEPS)
     slack, margin = (_COUPLED_SLACK, _COUPLED_MARGIN) if coupled else (_SLACK, _MARGIN)
-    start = Start(chain, carry(chain, iteration.rule(slack)), margin)
+    start = Start(chain, carry(chain, iteration.rule(slack)), margin, iteration)
     # With too little slack for how far the iteration has come, the bound explodes.
-    while start.log2_bound - iteration.log2_floor[0] > slack * len(chain.layers) + margin:
+    usual_loss = 3 + len(chain.layers) / 8  # in slacks
+    while start.log2_bound - iteration.log2_floor[0] > usual_loss * slack + margin:
         slack *= 2
         rule = iteration.rule(slack) if slack < 0.5 else closed_form(chain, tied)
-        other = Start(chain, carry(chain, rule), margin)
+        other = Start(chain, carry(chain, rule), margin, iteration)
         start = min(start, other, key=lambda found: found.log2_bound)
         if slack >= 0.5:
             break
