@@ -8,8 +8,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from lipsdp_lib.study.store.folders import OUTPUT_VARIABLE, Folders
 from lipsdp_lib import Network
+from lipsdp_lib.study.store.folders import OUTPUT_VARIABLE, Folders
 
 PROJECT = Path(__file__).resolve().parents[1]
 

@@ -36,8 +36,8 @@ def plan(chain: Chain, request: Request) -> Plan:
     sizes = (min(chain.sizes[:2]), *chain.sizes[1:])
     radii = np.hstack([radius for _, radius in chain.sectors])
     centres = np.hstack([centre for centre, _ in chain.sectors])
-    neurons = np.count_nonzero(radii)
-    single = (min(sizes[0], chain.sizes[0]), neurons)
+    neurons = int(np.count_nonzero(radii))
+    single = (sizes[0], neurons)
     if request.solver != "native":
         return Plan(0, True, False)
     on_cliques, eliminated = _interior_seconds(sizes), _interior_seconds(single)

@@ -139,7 +139,7 @@ class Chain:
         first = self.weights[0]
         if not isinstance(first, np.ndarray) or first.shape[1] <= len(first):
             return self
-        narrow = Weight(np.ascontiguousarray(np.linalg.qr(first.T, mode="r").T))
+        narrow = Weight(np.ascontiguousarray(np.transpose(np.linalg.qr(first.T, mode="r"))))
         exponents = (self.exponents[0][: len(first)], *self.exponents[1:])
         return replace(self, layers=(narrow, *self.layers[1:]), exponents=exponents)
 

@@ -116,7 +116,7 @@ class Unformed:
     def next(self, multipliers: Floats, sector: Sector, onward: Weight) -> Floats:
         """The step of a narrow stand-in: neurons R x of multiplier 1, and linear ones W′ c W x."""
         count, width = self.weight.shape[1], onward.shape[0]
-        is_linear = 1.0 * (np.arange(count + width) >= count)[None]
+        is_linear = np.repeat([[0.0, 1.0]], [count, width], axis=1)
         keep_linear = Weight(sparse.eye_array(width, count + width, k=count, format="csr"))
         image = onward.image_above(_noise(multipliers, sector.radius))
         for box, root in enumerate(self._roots(multipliers)):

@@ -52,4 +52,4 @@ def prove_constant(
 
 
 _NONE = np.empty(0, dtype=np.int64)
-_ZERO = sealed(Scaled(0.0), Evidence(_NONE, 1.0 * _NONE, _NONE, Scaled(0.0)))
+_ZERO = sealed(Scaled(0.0), Evidence(_NONE, np.empty(0), _NONE, Scaled(0.0)))

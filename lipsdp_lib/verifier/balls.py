@@ -34,7 +34,7 @@ class ArbBalls:
 
     @classmethod
     def of(cls, exact: Matrix) -> ArbBalls:
-        return cls(_exact(as_dense(exact)))
+        return cls(np.asarray(_exact(as_dense(exact))))
 
     @classmethod
     def stacked(cls, parts: Sequence[ArbBalls]) -> ArbBalls:
@@ -113,7 +113,7 @@ class ArbBalls:
 
 
 def _matrix(entries: np.ndarray) -> arb_mat:
-    return arb_mat(*entries.shape, entries.ravel().tolist())
+    return arb_mat(len(entries), entries.shape[1], entries.ravel().tolist())
 
 
 def _of_matrix(matrix: arb_mat) -> ArbBalls:

@@ -105,7 +105,7 @@ class FloatBalls:
         return self._product(other, operator.matmul, terms)
 
     def times_powers(self, exponents: Ints | int) -> FloatBalls:
-        """Times 2**exponents. A power out of range makes infinity, or is covered as an underflow."""
+        """Times 2**exponents. A power out of range overflows, or is covered as an underflow."""
         return self * FloatBalls(np.ldexp(1.0, exponents) * np.ones((1, self.shape[-1])))
 
     def reciprocal(self) -> FloatBalls:
@@ -154,7 +154,7 @@ class FloatBalls:
         return root
 
     def conditioned(self, ceilings: FloatBalls) -> FloatBalls:
-        """For [[A, Y], [Yᵀ, B]], a matrix ⪰ B + Yᵀ T⁻¹ Y, once T = diag(ceilings) − A ≻ 0 is proved.
+        """For [[A, Y], [Yᵀ, B]], prove T = diag(ceilings) − A ≻ 0, and bound B + Yᵀ T⁻¹ Y above.
 
         Guess U and Z with UᵀU a little under T, and UᵀZ = Y. What they leave over is diagonally
         dominant, once ZᵀZ has a little more on its diagonal.
@@ -226,7 +226,7 @@ def _guess_root(matrix: Floats, shift: Floats) -> Floats:
     shifted = matrix.copy()
     _diagonal(shifted)[...] += shift
     try:
-        return np.linalg.cholesky(shifted).mT
+        return np.asarray(np.linalg.cholesky(shifted).mT, dtype=float)
     except np.linalg.LinAlgError:
         raise NotProved("a matrix is not positive definite") from None
 

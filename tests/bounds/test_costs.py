@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from lipsdp_lib import InputError, Network, Status, estimate, memory, paper_network
+from lipsdp_lib.bounds import costs
+from lipsdp_lib.bounds.request import Request
 
 
 def wide(*sizes):
@@ -52,7 +54,9 @@ def test_a_stall_hands_over_to_the_interior_point_method_only_where_memory_allow
     assert handed_over.iterations > 20
     assert handed_over.value == pytest.approx(optimum, rel=1e-6)
 
-    monkeypatch.setattr(memory, "available_bytes", lambda: 2 * costs.needed_bytes(network, Request(1)))
+    monkeypatch.setattr(
+        memory, "available_bytes", lambda: 2 * costs.needed_bytes(network, Request(1))
+    )
     stalled = estimate(network)
     assert (stalled.status, stalled.certified, stalled.iterations) == (Status.STALLED, True, 20)
     assert stalled.value * (1 - stalled.gap) ** 0.5 <= optimum <= stalled.value < 1.1 * optimum

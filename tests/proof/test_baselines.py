@@ -27,7 +27,9 @@ def test_reference_grid(shared_dir):
     assert rows
     for row in rows:
         network = paper_network(f"W{row['width']}-D{row['depth']}")
-        assert cp_bound(network).bound.float_above() == pytest.approx(float(row["cp_lip"]), rel=1e-7)
+        assert cp_bound(network).bound.float_above() == pytest.approx(
+            float(row["cp_lip"]), rel=1e-7
+        )
         naive = naive_bound(network).bound.float_above()
         assert naive == pytest.approx(float(row["naive_lip"]), rel=1e-7)
 
@@ -86,12 +88,14 @@ def test_the_error_bound_does_not_swamp_a_deep_network():
 def test_values_beyond_the_float_range(bound, power):
     plain = random_network(4, 6)
     scaled = Network([np.ldexp(weight, power) for weight in plain.weights])
-    assert bound(scaled).bound.fraction() == bound(plain).bound.fraction() * Fraction(2) ** (6 * power)
+    assert bound(scaled).bound.fraction() == bound(plain).bound.fraction() * Fraction(2) ** (
+        6 * power
+    )
 
 
 @BOTH
 def test_constant_networks_and_single_layers(bound):
-    assert bound(Network([np.ones((3, 2)), np.zeros((1, 3))])).fraction() == 0
+    assert bound(Network([np.ones((3, 2)), np.zeros((1, 3))])).bound.fraction() == 0
     assert bound(Network([[[2]], [[3]]], activations="slopes:0:0")).bound.fraction() == 0
     assert 5 <= bound(Network([[[3, 4]]])).bound.fraction() < 5 + 1e-13
 

@@ -69,3 +69,11 @@ def test_a_solver_with_a_clock_is_told_the_time_left(monkeypatch, solver):
 def test_the_thread_limit_in_force_is_passed_on():
     with threadpool_limits(1):
         assert blas_threads() == 1
+
+
+def test_an_error_inside_mosek_becomes_a_status(monkeypatch):
+    def out_of_memory(*_):
+        raise mosek.Error(mosek.rescode.err_space, "Out of space.")
+
+    monkeypatch.setattr(mosek.Task, "optimize", out_of_memory)
+    assert solve_program(CHAIN, tau=0, chordal=True, solver="mosek").status == Status.STALLED

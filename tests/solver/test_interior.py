@@ -120,7 +120,7 @@ def test_narrowing_the_input_changes_nothing():
 
 def test_the_start_saves_iterations_and_changes_no_optimum():
     chain = reduce_network(random_network(6, 40)).equilibrated(whole_layers=True)
-    closed = Start(chain, carry(chain, closed_form(chain)), margin=1)
+    closed = Start(chain, carry(chain, closed_form(chain)), 1, None)
     plain, plain_iterations = log2_optimum(*closed.on_cliques(chain))
     tuned, iterations = log2_optimum(*started(random_network(6, 40)))
     assert tuned == pytest.approx(plain, abs=1e-7)

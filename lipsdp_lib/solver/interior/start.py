@@ -73,7 +73,7 @@ class Start:
         """
         chain, found = self.given.dense().narrowed(), self.found
         inputs = chain.sizes[0]
-        order = inputs + sum(np.count_nonzero(radius) for _, radius in chain.sectors)
+        order = inputs + sum(int(np.count_nonzero(radius)) for _, radius in chain.sectors)
         z, exponent, used, rows = np.eye(inputs, order), 0, inputs, []
         for k, sector in enumerate(chain.sectors):
             u = np.ldexp(chain.weights[k] @ z, exponent - found.exponents[k][0])

@@ -1,0 +1,115 @@
+"""Random networks and regions against exact witnesses and the verifier.
+
+The tests run the first seeds. `python tests/test_campaign.py 0 20000` runs a range of them.
+"""
+
+import json
+import sys
+import tempfile
+from collections import Counter
+from fractions import Fraction
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+
+from lipsdp_lib import Ball, Box, Network, estimate, lower_bound, save_certificate, verify
+from lipsdp_lib.bounds import costs
+from lipsdp_lib.certificate.numbers import decode, encode
+from lipsdp_lib.scaled import Scaled
+
+HOMOGENEOUS = ["relu", "relu", "leaky_relu:0.1", "leaky_relu:-0.5", "leaky_relu:1", "none"]
+OTHERS = ["tanh", "sigmoid", "elu", "elu:3", "selu", "selu:1:1e-24", "softplus", "clip", "gelu"]
+OTHERS += ["silu", "mish", "hardswish", "softsign", "celu:0.7", "prelu:2"]
+KINDS = ["interior", "low rank", "fast", "layer", "box", "split box", "ball"]
+
+
+def draw_network(random, homogeneous):
+    sizes = random.integers(1, 7, random.integers(2, 7))
+    weights = [random.normal(size=shape) for shape in zip(sizes[1:], sizes, strict=False)]
+    biases = [random.normal(size=size) * random.choice([0, 0.1, 1, 3]) for size in sizes[1:]]
+    for weight, bias in zip(weights, biases, strict=True):
+        if random.random() < 0.2:  # dead neurons
+            weight *= random.random((len(weight), 1)) < 0.7
+            weight *= random.random(weight.shape[1]) < 0.8
+        if random.random() < 0.15:  # exact cancellations, and kinks on a box's faces
+            weight[...], bias[...] = weight.round(), bias.round()
+        if random.random() < 0.15:
+            weight *= 10.0 ** random.integers(-6, 7, (len(weight), 1))
+        if random.random() < 0.1:
+            weight *= 10.0 ** random.integers(-100, 101)
+    names = HOMOGENEOUS if homogeneous or random.random() < 0.4 else HOMOGENEOUS + OTHERS
+    return Network(weights, biases, [str(name) for name in random.choice(names, len(weights))])
+
+
+def draw_options(random, kind, inputs):
+    centre, radius = random.normal(size=inputs), 10 ** random.uniform(-4, 1)
+    sides = radius * (random.random(inputs) < 0.8)
+    sides[0] = radius
+    box = Box.around(centre.round() if random.random() < 0.2 else centre, sides)
+    split = {"gap": 0.05, "time_limit": 0.05}
+    return {
+        "fast": {"method": "fast"},
+        "layer": {"method": "layer"},
+        "box": {"region": box},
+        "split box": {"region": box, **split},
+        "ball": {"region": Ball(centre, radius), **(split if random.random() < 0.3 else {})},
+        "all space": split,
+    }.get(kind, {})
+
+
+def lowered(path, factor):
+    """The certificate with its claim shrunk, and with nothing else wrong."""
+    document = json.loads(path.read_text())
+
+    def shrunk(text, share):
+        number = decode(text)
+        return encode(Scaled(number.mantissa * share, number.exponent))
+
+    document["bound"] = shrunk(document["bound"], factor)
+    if "gamma_ell" in (proof := document["proof"]):
+        proof["gamma_ell"] = shrunk(proof["gamma_ell"], factor**2 * (1 - 1e-12))
+    path.write_text(json.dumps(document))
+    return path
+
+
+def check(seed, folder):
+    random, kind = np.random.default_rng(seed), KINDS[seed % len(KINDS)]
+    network = draw_network(random, kind == "all space")
+    options = draw_options(random, kind, network.sizes[0])
+    only_low_rank = costs.Plan(sweeps=200, interior=False, eliminate=False)
+    with patch.object(costs, "plan", lambda *_: only_low_rank) if kind == "low rank" else patch.dict({}):
+        result = estimate(network, **options)
+    witness = result.lower_bound or lower_bound(network, effort=0.01)
+    upper, lower = result.exact_value.fraction(), witness.bound.fraction()
+    assert result.certified
+    assert lower <= upper
+
+    save_certificate(path := folder / "certificate.json", network, result)
+    verdict = verify(network, path)
+    assert verdict, verdict
+    # No multipliers prove less than the optimum, and none at all less than a witness.
+    is_solved = result.partition is None and result.lower_bound is None and result.gap is not None
+    factor = (1 - result.gap) ** 0.5 if is_solved else float(lower / (upper or Fraction(1)))
+    if upper and factor > 1e-100:
+        assert not verify(network, lowered(path, factor * (1 - 1e-5)))
+    return f"{kind}: {result.status.value}"
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_no_bound_is_false_and_no_certificate_is_rejected(seed, tmp_path):
+    check(seed, tmp_path)
+
+
+if __name__ == "__main__":
+    outcomes = Counter()
+    with tempfile.TemporaryDirectory() as scratch:
+        for number in range(*map(int, sys.argv[1:])):
+            try:
+                outcomes[check(number, Path(scratch))] += 1
+            except Exception as error:
+                outcomes["FAILED"] += 1
+                print(f"seed {number}: {error!r}", flush=True)
+    print(*(f"{count:6} {name}" for name, count in sorted(outcomes.items())), sep="\n")
+    sys.exit("FAILED" in outcomes)
