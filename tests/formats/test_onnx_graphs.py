@@ -11,7 +11,7 @@ import onnxruntime
 import pytest
 from onnx import TensorProto, helper, numpy_helper
 
-from lipsdp_lib import InputError
+from lipsdp_lib import Box, InputError, estimate, save_certificate, verify
 from lipsdp_lib.formats import load
 
 GRAPHS = int(os.environ.get("LIPSDP_GRAPHS", 200))
@@ -211,3 +211,30 @@ def test_values_and_jacobians(tmp_path, first):
     ambiguous = ("runtimes differ", "nothing but padding", "a window that spans")
     assert [text for text in refusals if not any(cause in text for cause in ambiguous)] == []
     assert checked > 220
+
+
+@pytest.mark.parametrize("seed", range(GRAPHS // 20))
+def test_no_bound_is_under_a_slope_and_the_verifier_agrees(tmp_path, seed):
+    graph, certificate = RandomGraph(seed), tmp_path / "proof.json"
+    onnx.save(graph.model(graph.output), tmp_path / "net.onnx")
+    try:
+        network = load(tmp_path / "net.onnx")
+    except InputError as error:
+        pytest.skip(f"an ambiguous graph: {error}")
+    center = graph.rng.normal(size=network.sizes[0])
+    near = center + graph.rng.uniform(-0.05, 0.05, (8, len(center)))
+    anywhere = np.vstack([near, graph.rng.normal(size=(24, len(center)))])
+    for points, options in [
+        (anywhere, {}),
+        (anywhere, {"method": "fast"}),
+        (anywhere, {"method": "naive"}),
+        (near, {"region": Box.around(center, 0.05)}),
+    ]:
+        result = estimate(network, time_limit=2, **options)
+        steepest = np.linalg.matrix_norm(network.jacobian(points), ord=2).max()
+        assert result.certified
+        assert result.value >= steepest * (1 - 1e-12), options
+        if options.get("method") != "naive":
+            save_certificate(certificate, network, result)
+            verdict = verify(network, certificate)
+            assert verdict.accepted, (options, verdict.reason)

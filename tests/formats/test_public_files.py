@@ -1,5 +1,7 @@
 """Network files as their authors published them. The values come from an independent prototype."""
 
+import csv
+
 import pytest
 
 from lipsdp_lib import estimate
@@ -64,3 +66,15 @@ def test_values_listed_to_fewer_digits_or_for_one_output(public):
 
 def test_a_state_dict_of_convolutions_is_refused_with_the_way_out(public, refused):
     refused(public("conv_cifar_deep_kw.pth"), "load(model, input_shape=", **RELU)
+
+
+def test_small_files_from_the_usual_exporters(shared_dir):
+    rows = list(csv.DictReader((shared_dir / "cases/expected.csv").read_text().splitlines()))
+    assert len(rows) >= 13
+    for row in rows:
+        activation = row["options"].removeprefix("--activation ") or None
+        network = load(shared_dir / "cases" / row["file"], activation=activation)
+        rounding = 1e-4 * (row["file"] == "mish.onnx")  # the reference rounded Mish's slopes
+        above = rounding + (1e-6 if network.is_plain else 1e-3)  # the default tolerance
+        value = certified_value(network)
+        assert float(row["low"]) * (1 - rounding) <= value <= float(row["high"]) * (1 + above), row
