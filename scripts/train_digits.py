@@ -17,6 +17,12 @@ from lipsdp_lib import files, load
 SEED = 0
 
 
+def split() -> list[np.ndarray]:
+    """Training images, held-out images, and the labels of each."""
+    images, labels = load_digits(return_X_y=True)
+    return train_test_split(images / 16, labels, test_size=0.2, random_state=SEED, stratify=labels)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     default = Path(__file__).resolve().parents[1] / "data" / "networks"
@@ -24,10 +30,7 @@ def main() -> None:
     folder = parser.parse_args().folder
     folder.mkdir(parents=True, exist_ok=True)
 
-    images, labels = load_digits(return_X_y=True)
-    x_train, x_test, y_train, y_test = train_test_split(
-        images / 16, labels, test_size=0.2, random_state=SEED, stratify=labels
-    )
+    x_train, x_test, y_train, y_test = split()
     # Weight decay keeps the Lipschitz constant small, and so the certified radii large.
     model = MLPClassifier(
         (32, 32, 32), alpha=0.1, learning_rate_init=3e-3, max_iter=1000, random_state=SEED

@@ -3,11 +3,19 @@ import pandas as pd
 import pytest
 
 from lipsdp_lib import load
+from lipsdp_lib.network import as_dense
 
 
 def tables(folders):
     bounds = pd.read_csv(folders.figures / "own_bounds.csv", index_col="method")
     return bounds, pd.read_csv(folders.results / "own_radius.csv", index_col="radius")
+
+
+def certified_accuracy(network, data, constant, radii):
+    outputs, y = network(data["x"]), data["y"]
+    own = outputs[np.arange(len(y)), y]
+    lead = own - np.where(np.eye(10, dtype=bool)[y], -np.inf, outputs).max(axis=1)
+    return [np.mean(lead > np.sqrt(2) * constant * radius) for radius in radii]
 
 
 def test_the_digits_classifier(run_notebook, project_dir):
@@ -22,13 +30,23 @@ def test_the_digits_classifier(run_notebook, project_dir):
     assert value[order].is_monotonic_increasing
 
     with np.load(folder / "digits_test_data.npz") as data:
-        outputs, y = network(data["x"]), data["y"]
-    own = outputs[np.arange(len(y)), y]
-    lead = own - np.where(np.eye(10, dtype=bool)[y], -np.inf, outputs).max(axis=1)
-    expected = [np.mean(lead > np.sqrt(2) * value["Chordal-LipSDP"] * r) for r in curves.index]
-    np.testing.assert_allclose(curves["chordal"], expected, atol=1.5 / len(y))
+        expected = certified_accuracy(network, data, value["Chordal-LipSDP"], curves.index)
+    np.testing.assert_allclose(curves["chordal"], expected, atol=1.5 / 360)
     assert curves["chordal"].iloc[0] > 0.95
     assert (curves["naive"] <= curves["chordal"]).all()
+    assert (curves["chordal"] <= curves["lower"]).all()
+
+
+def test_the_convolutional_classifier(run_notebook, project_dir):
+    results, folder = run_notebook("4_own_network").results, project_dir / "data/networks"
+    curves = pd.read_csv(results / "own_conv_radius.csv", index_col="radius")
+    network = load(folder / "digits_conv.onnx")
+    norms = [np.linalg.norm(as_dense(weight), 2) for weight in network.weights]
+    with np.load(folder / "digits_test_data.npz") as data:
+        expected = certified_accuracy(network, data, np.prod(norms), curves.index)
+    np.testing.assert_allclose(curves["naive"], expected, atol=1.5 / 360)
+    assert curves["chordal"].iloc[0] > 0.95
+    assert curves["chordal"].sum() > 1.5 * curves["naive"].sum()
     assert (curves["chordal"] <= curves["lower"]).all()
 
 
