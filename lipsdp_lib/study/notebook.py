@@ -15,7 +15,13 @@ from matplotlib.figure import Figure
 
 from lipsdp_lib import files
 from lipsdp_lib.study import books
-from lipsdp_lib.study.grid.parameters import PLACEMENT, ByProfile, parse, refuse_unknown, resolve
+from lipsdp_lib.study.grid.parameters import (
+    NOT_OVERRIDES,
+    ByProfile,
+    parse,
+    refuse_unknown,
+    resolve,
+)
 from lipsdp_lib.study.report import tables, theme
 from lipsdp_lib.study.report.verdicts import Claim
 from lipsdp_lib.study.store.folders import Folders, shown
@@ -101,7 +107,7 @@ def _check_injected(namespace: Mapping[str, Any], defaults: Mapping[str, Any]) -
     """Papermill passes on any name, in a cell of its own, which the kernel's history holds."""
     injected = [cell for cell in namespace.get("In", []) if cell.startswith("# Parameters\n")]
     given = books.assigned_names(injected[-1]) if injected else set()
-    if strange := given - {"profile", "solve", *defaults, *PLACEMENT}:
+    if strange := given - {"profile", "solve", *defaults, *NOT_OVERRIDES}:
         refuse_unknown(strange, {*defaults}.union(*books.declarations().values()))
         # One command line may serve all the notebooks, as one call of make does.
         print(f"Only other notebooks use {', '.join(sorted(strange))}.", file=sys.stderr)

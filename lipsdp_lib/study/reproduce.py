@@ -12,7 +12,7 @@ from typing import Any
 from lipsdp_lib import files
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.study import books
-from lipsdp_lib.study.grid.parameters import PLACEMENT, refuse_unknown
+from lipsdp_lib.study.grid.parameters import NOT_OVERRIDES, PLACEMENT, refuse_unknown
 from lipsdp_lib.study.measure.plan import PARAMETERS, Plan
 from lipsdp_lib.study.measure.sweep import sweep
 from lipsdp_lib.study.store.compare import committed_rows, compare
@@ -35,7 +35,7 @@ def reproduce(
     if keep_outputs and (profile != "quick" or set(given) - {"workers", "scheduler"}):
         raise InputError("notebooks keep the outputs of their default parameters: give no others")
     # One folder for all: a notebook that has none of the overrides must not publish either.
-    folders = Folders.choose(profile, {k: v for k, v in given.items() if k not in PLACEMENT})
+    folders = Folders.choose(profile, {k: v for k, v in given.items() if k not in NOT_OVERRIDES})
     os.environ[OUTPUT_VARIABLE] = os.fspath(folders.root)
     exit_code = 0
     sweeps = any(set(PARAMETERS) <= names for names in notebooks.values())

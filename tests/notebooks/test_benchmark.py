@@ -4,7 +4,7 @@ import pandas as pd
 def test_all_solvers_meet_and_only_the_native_one_certifies(run_notebook):
     rows = pd.read_csv(run_notebook("6_benchmark").results / "benchmark.csv")
     rows = rows[rows.part.isin(["headline", "depth", "width", "tau"])]
-    assert set(rows.solver) == {"native", "sdpa", "clarabel", "cvxopt"}
+    assert set(rows.solver) == {"native", "dsdp", "sdpa", "clarabel", "cvxopt"}
     assert set(rows.tau) == {0, 1}
     assert (rows.distance[rows.solver != "native"].abs() < 1e-5).all()
     assert (rows.certified == ((rows.solver == "native") & (rows.tau == 0))).all()
@@ -16,3 +16,9 @@ def test_scaling_rescues_a_solve(run_notebook):
     errors = table.set_index("scaling").relative_error
     assert errors["balanced"] < 1e-5
     assert not errors["none"] < 1e-4
+
+
+def test_a_local_certificate_is_verified(run_notebook):
+    [row] = pd.read_csv(run_notebook("6_benchmark").figures / "benchmark_local.csv").itertuples()
+    assert row.verifier == "accepted"
+    assert 4.5 < row.lower <= row.upper <= 1.02 * row.lower

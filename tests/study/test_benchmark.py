@@ -7,7 +7,7 @@ import pytest
 
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.study.benchmark import peers, race
-from lipsdp_lib.study.benchmark.peers import Case
+from lipsdp_lib.study.benchmark.cases import Case
 from lipsdp_lib.study.benchmark.rows import load_benchmark
 from lipsdp_lib.study.measure.outcome import Ending, Outcome
 
@@ -36,8 +36,10 @@ def scripted(monkeypatch):
         def run_capped(function, *arguments, time_cap, **_):
             if function is peers.time_product:
                 return Outcome(Ending.FINISHED, {"status": "optimal", "seconds": 0.5})
+            if function is peers.time_verifier:
+                return Outcome(Ending.FINISHED, {"status": "accepted", "seconds": 20}, 20, 700)
             is_native = function is peers.solve_natively
-            seconds, error = (native(*arguments), 0) if is_native else peer(*arguments[:3])
+            seconds, error = (native(arguments[0]), 0) if is_native else peer(*arguments[:3])
             if seconds > time_cap:
                 return Outcome(Ending.TIME_LIMIT, None, time_cap + 0.02, 100)
             found = {"status": "optimal", "seconds": seconds, "value": "1", "log10_value": error}
@@ -72,8 +74,8 @@ def test_only_a_short_solve_is_repeated_and_its_fastest_run_counts(scripted):
     times = {"W10-D5": iter([1]), "W20-D5": iter([1.1, 0.04, 0.05]), "W50-D50": iter([6])}
     bench, saves = scripted(lambda *_: (1, 0), native=lambda case: next(times[case.network]))
     bench.repeats = 3
-    bench.measure_native([Case("W20-D5"), Case("W50-D50")])
-    assert list(saves[-1].query("part == 'targets'").seconds) == [0.04, 6]
+    bench.measure_native("targets", [Case("W20-D5"), Case("W50-D50")], 100)
+    assert list(saves[-1].query("part == 'targets' and solver == 'native'").seconds) == [0.04, 6]
 
 
 def test_a_capped_peer_is_marked_and_skips_the_larger_cases(scripted, tables):
@@ -106,24 +108,46 @@ def test_the_speed_up_is_a_lower_bound_where_a_cap_ended_it(
 
 
 def test_each_goal_is_judged_in_its_own_unit(scripted, tables, stored):
-    seconds = {"784-256-256-10": 4, "W20-D50": 2, "W20-D500": 48, "W50-D50": 9}
-    bench, saves = scripted(lambda *_: (1, 0), lambda case: seconds.get(case.network, 1))
+    seconds = {"784-256-256-10": 4, "W20-D50": 2, "W20-D500": 28, "W50-D50": 5}
+    bench, saves = scripted(lambda *_: (1, 0), lambda case: seconds.get(case.network, 10))
     bench.measure_product()
-    bench.measure_native([tables.SHALLOW, *(goal.case for goal in tables.GOALS[:-1])])
-    table = tables.goals_table(stored(saves[-1])).set_index(["network", "τ"])
-    assert table.met.to_dict() == {
-        ("W30-D20", 0): "not run",
-        ("784-256-256-10 (random)", 0): "no",
-        ("W20-D20", 6): "yes",
-        ("W50-D50", 0): "no",  # 18 products are few enough, but 700 MB are too many
-        ("W20-D500 (random)", 0): "yes",
-        ("784-1000-1000-1000-10 (random)", 0): "yes",
-        ("W50-D50", 6): "yes",
-        ("W50-D50", 8): "not run",
-    }
-    assert table.measured["W50-D50", 0] == "18 products of order 3000"
-    assert table.measured["W20-D500 (random)", 0] == "24 times W20-D50"
-    assert "not a bound" in table.value["W20-D20", 6]
+    cases = dict.fromkeys([tables.SHALLOW, *(goal.case for goal in tables.GOALS)])
+    bench.measure_native("targets", tables.located(cases, ""), 100)
+    table = tables.goals_table(stored(saves[-1])).fillna("")
+    judged = table[table.met != "not run"]
+    assert judged[["measured", "met"]].values.tolist() == [
+        ["8 products of order 3000", "no"],
+        ["10 products of order 3000", "no"],  # few enough, but 700 MB are too many
+        ["14 times W20-D50", "yes"],
+        ["20 products of order 3000", "no"],  # at the looser tolerance
+        ["20 products of order 3000", "yes"],
+        ["40 products of order 3000", "no"],  # the verifier
+        ["10 s", "no"],
+        ["10 products of order 3000", "yes"],
+    ]
+    assert set(table.network) - set(judged.network) == {"W30-D20", *tables.CONVOLUTIONAL}
+    assert "not a bound" in judged.value.iloc[-1]
+
+
+def test_a_public_case_runs_only_with_its_file(tables, tmp_path):
+    (tmp_path / "here.onnx").touch()
+    found = tables.located([Case("here.onnx"), Case("absent.onnx"), tables.MNIST], str(tmp_path))
+    assert [case.file for case in found] == [str(tmp_path / "here.onnx"), ""]
+    with pytest.raises(InputError, match="must be a folder"):
+        tables.located([], str(tmp_path / "nowhere"))
+
+
+def test_stored_rows_are_kept_only_from_the_same_versions(scripted, stored):
+    bench, saves = scripted(lambda *_: (1, 0))
+    bench.compare("depth", [Case("W10-D10")])
+    rows = stored(saves[-1]).assign(seconds=77.0)
+    rows.loc[rows.solver == "clarabel", "versions"] = "older"
+    again = race.Benchmark(saves.append, 1, 100, 1000)
+    again.keep(rows)
+    again.try_formulations(Case("W10-D5"))
+    again.compare("depth", [Case("W10-D10")])
+    seconds = saves[-1].query("part == 'depth'")[["solver", "seconds"]].values.tolist()
+    assert sorted(seconds) == [["clarabel", 1], ["cvxopt", 77], ["native", 1], ["sdpa", 77]]
 
 
 def test_rows_of_format_1_stay_readable(tmp_path, tables):
@@ -132,6 +156,6 @@ def test_rows_of_format_1_stay_readable(tmp_path, tables):
     assert tables.speed_up(rows)[0] == pytest.approx(rows.seconds[1:].min() / rows.seconds[0])
     with pytest.raises(InputError, match="make bench"):
         load_benchmark(tmp_path / "none.csv")
-    pd.DataFrame({"format": [2]}).to_csv(tmp_path / "newer.csv")
+    pd.DataFrame({"format": [3]}).to_csv(tmp_path / "newer.csv")
     with pytest.raises(InputError, match="not a benchmark in format 1"):
         load_benchmark(tmp_path / "newer.csv")

@@ -6,8 +6,10 @@ from lipsdp_lib.bounds.estimate import estimate
 from lipsdp_lib.chain.reduction import reduce_network
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.sdp.programs import solve_program
+from lipsdp_lib.study.benchmark import dsdp
+from lipsdp_lib.study.benchmark.cases import Case
 from lipsdp_lib.study.benchmark.formulations import FORMULATIONS
-from lipsdp_lib.study.benchmark.peers import Case, solve_with_peer
+from lipsdp_lib.study.benchmark.peers import solve_with_peer
 from lipsdp_lib.study.benchmark.scalings import SCALINGS
 
 RAGGED = "3-4-2-1-5-3-2"  # at τ = 2 a coordinate lies in more than two cliques
@@ -23,6 +25,19 @@ def error(case, solver, formulation, scaling):
 def test_every_formulation_has_the_native_optimum(name, tau):
     solver = FORMULATIONS[name].only_for or "clarabel"
     assert error(Case(RAGGED, tau), solver, name, "balanced") < 1e-5
+
+
+@pytest.mark.parametrize("form", [dsdp.PROGRAM, dsdp.LIBRARY])
+@pytest.mark.parametrize("tau", [0, 2])
+def test_both_builds_of_dsdp_have_the_native_optimum(form, tau):
+    if form not in dsdp.forms():
+        pytest.skip(f"{form} is not installed")
+    assert error(Case(RAGGED, tau), "dsdp", form, "balanced") < 1e-5
+
+
+def test_dsdp5_is_left_out_where_it_is_not_on_the_path(monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert dsdp.PROGRAM not in dsdp.forms()
 
 
 @pytest.mark.parametrize("scaling", SCALINGS)

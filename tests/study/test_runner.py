@@ -3,6 +3,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -26,6 +27,16 @@ def test_peak_memory_belongs_to_one_call():
     large, small = run("len(b'x' * 100_000_000)"), run("0")
     assert large.peak_memory_mb - large.base_memory_mb == pytest.approx(100, abs=15)
     assert small.peak_memory_mb < large.peak_memory_mb - 80
+
+
+def test_a_cap_also_ends_a_program_that_the_call_started(tmp_path):
+    command = ["sh", "-c", f"echo $$ > '{tmp_path}/pid'; exec sleep 600"]
+    assert run(f"__import__('subprocess').run({command})", time_cap=2).status is Ending.TIME_LIMIT
+    with suppress(psutil.NoSuchProcess):
+        program = psutil.Process(int((tmp_path / "pid").read_text()))
+        deadline = time.monotonic() + 60
+        while program.status() != psutil.STATUS_ZOMBIE:
+            assert time.monotonic() < deadline
 
 
 def test_blas_threads_are_fixed(monkeypatch):

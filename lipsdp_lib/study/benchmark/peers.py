@@ -1,71 +1,35 @@
-"""What a benchmark's child process runs: one solve, by the native solver or by a peer."""
+"""What a benchmark's child process runs: one solve, native or by a peer, or one verification."""
 
 import math
-import re
 import time
-from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from lipsdp_lib.bounds.estimate import estimate
+from lipsdp_lib.bounds.saving import save_certificate
+from lipsdp_lib.chain.chain import Chain
 from lipsdp_lib.chain.reduction import reduce_network
-from lipsdp_lib.errors import InputError
-from lipsdp_lib.network import Network
-from lipsdp_lib.paper_networks import NAME, is_in_paper, paper_network, random_network
+from lipsdp_lib.paper_networks import random_network
 from lipsdp_lib.scaled import Scaled
-from lipsdp_lib.sdp.solvers import blas_threads, run_solver
+from lipsdp_lib.sdp.solvers import Run, blas_threads, run_solver
 from lipsdp_lib.solver.closed_form import normalised
+from lipsdp_lib.study.benchmark import dsdp
+from lipsdp_lib.study.benchmark.cases import Case
 from lipsdp_lib.study.benchmark.scalings import SCALINGS
+from lipsdp_lib.verifier.verify import verify
 
-PEERS = ("sdpa", "clarabel", "cvxopt")
 TOLERANCE = 1e-6
 PRODUCT_ORDER = 3000
 
 
-class Case(NamedTuple):
-    """`network` is "W30-D20" or "784-256-10". Off the paper's grid it is random, or `file`."""
-
-    network: str
-    tau: int = 0
-    file: str = ""
-
-    @property
-    def source(self) -> str:
-        """Where the weights come from: "file", "paper" or "random"."""
-        match = NAME.fullmatch(self.network)
-        in_paper = match and is_in_paper(*map(int, match.groups("0")))
-        return "file" if self.file else "paper" if in_paper else "random"
-
-    def load(self) -> Network:
-        if self.source == "file":
-            return self._read()
-        if self.source == "paper":
-            return paper_network(self.network)
-        if match := NAME.fullmatch(self.network):
-            return random_network(int(match[1]), int(match[2]))
-        if not re.fullmatch(r"[1-9]\d*(-[1-9]\d*)+", self.network):
-            raise InputError(f"{self.network!r} is neither like W30-D20 nor like 784-256-10")
-        random = np.random.RandomState(0)  # He's initialisation, on a stream that never changes
-        shapes = pairwise(map(int, self.network.split("-")))
-        weights = [random.normal(0, math.sqrt(2 / n), (m, n)) for n, m in shapes]
-        return Network(weights, name=f"random {self.network}")
-
-    def _read(self) -> Network:
-        from lipsdp_lib.formats import load
-
-        network = load(self.file)
-        shape = "-".join(map(str, network.sizes))
-        if shape != self.network:
-            raise InputError(f"{self.file} has sizes {shape}, not {self.network}")
-        return network
-
-
-def solve_natively(case: Case) -> dict[str, Any]:
+def solve_natively(case: Case, certificate: str = "") -> dict[str, Any]:
     """The seconds cover everything from the network as loaded to the proof."""
     network = case.load()
     estimate(random_network(3, 3), tau=min(case.tau, 1))  # loads what is imported on first use
-    result = estimate(network, tau=case.tau, tolerance=TOLERANCE)
+    result = estimate(network, **case.arguments())
+    if certificate:
+        save_certificate(certificate, network, result)
     return {
         "status": str(result.status),
         "seconds": result.seconds,
@@ -73,27 +37,47 @@ def solve_natively(case: Case) -> dict[str, Any]:
         "value": result.exact_value.text(8),
         "log10_value": result.log10_value,
         "certified": result.certified,
+        "lower": result.lower_bound and result.lower_bound.bound.text(8, upward=False),
+        "boxes": result.partition and len(result.partition.parts),
     }
+
+
+def time_verifier(case: Case, certificate: str) -> dict[str, Any]:
+    network, started = case.load(), time.perf_counter()
+    verdict = verify(network, certificate)
+    seconds = time.perf_counter() - started
+    if verdict.accepted:
+        return {"status": "accepted", "seconds": seconds}
+    return {"status": "rejected", "seconds": seconds, "detail": verdict.reason}
 
 
 def solve_with_peer(case: Case, solver: str, formulation: str, scaling: str) -> dict[str, Any]:
     """The solver's own claim, with no proof. Its seconds leave out scaling and compilation."""
+    chain = reduce_network(case.load(), case.tau).dense()
+    chain, factor = SCALINGS[scaling](normalised(chain) if case.tau else chain)
+    if solver == "dsdp":
+        run, gamma_ell = dsdp.solve(formulation, chain, case.tau, TOLERANCE)
+    else:
+        run, gamma_ell = _through_cvxpy(solver, formulation, chain, case.tau)
+    found = {"status": str(run.status), "seconds": run.seconds, "iterations": run.iterations}
+    if gamma_ell is None or not math.isfinite(gamma_ell):
+        return found | {"status": "failed"}
+    value = Scaled(factor * math.sqrt(max(gamma_ell, 0)))
+    return found | {"value": value.text(8), "log10_value": value.log10()}
+
+
+def _through_cvxpy(
+    solver: str, formulation: str, chain: Chain, tau: int
+) -> tuple[Run, float | None]:
     # Imported here, to keep CVXPY out of native solves.
     from lipsdp_lib.study.benchmark.formulations import FORMULATIONS
 
-    chain = reduce_network(case.load(), case.tau).dense()
-    chain, factor = SCALINGS[scaling](normalised(chain) if case.tau else chain)
-    chosen = FORMULATIONS[formulation]
-    problem = chosen.build(chain, case.tau)
-    threads = blas_threads()
+    chosen, threads = FORMULATIONS[formulation], blas_threads()
+    problem = chosen.build(chain, tau)
     # SDPA's threads are unreliable, but here it gets its best time and its answer is checked.
     extra = {**chosen.options, **({"numThreads": threads} if solver == "sdpa" else {})}
     run = run_solver(problem, solver, tolerance=TOLERANCE, threads=threads, extra=extra)
-    found = {"status": str(run.status), "seconds": run.seconds, "iterations": run.iterations}
-    if problem.value is None or not math.isfinite(problem.value):
-        return found | {"status": "failed"}
-    value = Scaled(factor * math.sqrt(max(problem.value, 0)))
-    return found | {"value": value.text(8), "log10_value": value.log10()}
+    return run, problem.value
 
 
 def time_product() -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The native solver beside the general ones: every solve in a new process, every row saved."""
 
 import math
+import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import product
@@ -9,9 +10,9 @@ from typing import Any
 import pandas as pd
 
 from lipsdp_lib.sdp.solvers import require_solver
-from lipsdp_lib.study.benchmark import peers
+from lipsdp_lib.study.benchmark import dsdp, peers
+from lipsdp_lib.study.benchmark.cases import Case
 from lipsdp_lib.study.benchmark.formulations import FORMULATIONS
-from lipsdp_lib.study.benchmark.peers import PEERS, Case
 from lipsdp_lib.study.benchmark.rows import ACCURATE, COLUMNS, FORMAT
 from lipsdp_lib.study.benchmark.scalings import SCALINGS
 from lipsdp_lib.study.measure.fingerprint import versions
@@ -21,14 +22,17 @@ from lipsdp_lib.study.store.rows import OVER_A_CAP
 
 Row = dict[str, Any]
 
+THROUGH_CVXPY = ("sdpa", "clarabel", "cvxopt")
 _NATIVE_SECONDS, _NATIVE_MEMORY_MB = 3600.0, 12_000.0
 _CONTENDER = 2.5  # a formulation this many times slower than a peer's best is dropped
+_FINISHED = ("optimal", "accepted")
 _SHORT_SECONDS = 2.0  # one pause of the machine can swamp a solve shorter than this
 _COMPILATION_SECONDS = 0.4  # added to a cap that comes from a solver's own time
 # What a solver imports on first use must not count as its time.
 _PRELOAD = (
     "lipsdp_lib.study.benchmark.peers", "lipsdp_lib.study.benchmark.formulations",
     "cvxpy.cvxcore.python.cppbackend", "clarabel", "sdpap", "cvxopt.coneprog", "cvxopt.misc",
+    "cvxopt.dsdp",
 )  # fmt: skip
 
 
@@ -43,28 +47,44 @@ class Benchmark:
     repeats: int = 1  # how often a short solve is timed; its fastest run counts
     rows: list[Row] = field(default_factory=list)
     contenders: dict[str, list[str]] = field(default_factory=dict)
+    _kept: set[str] = field(default_factory=set)
     _native: dict[Case, Row] = field(default_factory=dict)
     _races: dict[tuple[Case, str, float], Row] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        for solver in PEERS:
+        for solver in THROUGH_CVXPY:
             require_solver(solver)
 
-    def try_formulations(self, case: Case, most: int | None = None) -> None:
+    def keep(self, stored: pd.DataFrame) -> None:
+        """Take the slow peers' rows as done, if this processor and these versions gave them."""
+        for solver in THROUGH_CVXPY:
+            own = stored[stored.solver == solver]
+            here = {"cpu": cpu_name(), "threads": self.threads, "versions": versions(solver)}
+            if len(own) and (own[list(here)] == pd.Series(here)).all(axis=None):
+                self.rows += own.assign(format=FORMAT).to_dict("records")
+                self._kept.add(solver)
+
+    def try_formulations(
+        self,
+        case: Case,
+        solvers: Sequence[str] = THROUGH_CVXPY,
+        most: int | None = None,
+        time_cap: float | None = None,
+    ) -> None:
         """Time the first `most` formulations. A peer keeps its best dense and decomposed ones."""
-        for solver in PEERS:
+        for solver in (solver for solver in solvers if solver not in self._kept):
             tried: list[Row] = []
-            names = [name for name, form in FORMULATIONS.items() if form.only_for in (None, solver)]
-            for name in names[:most]:
-                cap = min(_time_to_beat(tried, _CONTENDER), self.time_cap)
+            for name in _formulations(solver)[:most]:
+                cap = min(_time_to_beat(tried, _CONTENDER), time_cap or self.time_cap)
                 tried.append(self._peer(case, solver, name, cap))
                 self._record("formulations", tried[-1])
+            if not tried:  # DSDP need not be installed
+                continue
             best, *others = sorted(tried, key=_rank)
-            family = FORMULATIONS[best["formulation"]].decomposed
             rivals = [
                 row
                 for row in others
-                if FORMULATIONS[row["formulation"]].decomposed != family
+                if _is_decomposed(row) != _is_decomposed(best)
                 and _solved(row)
                 and row["seconds"] <= _CONTENDER * best["seconds"]
             ]
@@ -75,7 +95,7 @@ class Benchmark:
         capped: set[str] = set()
         for case in cases:
             self._record(part, self._natively(case))
-            for solver in PEERS:
+            for solver in self.contenders:
                 if solver in capped:
                     self._record(part, _describe(case, solver) | {"status": "skipped"})
                     continue
@@ -85,14 +105,24 @@ class Benchmark:
 
     def try_scalings(self, cases: Iterable[Case], solvers: Sequence[str]) -> None:
         """The question here is accuracy, so the peers get more time."""
-        for case, solver, scaling in product(cases, solvers, SCALINGS):
+        measured = [solver for solver in solvers if solver in self.contenders]
+        for case, solver, scaling in product(cases, measured, SCALINGS):
             best = self.contenders[solver][0]
             self._record("scaling", self._peer(case, solver, best, 4 * self.time_cap, scaling))
 
-    def measure_native(self, cases: Iterable[Case]) -> None:
-        """Nothing is loaded beforehand, so the peak is that of a whole process."""
+    def measure_native(self, part: str, cases: Iterable[Case], verify_cap: float) -> None:
+        """Solve each case, and at τ = 0 verify its certificate.
+
+        Nothing is loaded beforehand, so the peak is that of a whole process.
+        """
         for case in cases:
-            self._record("targets", self._solve_natively(case, preload=()))
+            with tempfile.TemporaryDirectory() as scratch:
+                certificate = "" if case.tau else f"{scratch}/proof.json"
+                self._record(part, self._solve_natively(case, (), certificate))
+                if self.rows[-1]["certified"]:
+                    limits = (verify_cap, _NATIVE_MEMORY_MB)
+                    row = self._run(peers.time_verifier, (case, certificate), *limits, ())
+                    self._record(part, _describe(case, "verifier") | row)
 
     def measure_product(self) -> None:
         row = self._run(peers.time_product, (), _NATIVE_SECONDS, _NATIVE_MEMORY_MB, ())
@@ -124,8 +154,9 @@ class Benchmark:
             self._native[case] = self._solve_natively(case, _PRELOAD)  # as a peer's process starts
         return self._native[case]
 
-    def _solve_natively(self, case: Case, preload: Sequence[str]) -> Row:
-        row = self._run(peers.solve_natively, (case,), _NATIVE_SECONDS, _NATIVE_MEMORY_MB, preload)
+    def _solve_natively(self, case: Case, preload: Sequence[str], certificate: str = "") -> Row:
+        limits = (_NATIVE_SECONDS, _NATIVE_MEMORY_MB)
+        row = self._run(peers.solve_natively, (case, certificate), *limits, preload)
         return _describe(case, "native") | row
 
     def _run(
@@ -150,9 +181,9 @@ class Benchmark:
             return cost | (outcome.value or ended)
 
         runs = [once()]
-        if runs[0]["status"] == "optimal" and runs[0]["seconds"] < _SHORT_SECONDS:
+        if runs[0]["status"] in _FINISHED and runs[0]["seconds"] < _SHORT_SECONDS:
             runs += [once() for _ in range(self.repeats - 1)]
-        fastest = min(runs, key=lambda run: (run["status"] != "optimal", run["seconds"]))
+        fastest = min(runs, key=lambda run: (run["status"] not in _FINISHED, run["seconds"]))
         return {"time_cap": time_cap, "memory_cap_mb": memory_cap_mb} | fastest
 
     def _record(self, part: str, row: Row) -> None:
@@ -166,9 +197,20 @@ def _describe(case: Case, solver: str) -> Row:
         "network": case.network,
         "source": case.source,
         "tau": case.tau,
+        "setting": case.setting,
         "solver": solver,
         "versions": versions(solver),
     }
+
+
+def _formulations(solver: str) -> list[str]:
+    if solver == "dsdp":
+        return dsdp.forms()
+    return [name for name, form in FORMULATIONS.items() if form.only_for in (None, solver)]
+
+
+def _is_decomposed(row: Row) -> bool:
+    return row["solver"] != "dsdp" and FORMULATIONS[row["formulation"]].decomposed
 
 
 def _solved(row: Row) -> bool:

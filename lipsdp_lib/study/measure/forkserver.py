@@ -52,6 +52,7 @@ def _supervise(
         finally:
             with suppress(ProcessLookupError):
                 os.kill(child, signal.SIGKILL)  # no effect on a child that is exiting already
+                os.killpg(child, signal.SIGKILL)  # a program that it started
             _, wait_status, usage = os.wait4(child, 0)
             os.close(exited)
         seconds, peak = time.monotonic() - started, usage.ru_maxrss * _MAXRSS_BYTES / 1e6
@@ -97,6 +98,7 @@ def _cause_of_death(code: int) -> tuple[Ending, str]:
 
 def _be_child(call: bytes, report: IO[bytes], server: int) -> NoReturn:
     try:
+        os.setpgid(0, 0)
         if sys.platform == "linux":
             ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
             with suppress(OSError):  # when memory runs out, lose this solve and not the sweep

@@ -13,7 +13,8 @@ COLORS = {
     "fast": "#E69F00",
     "layer": "#56B4E9",
     "local": "#332288",
-    "lower": "#333333",
+    "lower": "#777777",
+    "exact": "#000000",
 }
 LABELS = {
     "chordal": "Chordal-LipSDP",
@@ -25,8 +26,10 @@ LABELS = {
     "layer": "LipSDP-Layer",
     "local": "local bound",
     "lower": "witnessed lower bound",
+    "exact": "true constant (not certified)",
 }
-SOLVER_LABELS = {"native": "native"} | {name: solver.label for name, solver in SOLVERS.items()}
+SOLVER_LABELS = {name: solver.label for name, solver in SOLVERS.items()}
+SOLVER_LABELS |= {"native": "native", "dsdp": "DSDP", "verifier": "verifier"}
 # Keywords for `Axes.plot`: a value that is no certificate is hollow and dashed.
 CERTIFIED: dict[str, Any] = {"marker": "o", "linestyle": "-"}
 UNCERTIFIED: dict[str, Any] = {"marker": "o", "linestyle": "--", "markerfacecolor": "white"}

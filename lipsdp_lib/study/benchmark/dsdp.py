@@ -1,0 +1,81 @@
+"""DSDP, which CVXPY does not reach: the program `dsdp5`, and the copy in CVXOPT's wheel.
+
+Both get LipSDP whole. DSDP's dual scaling uses the sparsity of Z(γ) and the low rank of its terms
+by itself, and a decomposition would only add unknowns.
+"""
+
+import importlib.util
+import re
+import shutil
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from scipy import sparse
+
+from lipsdp_lib.chain.chain import Chain
+from lipsdp_lib.sdp.isolation import captured_stdout
+from lipsdp_lib.sdp.matrices import affine_Z
+from lipsdp_lib.sdp.solvers import Run
+from lipsdp_lib.status import Status
+
+PROGRAM, LIBRARY = "dsdp5", "CVXOPT's copy"
+_LARGEST = 1e3  # a limit on γ, which is near 1 when balanced; it saves a quarter of the iterations
+
+
+def forms() -> list[str]:
+    """Those that are installed."""
+    found = {PROGRAM: shutil.which(PROGRAM), LIBRARY: importlib.util.find_spec("cvxopt.dsdp")}
+    return [name for name, place in found.items() if place]
+
+
+def solve(form: str, chain: Chain, tau: int, tolerance: float) -> tuple[Run, float | None]:
+    """How the run went, and its γ_ℓ."""
+    return (_by_program if form == PROGRAM else _by_library)(chain, tau, tolerance)
+
+
+def _by_program(chain: Chain, tau: int, tolerance: float) -> tuple[Run, float | None]:
+    command = [PROGRAM, "lipsdp.dat-s", "-gaptol", str(tolerance), "-boundy", str(_LARGEST)]
+    with tempfile.TemporaryDirectory() as scratch:  # it also writes a file of results
+        Path(scratch, command[1]).write_text(_sdpa_text(chain, tau))
+        started = time.perf_counter()
+        log = subprocess.run(command, cwd=scratch, capture_output=True, text=True).stdout
+        seconds = time.perf_counter() - started
+    status = Status.OPTIMAL if "DSDP Converged" in log else Status.STALLED
+    found = re.search(r"DSDP Solution: +(\S+)", log)  # it maximises −γ_ℓ
+    return Run(status, _iterations(log), seconds), -float(found[1]) if found else None
+
+
+def _by_library(chain: Chain, tau: int, tolerance: float) -> tuple[Run, float | None]:
+    from cvxopt import dsdp, matrix, spmatrix
+
+    F, Z_0 = affine_Z(chain, tau)
+    terms, m = F.tocoo(), F.shape[1]
+    signs = (spmatrix(-1.0, range(m), range(m)), matrix(0.0, (m, 1)))
+    G = spmatrix(terms.data, terms.row.tolist(), terms.col.tolist(), F.shape)
+    cost, h = matrix([0.0] * (m - 1) + [1.0]), matrix(-Z_0.toarray())
+    dsdp.options.update(DSDP_GapTolerance=tolerance, DSDP_Monitor=1)
+    with captured_stdout() as log:
+        started = time.perf_counter()
+        ending, gamma, *_ = dsdp.sdp(cost, *signs, [G], [h], beta=_LARGEST)
+        seconds = time.perf_counter() - started
+    status = Status.OPTIMAL if ending == "DSDP_PDFEASIBLE" else Status.STALLED
+    return Run(status, _iterations(log.getvalue()), seconds), gamma[m - 1]
+
+
+def _iterations(log: str) -> int:
+    return max(map(int, re.findall(r"^(\d+) +-?\d\.\d+e", log, re.MULTILINE)), default=0)
+
+
+def _sdpa_text(chain: Chain, tau: int) -> str:
+    """LipSDP in SDPA's sparse format: minimise γ_ℓ with −Z(γ) ⪰ 0 and diag(γ) ⪰ 0."""
+    F, Z_0 = affine_Z(chain, tau)
+    N, m = Z_0.shape[0], F.shape[1]
+    terms = sparse.vstack([Z_0.reshape((1, -1)), -F.T], format="csr").tocoo()
+    entries = zip(terms.row, *np.divmod(terms.col, N), terms.data, strict=True)
+    lines = [f"{m}", "2", f"{N} {-m}", "0 " * (m - 1) + "1"]
+    lines += [f"{k} 1 {i + 1} {j + 1} {value:.17g}" for k, i, j, value in entries if i <= j]
+    lines += [f"{k} 2 {k} {k} 1" for k in range(1, m + 1)]
+    return "\n".join(lines) + "\n"
