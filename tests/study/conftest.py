@@ -52,9 +52,10 @@ def paper_world():
             "cp_literal": (1e-5 * 2.0**depth, 3 * bound, 51),
             "cp": (0.01, 3 * bound, 51),
             "naive": (0.001, 9 * bound, 51),
-            "lower": (1, 4.0, 51),
+            "lower": (1, 3.0, 51),
+            "exact": (1, 4.0, 51),
         }[cell.method]
-        certified = cell.tau == 0 and cell.method != "lower"
+        certified = cell.tau == 0 and cell.method not in ("lower", "exact")
         return {
             "seconds": seconds,
             "value": value,

@@ -14,6 +14,16 @@ def test_the_paper_profile_is_the_papers_grid():
     counts = Counter(cell.group for cell in Plan.of("paper", {}).cells)
     assert counts["chordal"] == counts["lipsdp"] == 350
     assert counts["naive"] == counts["cp"] == counts["cp_literal"] == counts["lower"] == 50
+    assert counts["exact"] == 50
+
+
+def test_only_piecewise_linear_networks_with_two_inputs_get_a_true_constant(project_dir):
+    def count(**given):
+        return sum(cell.method == "exact" for cell in Plan.of("smoke", given).cells)
+
+    assert count(activation="leaky_relu:0.1") == 4
+    assert count(activation="tanh") == 0
+    assert count(networks=[project_dir / "data/networks/digits.npz"]) == 0
 
 
 def test_quick_bounds_all_fifty_networks_unless_the_grid_is_overridden():

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from lipsdp_lib.study.grid.subjects import Subject
 
 PROGRAMS = ("chordal", "lipsdp")
-BASELINES = ("naive", "cp", "lower", "cp_literal")
+BASELINES = ("naive", "cp", "lower", "exact", "cp_literal")
 NATIVE, NO_SOLVER = "native", "none"
 GROUPS = (*PROGRAMS, *BASELINES, "cvxpy")
 _CAPPED = ("lipsdp", "cp_literal", "cvxpy")
@@ -54,6 +54,8 @@ class Cell(NamedTuple):
                 return 0.1 + (2 + 20 * order) * order * (1 + self.tau) ** 1.5 * max(order, 0.3)
             case "cvxpy":
                 return 0.3 + 500 * order**2 * (1 + self.tau / 3)
+            case "exact":
+                return 0.1 + 8 * order**3
             case "cp_literal":
                 return 0.1 + 1e-6 * width * 2.0 ** min(depth, 100)
         return 0.1 + (self.method == "lower") * order

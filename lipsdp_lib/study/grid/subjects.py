@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from lipsdp_lib import paper_networks
 from lipsdp_lib.activations import Activation
+from lipsdp_lib.chain.relaxation import pieces
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats import load
 from lipsdp_lib.network import Network
@@ -50,6 +51,7 @@ class Traits(NamedTuple):
 
     largest_tau: int
     can_evaluate: bool  # explicit slopes cannot, and so have no lower bound
+    has_truth: bool  # piecewise linear with at most two inputs, as method exact needs
 
 
 def drawn(sizes: list[tuple[int, int]], seeds: list[int], activation: str) -> dict[Subject, Traits]:
@@ -62,7 +64,7 @@ def drawn(sizes: list[tuple[int, int]], seeds: list[int], activation: str) -> di
         for seed in seeds:
             subject = Subject(width, depth, seed, (activation or "relu").strip().lower())
             paper_networks.parse_name(subject.name)
-            subjects[subject] = Traits(max(neurons - 1, 0), phi.can_evaluate)
+            subjects[subject] = Traits(max(neurons - 1, 0), phi.can_evaluate, _has_regions(phi))
     return subjects
 
 
@@ -72,5 +74,10 @@ def from_files(files: list[str], activation: str) -> dict[Subject, Traits]:
         subject, network = Subject.read(file, activation)
         layers = zip(network.sizes[1:], network.activations, strict=True)
         neurons = sum(size for size, phi in layers if not phi.is_linear)
-        subjects[subject] = Traits(max(neurons - 1, 0), network.can_evaluate)
+        has_truth = network.sizes[0] <= 2 and all(map(_has_regions, network.activations))
+        subjects[subject] = Traits(max(neurons - 1, 0), network.can_evaluate, has_truth)
     return subjects
+
+
+def _has_regions(phi: Activation) -> bool:
+    return phi.can_evaluate and all(piece.slope is not None for piece in pieces(phi))

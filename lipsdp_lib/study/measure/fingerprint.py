@@ -22,6 +22,7 @@ _METHODS = {
     "cp": "proof.cp",
     "cp_literal": "proof.cp",
     "lower": "bounds.lower",
+    "exact": "bounds.exact",
 }
 _DISPATCHERS = ("study.measure.solve", "bounds.estimate")  # they import every method: not followed
 _CVXPY_ONLY = ("sdp.programs", "sdp.solvers", "sdp.isolation", "sdp.memory")

@@ -11,7 +11,7 @@ from lipsdp_lib.errors import InputError
 from lipsdp_lib.paper_networks import DEPTHS, WIDTHS
 from lipsdp_lib.sdp.solvers import solver_name
 from lipsdp_lib.study.grid import subjects
-from lipsdp_lib.study.grid.cells import BASELINES, NATIVE, NO_SOLVER, PROGRAMS, Cell
+from lipsdp_lib.study.grid.cells import NATIVE, NO_SOLVER, PROGRAMS, Cell
 from lipsdp_lib.study.grid.parameters import ByProfile, resolve
 from lipsdp_lib.study.grid.subjects import Subject, Traits
 from lipsdp_lib.study.store.folders import Folders
@@ -76,13 +76,12 @@ def _cells(values: Mapping[str, Any], survey: bool) -> list[Cell]:
     small = own or drawn(values["cvxpy_widths"], values["cvxpy_depths"])
     bounded = drawn(WIDTHS, DEPTHS) if survey else grid
     general = [solver_name(name) for name in values["solver"]]
-    formulas = [method for method in BASELINES if method != "cp_literal"]
     blocks = [
         product(PROGRAMS, [NATIVE], grid, values["taus"]),
         product(PROGRAMS, general, small, values["cvxpy_taus"]),
-        product(["cp_literal"], [NO_SOLVER], grid, [0]),
+        product(["cp_literal", "exact"], [NO_SOLVER], grid, [0]),
         product(["chordal"], [NATIVE], bounded, [0]),
-        product(formulas, [NO_SOLVER], bounded, [0]),
+        product(["naive", "cp", "lower"], [NO_SOLVER], bounded, [0]),
     ]
     traits = grid | small | bounded
     return sorted(
@@ -90,6 +89,7 @@ def _cells(values: Mapping[str, Any], survey: bool) -> list[Cell]:
         for cell in {Cell(*fields) for block in blocks for fields in block}
         if cell.tau <= traits[cell.network].largest_tau
         and (cell.method != "lower" or traits[cell.network].can_evaluate)
+        and (cell.method != "exact" or traits[cell.network].has_truth)
     )
 
 

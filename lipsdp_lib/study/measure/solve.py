@@ -8,6 +8,7 @@ from lipsdp_lib.bounds.estimate import estimate
 from lipsdp_lib.bounds.lower import lower_bound
 from lipsdp_lib.network import Network
 from lipsdp_lib.proof.cp import cp_literal_sum
+from lipsdp_lib.result import LowerBound
 from lipsdp_lib.status import Status
 from lipsdp_lib.study.grid.cells import PROGRAMS, Cell
 
@@ -23,7 +24,7 @@ def measure(cell: Cell, tolerance: float) -> dict[str, Any]:
 def _compute(cell: Cell, network: Network, tolerance: float) -> dict[str, Any]:
     if cell.method == "lower":
         lower = lower_bound(network)
-        return {"value": lower.value, "witness": json.dumps([lower.x.tolist(), lower.y.tolist()])}
+        return {"value": lower.value, "witness": _points(lower)}
     if cell.method == "cp_literal":
         total = cp_literal_sum(network)
         assert total is not None  # None needs a deadline
@@ -40,4 +41,9 @@ def _compute(cell: Cell, network: Network, tolerance: float) -> dict[str, Any]:
         "certified": result.certified,
         "gap": result.gap,
         "iterations": result.iterations,
+        "witness": result.lower_bound and _points(result.lower_bound),
     }
+
+
+def _points(witness: LowerBound) -> str:
+    return json.dumps([witness.x.tolist(), witness.y.tolist()])

@@ -76,7 +76,7 @@ def perform(task: Task) -> Row:
     columns = {"status": outcome.status, "seconds": outcome.seconds, "detail": outcome.detail}
     if outcome.status is Ending.FINISHED:
         columns |= outcome.value
-        columns["detail"] = "not a bound: only tau = 0 certifies" if cell.tau else ""
+        columns["detail"] = _caveat(cell)
     elif outcome.detail.startswith("InputError") and re.search("memory|[GM]i?B", outcome.detail):
         columns["status"] = Ending.OUT_OF_MEMORY  # `estimate` refused before it began
     return task.row(
@@ -87,6 +87,12 @@ def perform(task: Task) -> Row:
         versions=versions(cell.solver),
         finished=datetime.now(UTC).isoformat(timespec="milliseconds"),
     )
+
+
+def _caveat(cell: Cell) -> str:
+    if cell.method == "exact":
+        return "not certified: that no region is steeper rests on floats"
+    return "not a bound: only tau = 0 certifies" if cell.tau else ""
 
 
 def _preload(cell: Cell) -> list[str]:
