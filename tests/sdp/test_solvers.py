@@ -76,4 +76,4 @@ def test_an_error_inside_mosek_becomes_a_status(monkeypatch):
         raise mosek.Error(mosek.rescode.err_space, "Out of space.")
 
     monkeypatch.setattr(mosek.Task, "optimize", out_of_memory)
-    assert solve_program(CHAIN, tau=0, chordal=True, solver="mosek").status == Status.STALLED
+    assert run_solver(lipsdp(CHAIN, 0), "mosek", tolerance=1e-6, threads=1).status == Status.STALLED
