@@ -79,7 +79,11 @@ def check(seed, folder):
     network = draw_network(random, kind == "all space")
     options = draw_options(random, kind, network.sizes[0])
     only_low_rank = costs.Plan(sweeps=200, interior=False, eliminate=False)
-    with patch.object(costs, "plan", lambda *_: only_low_rank) if kind == "low rank" else patch.dict({}):
+    with (
+        patch.object(costs, "plan", lambda *_: only_low_rank)
+        if kind == "low rank"
+        else patch.dict({})
+    ):
         result = estimate(network, **options)
     witness = result.lower_bound or lower_bound(network, effort=0.01)
     upper, lower = result.exact_value.fraction(), witness.bound.fraction()

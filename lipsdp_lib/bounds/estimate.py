@@ -29,6 +29,7 @@ from lipsdp_lib.status import ProgressCallback, Status
 METHODS = ("chordal", "lipsdp", "layer", "fast", "cp", "naive")  # those that certify
 _PAPER_PROGRAMS = ("chordal", "lipsdp")
 _FORMULAS = ("fast", "cp", "naive")
+_MOST_INPUTS_TO_SPLIT = 32  # each adds two faces, and halving closes nothing long before this
 
 
 def estimate(
@@ -50,8 +51,8 @@ def estimate(
     the true constant of a piecewise-linear network with two inputs, in floats and so uncertified.
 
     `tolerance` is the relative duality gap to reach: 1e-6, or 1e-3 for a network with convolutions,
-    pooling or branches. With `gap`, the region is split until the bound is within 1 + gap of a
-    lower bound. `time_limit` is in seconds; the proof comes after it.
+    pooling or branches. With `gap`, the region or all of input space is split until the bound is
+    within 1 + gap of a lower bound. `time_limit` is in seconds; the proof comes after it.
     """
     if not isinstance(network, Network):
         raise InputError(f"estimate takes a Network, not a {type(network).__name__}: use load()")
@@ -73,12 +74,15 @@ def estimate(
         if gap is not None:
             raise InputError("method exact takes no gap: it visits every linear region")
         return true_constant(network, region, request)
-    if region is None:
-        if gap is not None:
-            raise InputError("a gap needs a region: give a centre and radius, or lower and upper")
+    if region is None and gap is None:
         return _everywhere(network, request)
     if (method, tau, solver) != ("chordal", 0, "native"):
-        raise InputError("a region needs the default method and solver, and τ = 0")
+        raise InputError("a region or a gap needs the default method and solver, and τ = 0")
+    if region is None and network.sizes[0] > _MOST_INPUTS_TO_SPLIT:
+        raise InputError(
+            f"a gap with no region needs at most {_MOST_INPUTS_TO_SPLIT} inputs, and "
+            f"{network.name} has {network.sizes[0]}: give a region, or leave the gap out"
+        )
     from lipsdp_lib.bounds.boxes.search import bound_on_region  # loads flint
     from lipsdp_lib.bounds.boxes.union import bound_on_union
 

@@ -26,7 +26,8 @@ def save_certificate(path: str | os.PathLike[str], network: Network, result: Res
     if not result.certified:
         raise InputError("the result is not certified, so it has no certificate")
     if result.partition is not None:
-        kind, proof = "local", result.partition.payload()
+        kind = "global" if result.partition.is_global else "local"
+        proof = result.partition.payload()
     elif result.multipliers is not None:
         kind, proof = "global", _payload(result.multipliers)
         if len(result.multipliers.mantissas) != has_multiplier(network).sum():
@@ -44,7 +45,7 @@ def save_certificate(path: str | os.PathLike[str], network: Network, result: Res
         "value": result.exact_value.text(),
         "proof": proof,
     }
-    text = json.dumps(document, indent=1 if kind == "global" else None, allow_nan=False)
+    text = json.dumps(document, indent=None if result.partition else 1, allow_nan=False)
     require_writable(path)
     try:
         files.write_text(os.path.realpath(path), text + "\n")  # through a link, not over it

@@ -45,11 +45,15 @@ class Part:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Partition:
-    """For a ball, the parts tile the box around it, and each bound holds within the ball."""
+    """For a ball, the parts tile the box around it, and each bound holds within the ball.
+
+    For a global bound, the region is the faces that stand for all inputs, as `space` gives them.
+    """
 
     region: Region
     parts: tuple[Part, ...]
     backward: bool = False  # whether the ranges need backward bounds
+    is_global: bool = False
 
     @property
     def version(self) -> int:
@@ -60,6 +64,7 @@ class Partition:
         """The certificate's proof, ready for JSON."""
         return {
             "version": self.version,
+            **({"backward": self.backward} if self.version > 1 else {}),
             **_region_fields(self.region),
             "parts": [self._entry(part) for part in self.parts],
         }
@@ -87,13 +92,14 @@ class Partition:
                 raise InputError(
                     f"the partition has version {version!r:.20}, but this release reads 1 and 2"
                 )
-            fields = {name: payload[name] for name in payload if name not in ("version", "parts")}
+            shared = ("version", "parts", *(["backward"] * (version > 1)))
+            fields = {name: payload[name] for name in payload if name not in shared}
             region = _read_box(fields) if version == 1 else _read_region(fields)
             parts = (
                 _read_part(entry, region, bound, neurons, _STORED[version])
                 for entry in payload["parts"]
             )
-            return cls(region, tuple(parts), version == 2)
+            return cls(region, tuple(parts), version > 1 and payload["backward"] is True)
         except InputError:
             raise
         except KeyError as missing:

@@ -123,7 +123,12 @@ def _add_region_flags(parser: argparse.ArgumentParser) -> None:
     add("--lower", metavar="X", help="the lowest corner of a box; needs --upper")
     add("--upper", metavar="X", help="its highest corner")
     add("--region", metavar="FILE", help="the input box, or union of boxes, of a VNN-LIB file")
-    add("--gap", type=float, metavar="G", help="split the region until upper <= (1 + G) * lower")
+    add(
+        "--gap",
+        type=float,
+        metavar="G",
+        help="split the region, or all inputs, until upper <= (1 + G) * lower",
+    )
 
 
 def _with_negatives_attached(argv: Sequence[str]) -> list[str]:

@@ -48,7 +48,7 @@ def _bound(options: Namespace) -> int:
             time_limit=options.time_limit,
             region=region,
             gap=options.gap,
-            progress=_progress(status, options.method.lower(), region),
+            progress=_progress(status, options.method.lower(), bool(region or options.gap)),
         )
     saved = None
     try:
@@ -105,10 +105,8 @@ def _require_certificate_possible(options: Namespace) -> None:
             raise InputError(f"the certificate would overwrite {existing.name}, a binary file")
 
 
-def _progress(
-    status: Callable[[str], None], method: str, region: Region | None
-) -> ProgressCallback:
-    step = "iteration" if region is None else "step"
+def _progress(status: Callable[[str], None], method: str, on_boxes: bool) -> ProgressCallback:
+    step = "step" if on_boxes else "iteration"
 
     def show(progress: Progress) -> None:
         value = report.roughly(progress.log10_value)

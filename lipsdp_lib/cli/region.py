@@ -17,8 +17,6 @@ def read_region(options: Namespace) -> Region | None:
     if options.norm is not None and tuple(given) != FLAGS[:2]:
         raise InputError("--norm goes with --center and --radius")
     if not given:
-        if options.gap is not None:
-            raise InputError(f"--gap needs a box or a ball: give {_WAYS}")
         return None
     if tuple(given) == ("region",):
         return load_region(options.region)

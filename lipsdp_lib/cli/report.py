@@ -54,7 +54,7 @@ def of_result(
     lines = [
         *_region_lines(region),
         ("method", _method(result)),
-        ("status", _status(result, region)),
+        ("status", _status(result)),
         ("value", f"{value} ({warning})") if warning else ("upper bound", f"{value} (certified)"),
         ("lower bound", _lower(lower)),
     ]
@@ -142,10 +142,10 @@ def _method(result: Result) -> str:
     return f"{result.method}, tau = {result.tau}, solver {result.solver}"
 
 
-def _status(result: Result, region: Region | None) -> str:
+def _status(result: Result) -> str:
     parts = [str(result.status)]
     if result.iterations:
-        unit = "iterations" if region is None else "boxes"
+        unit = "iterations" if result.lower_bound is None and not result.partition else "boxes"
         unit = "linear regions" if result.method == "exact" else unit
         parts.append(f"{unit} {result.iterations}")
     if _finite(result.gap) is not None:

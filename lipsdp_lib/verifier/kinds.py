@@ -10,9 +10,11 @@ from flint import ctx
 
 from lipsdp_lib.certificate.document import read_multipliers
 from lipsdp_lib.certificate.partition import Part, Partition
+from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
 from lipsdp_lib.regions import Ball, Region, members
 from lipsdp_lib.scaled import Scaled
+from lipsdp_lib.space import all_space
 from lipsdp_lib.verifier.balls import ArbBalls
 from lipsdp_lib.verifier.floats import FloatBalls
 from lipsdp_lib.verifier.ranges import Ranges
@@ -69,6 +71,36 @@ def check_partition(
 ) -> Region:
     """The region on which `payload` proves `bound`. Raises `Rejected` if it does not."""
     partition = Partition.from_payload(payload, bound, sum(network.sizes[1:]))
+    _check_parts(network, partition, bound, progress)
+    return partition.region
+
+
+def check_faces(
+    network: Network, payload: object, bound: Scaled, progress: Steps | None = None
+) -> None:
+    """Raise `Rejected` unless `payload` proves `bound` on boxes that stand for all inputs."""
+    try:
+        space = all_space(network)
+    except InputError:
+        raise Rejected("boxes prove a global bound only for relu and its leaky forms") from None
+    partition = Partition.from_payload(payload, bound, sum(space.network.sizes[1:]))
+    claimed, needed = (
+        [(type(face), *face.lower, *face.upper) for face in members(region)]
+        for region in (partition.region, space.faces)
+    )
+    if claimed != needed:
+        raise Rejected("the boxes do not cover all inputs: a face is missing or wrong")
+    _check_parts(space.network, partition, bound, progress, space.free)
+
+
+def _check_parts(
+    network: Network,
+    partition: Partition,
+    bound: Scaled,
+    progress: Steps | None,
+    free: np.ndarray | None = None,
+) -> None:
+    """The bound is in the `free` inputs, or else in those that vary on each box of the region."""
     if not all(part.input_weight > 0 for part in partition.parts):
         raise Rejected("a box's input weight is not positive")
     stacks = list(_stacks(network, partition))
@@ -90,11 +122,10 @@ def check_partition(
             check(free, parts[len(parts) // 2 :])
 
     numbers = {part: number for number, part in enumerate(partition.parts, 1)}
-    for free, parts in stacks:
-        check(free, parts)
+    for varying, parts in stacks:
+        check(varying if free is None else free, parts)
         if progress is not None:
             progress(done := done + len(parts), total)
-    return partition.region
 
 
 def _stacks(network: Network, partition: Partition) -> Iterator[tuple[np.ndarray, list[Part]]]:

@@ -22,7 +22,7 @@ from lipsdp_lib.memory import require_memory
 from lipsdp_lib.network import Network
 from lipsdp_lib.proof import Proof
 from lipsdp_lib.proof.check import prove, prove_constant
-from lipsdp_lib.regions import Ball, Convex
+from lipsdp_lib.regions import Ball
 from lipsdp_lib.scaled import Scaled
 from lipsdp_lib.solver.power import PowerIteration
 from lipsdp_lib.status import Status
@@ -51,16 +51,15 @@ class Bounded:
 
 
 class Bounder:
-    """Bounds a network on boxes within one region."""
+    """Bounds a network in its `free` inputs on boxes, or on their parts within a `ball`."""
 
-    def __init__(self, network: Network, region: Convex) -> None:
+    def __init__(self, network: Network, free: np.ndarray, ball: Ball | None = None) -> None:
         # The least stack has two boxes. A plain network's have zonotopes.
         needed = 2 * needed_bytes(network, Request(1.0))
         needed += 64 * max(network.sizes[1:]) * sum(network.sizes) * network.is_plain
         work = f"{network.name}: a bound on a region"
         require_memory(needed, work, "try --method naive with no region")
-        self._network, self._free = network, region.lower < region.upper
-        self._ball = region if isinstance(region, Ball) else None
+        self._network, self._free, self._ball = network, free, ball
         pays = int(self._free.sum()) > FEW_INPUTS and gains_from_backward_bounds(network)
         self.backward = pays or self._ball is not None or not network.is_plain
         self._latest: tuple[tuple[bytes, bytes], Ranges] | None = None
@@ -78,6 +77,13 @@ class Bounder:
 
     def bound(self, lower: Floats, upper: Floats, log2_target: float = math.inf) -> list[Bounded]:
         """Quick bounds, with a second attempt on boxes that might get under the target."""
+        if self._ball is None:
+            return self._bound(lower, upper, log2_target)
+        met = list(map(self._ball.meets, lower, upper))
+        bounded = iter(self._bound(lower[met], upper[met], log2_target))
+        return [next(bounded) if m else _outside(lower[i], upper[i]) for i, m in enumerate(met)]
+
+    def _bound(self, lower: Floats, upper: Floats, log2_target: float) -> list[Bounded]:
         with threads_for(max(self._network.sizes[1:]), allowed_threads()):
             ranges = self._ranges(lower, upper)
             least, greatest = ranges.relaxed[:2]
@@ -123,7 +129,7 @@ class Bounder:
         return self._latest[1]
 
 
-def outside(lower: Floats, upper: Floats) -> Bounded:
+def _outside(lower: Floats, upper: Floats) -> Bounded:
     """A box that has no point of the region, and so needs no proof."""
     part = Part(lower, upper, Scaled(0.0), 1.0, np.empty(0, RECORD))
     return Bounded(lower, upper, 0, None, log2_bound=-math.inf, part=part)

@@ -14,8 +14,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats
-from lipsdp_lib.bounds.boxes.bounder import FEW_INPUTS, Bounded, Bounder, might_close, outside
+from lipsdp_lib.bounds.boxes.bounder import FEW_INPUTS, Bounder, might_close
 from lipsdp_lib.bounds.boxes.tree import Node, Tree, halves
 from lipsdp_lib.bounds.boxes.witnesses import Witnesses, with_witness
 from lipsdp_lib.bounds.request import Request
@@ -24,9 +23,10 @@ from lipsdp_lib.chain.reduction import reduce_network
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
 from lipsdp_lib.proof.check import prove_constant
-from lipsdp_lib.regions import Ball, Convex
+from lipsdp_lib.regions import Ball, Convex, members
 from lipsdp_lib.result import LowerBound, Result
 from lipsdp_lib.solver.power import PowerIteration
+from lipsdp_lib.space import all_space
 from lipsdp_lib.status import Progress, Status
 
 MOST_BYTES = 2**30  # of the tree
@@ -38,7 +38,7 @@ _LOG_SLACK = 1e-11  # for the rounding of logarithms
 
 def bound_on_region(
     network: Network,
-    region: Convex,
+    region: Convex | None,
     gap: float | None,
     request: Request,
     everywhere: Callable[[Request], Result],
@@ -46,15 +46,16 @@ def bound_on_region(
 ) -> Result:
     """A certified bound on `region`: on one box, or split until upper ≤ (1 + gap) · lower.
 
-    `everywhere` gives the certified global bound. It is called only if that might be the better
-    one. Ctrl-C ends the search as a time limit does. A `known` witness counts as one of its own.
+    With no region, the boxes are those that stand for all inputs. `everywhere` gives the global
+    bound of one program, and is called only if that might be the better one. Ctrl-C ends the search
+    as a time limit does. A `known` witness counts as one of its own.
     """
     if gap is not None and not network.can_evaluate:
         raise InputError(
             "a network with explicit slopes has no lower bound, so no gap can close: "
             "leave the gap out, or name the activation"
         )
-    region = region.for_inputs(network.sizes[0])
+    region = region and region.for_inputs(network.sizes[0])
     search = _Search(network, region, gap, request, everywhere, known)
     try:
         return search.result(search.run())
@@ -67,7 +68,7 @@ class _Search:
     def __init__(
         self,
         network: Network,
-        region: Convex,
+        region: Convex | None,
         gap: float | None,
         request: Request,
         everywhere: Callable[[Request], Result],
@@ -76,6 +77,10 @@ class _Search:
         self._network, self._region, self._gap = network, region, gap
         self.request, self._everywhere, self._known = request, everywhere, known
         self._started = time.monotonic()
+        self._subject, self._tops, self._free = (
+            all_space(network) if region is None else (network, region, region.lower < region.upper)
+        )
+        self._corners = np.array([[top.lower, top.upper] for top in members(self._tops)])
         self._global: Result | None = None
         self._asked_for_global = False
 
@@ -83,18 +88,20 @@ class _Search:
 
     @cached_property
     def _bounder(self) -> Bounder:
-        return Bounder(self._network, self._region)
+        return Bounder(
+            self._subject, self._free, self._region if isinstance(self._region, Ball) else None
+        )
 
     @cached_property
     def _tree(self) -> Tree:
-        return Tree(self._bounder.bound(self._region.lower[None], self._region.upper[None])[0])
+        return Tree(self._bounder.bound(self._corners[:, 0], self._corners[:, 1]))
 
     @cached_property
     def _witnesses(self) -> Witnesses | None:
         if not self._network.can_evaluate:
             return None
         witnesses = Witnesses(self._network, self._region, self._known)
-        witnesses.probe(self._region.lower[None], self._region.upper[None], least_gain=0)
+        witnesses.probe(self._corners[:, 0], self._corners[:, 1], least_gain=0)
         return witnesses
 
     @cached_property
@@ -107,16 +114,16 @@ class _Search:
 
     def run(self) -> Status:
         root = self._tree.root
-        self._report(root.log2_bound)
-        free_inputs = np.count_nonzero(self._region.lower < self._region.upper)
-        split_at_once = self._gap is not None and free_inputs <= FEW_INPUTS
-        effort = min(
-            0.1 if split_at_once else 1, self.request.seconds_left / 5
-        )  # 1 takes up to 1 s
+        self._report(self._log2_upper())
+        split_at_once = self._gap is not None and self._free.sum() <= FEW_INPUTS
+        # An effort of 1 takes up to 1 s.
+        effort = min(0.1 if split_at_once else 1, self.request.seconds_left / 5)
         if self._witnesses is not None and effort > 0:
             self._witnesses.sample(effort)
 
-        if not split_at_once and root.log2_bound > self._log2_target():
+        if not split_at_once and self._region is None:
+            self._try_global(self._log2_upper())
+        elif not split_at_once and root.log2_bound > self._log2_target():
             status = Status.TIME_LIMIT
             if self.request.seconds_left > 0:
                 status = self._solve(root, replace(self.request, progress=self._on_iteration))
@@ -154,7 +161,7 @@ class _Search:
         lower, upper = halves(parents)
         self._witnesses.probe(lower, upper, least_gain=gap / 16)
         target = self._log2_target()
-        boxes = self._bound(lower, upper, target)
+        boxes = self._bounder.bound(lower, upper, target)
         for parent, *pair in zip(parents, boxes[::2], boxes[1::2], strict=True):
             children = tuple(Node(box, parent.log2_bound) for box in pair)
             for child in children:
@@ -164,13 +171,6 @@ class _Search:
                     child.near_misses = 0
                     self._solve(child, replace(self.request, progress=None, log2_target=target))
             self._tree.attach(parent, children)
-
-    def _bound(self, lower: Floats, upper: Floats, log2_target: float) -> list[Bounded]:
-        if not isinstance(self._region, Ball):
-            return self._bounder.bound(lower, upper, log2_target)
-        met = list(map(self._region.meets, lower, upper))
-        bounded = iter(self._bounder.bound(lower[met], upper[met], log2_target))
-        return [next(bounded) if m else outside(lower[i], upper[i]) for i, m in enumerate(met)]
 
     def _solve(self, node: Node, request: Request) -> Status:
         status = self._bounder.solve(node.box, request)
@@ -196,15 +196,16 @@ class _Search:
             raise KeyboardInterrupt
 
     def result(self, status: Status) -> Result:
-        boxes = self._tree.cover()
+        covered = self._tree.cover()
         witness = None if self._witnesses is None else self._witnesses.best
         result = None
-        if boxes:
-            proofs = [box.proof for box in boxes if box.proof]
+        if covered:
+            proofs = [box.proof for _, box in covered if box.proof]
             worst = max(proofs, key=lambda proof: proof.bound.fraction())
-            parts = tuple(box.part for box in boxes if box.part)
-            partition = Partition(self._region, parts, self._bounder.backward)
-            result = Result(worst.bound, True, status, "local", partition=partition, proof=worst)
+            parts = tuple(replace(box.part, member=top) for top, box in covered if box.part)
+            partition = Partition(self._tops, parts, self._bounder.backward, self._region is None)
+            method = "split" if self._region is None else "local"
+            result = Result(worst.bound, True, status, method, partition=partition, proof=worst)
         self._try_global(math.inf if result is None else result.exact_value.log2())
         if self._global is not None and (
             result is None or self._global.exact_value.fraction() < result.exact_value.fraction()

@@ -28,12 +28,16 @@ class Node:
 
 
 class Tree:
-    def __init__(self, root: Bounded) -> None:
-        self.root = Node(root)
+    def __init__(self, tops: list[Bounded]) -> None:
+        """Several top boxes hang from a root that has no proof of its own."""
+        self._tops = tuple(map(Node, tops))
+        whole = Node(Bounded(tops[0].lower, tops[0].upper, 0, None), children=self._tops)
+        self.root = self._tops[0] if len(tops) == 1 else whole
         self.size = 0
         self.bytes = 0
         self._leaves: list[tuple[float, float, int, Node]] = []
-        self._push(self.root)
+        for top in self._tops:
+            self._push(top)
 
     @property
     def worst(self) -> Node:
@@ -65,8 +69,11 @@ class Tree:
         self.bytes += _BYTES_A_NEURON * box.nonlinear if box.part else 0
         heapq.heappush(self._leaves, (-node.log2_bound, -box.log2_bound, self.size, node))
 
-    def cover(self) -> list[Bounded]:
-        """The fewest boxes that prove the best bound; none if some box has no proof."""
+    def cover(self) -> list[tuple[int, Bounded]]:
+        """The fewest boxes that prove the best bound, each with the index of its top box.
+
+        There are none if some box has no proof.
+        """
         nodes = [self.root]
         for node in nodes:
             nodes.extend(node.children)
@@ -77,13 +84,13 @@ class Tree:
         if best[self.root] == math.inf:
             return []
 
-        boxes, pending = [], [self.root]
+        boxes, pending = [], list(enumerate(self._tops))[::-1]
         while pending:
-            node = pending.pop()
+            top, node = pending.pop()
             if node.box.part and node.box.log2_bound <= best[self.root]:
-                boxes.append(node.box)
+                boxes.append((top, node.box))
             else:
-                pending.extend(reversed(node.children))
+                pending.extend((top, child) for child in reversed(node.children))
         return boxes
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from lipsdp_lib.arrays import Floats
 from lipsdp_lib.bounds.lower import lower_bound, witness_near
 from lipsdp_lib.network import Network
-from lipsdp_lib.regions import Convex
+from lipsdp_lib.regions import Box, Convex
 from lipsdp_lib.result import LowerBound, Result
 from lipsdp_lib.status import Status
 from lipsdp_lib.verifier.witness import witnessed_ratio
@@ -21,13 +21,19 @@ _OFF_CENTRE = 0.02  # kinks like round numbers, and the Jacobian on a kink misle
 
 
 class Witnesses:
-    """Starts from two opposite corners, so there is always a witness."""
+    """Starts from two opposite corners, so there is always a witness.
 
-    def __init__(self, network: Network, region: Convex, known: LowerBound | None = None) -> None:
+    With no region, the boxes are those of `space`, whose last coordinate is t.
+    """
+
+    def __init__(
+        self, network: Network, region: Convex | None, known: LowerBound | None = None
+    ) -> None:
         self._network, self._region = network, region
-        self._free = region.lower < region.upper
         self._random = np.random.default_rng(0)
-        x, y = region.nearest(region.lower), region.nearest(region.upper)
+        first = region or Box(-1, 1).for_inputs(network.sizes[0])
+        self._free = first.lower < first.upper
+        x, y = first.nearest(first.lower), first.nearest(first.upper)
         self.best = LowerBound(witnessed_ratio(network, x, y), x, y)
         if known is not None:
             self._offer(known)
@@ -42,8 +48,12 @@ class Witnesses:
     def probe(self, lower: Floats, upper: Floats, least_gain: float) -> None:
         """Try the steepest of the boxes' centres, if it promises this relative gain."""
         shares = 0.5 + _OFF_CENTRE * self._random.uniform(-1, 1, lower.shape)
-        points = self._region.nearest(lower * shares + upper * (1 - shares))
+        points = lower * shares + upper * (1 - shares)
         with np.errstate(all="ignore"):
+            if self._region is None:
+                points = np.nan_to_num(points[:, :-1] / points[:, -1:], posinf=0, neginf=0)
+            else:
+                points = self._region.nearest(points)
             jacobians = self._network.jacobian(points) * self._free
         jacobians[~np.isfinite(jacobians).all(axis=(1, 2))] = 0
         norms = np.linalg.svdvals(jacobians)[:, 0]
