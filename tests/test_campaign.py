@@ -22,7 +22,7 @@ from lipsdp_lib.scaled import Scaled
 HOMOGENEOUS = ["relu", "relu", "leaky_relu:0.1", "leaky_relu:-0.5", "leaky_relu:1", "none"]
 OTHERS = ["tanh", "sigmoid", "elu", "elu:3", "selu", "selu:1:1e-24", "softplus", "clip", "gelu"]
 OTHERS += ["silu", "mish", "hardswish", "softsign", "celu:0.7", "prelu:2"]
-KINDS = ["interior", "low rank", "fast", "layer", "box", "split box", "ball"]
+KINDS = ["interior", "low rank", "fast", "layer", "box", "split box", "ball", "all space"]
 
 
 def draw_network(random, homogeneous):
@@ -78,12 +78,8 @@ def check(seed, folder):
     random, kind = np.random.default_rng(seed), KINDS[seed % len(KINDS)]
     network = draw_network(random, kind == "all space")
     options = draw_options(random, kind, network.sizes[0])
-    only_low_rank = costs.Plan(sweeps=200, interior=False, eliminate=False)
-    with (
-        patch.object(costs, "plan", lambda *_: only_low_rank)
-        if kind == "low rank"
-        else patch.dict({})
-    ):
+    plan = costs.plan if kind != "low rank" else lambda *_: costs.Plan(200, False, False)
+    with patch.object(costs, "plan", plan):
         result = estimate(network, **options)
     witness = result.lower_bound or lower_bound(network, effort=0.01)
     upper, lower = result.exact_value.fraction(), witness.bound.fraction()

@@ -23,6 +23,7 @@ _SOLVER_BLOCKS, _PROOF_BLOCKS = 28, 9
 _MOST_SWEEPS = 3000
 _LARGEST_FOR_A_TARGET = 300  # neurons; beyond that, splitting a box is cheaper than solving it
 _STRAIGHT = 1e-3  # a radius under this share of its centre spoils the scaling on the cliques
+_WORTH_FOR_ACCURACY = 20  # seconds to spend on avoiding that
 
 
 class Plan(NamedTuple):
@@ -44,7 +45,7 @@ def plan(chain: Chain, request: Request) -> Plan:
     is_straight = bool((radii < _STRAIGHT * np.abs(centres)).any()) and not request.tied
     if request.method == "lipsdp":
         return Plan(0, True, is_straight)
-    eliminate = is_straight and eliminated < max(2 * on_cliques, 1)
+    eliminate = is_straight and eliminated < max(2 * on_cliques, _WORTH_FOR_ACCURACY)
     if request.log2_target is not None:
         return Plan(0, neurons <= _LARGEST_FOR_A_TARGET, True)
 

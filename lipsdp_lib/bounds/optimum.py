@@ -72,6 +72,7 @@ def solve_coupled(chain: Chain, request: Request) -> tuple[Multipliers, Solution
 def _solve_interior(
     chain: Chain, request: Request, answer: Answer, eliminate: bool, warm: PowerIteration | None
 ) -> None:
+    widening = 0.0  # about how far the optimum that is solved for lies above the true one, in log2
     if eliminate:
         start = find_start(chain, iteration=warm)
         program, first = start.eliminated()
@@ -81,13 +82,14 @@ def _solve_interior(
         wide = chain.widened(LEAST_RADIUS if literal else _CLIQUE_RADIUS)
         same = all((a.radius > 0).all() for a in chain.sectors)
         start = find_start(wide, tied=request.tied, iteration=warm if same else None)
+        widening = 0 if literal or same else _CLIQUE_RADIUS * len(chain.sectors)
         scaled, first = start.on_cliques(chain if literal else wide, request.tied)
         solution = _on_cliques(scaled, first, start, request, answer.iterations)
 
     last = first if solution.gamma is None else solution.gamma
     log2_claim = start.log2_bound + math.log2(max(last[-1], 1e-300) / first[-1]) / 2
     if solution.gap is not None and solution.gap < 1:
-        answer.raise_floor(log2_claim + math.log2(1 - solution.gap) / 2)
+        answer.raise_floor(log2_claim + math.log2(1 - solution.gap) / 2 - widening)
     answer.status, answer.iterations = solution.status, answer.iterations + solution.iterations
     # On the boundary rounding costs more than a step back does. Go back while that could pay.
     for slack in _SLACKS:

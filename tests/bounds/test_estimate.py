@@ -206,7 +206,7 @@ def test_the_densest_tau_and_a_zero_optimum():
         ({"tolerance": 0}, "tolerance"),
         ({"tolerance": "tight"}, "tolerance"),
         ({"time_limit": math.nan}, "time limit"),
-        ({"gap": 0.1}, "needs a region"),
+        ({"gap": 0.1, "tau": 1}, "or a gap needs the default method"),
         ({"region": (0, 1)}, "must be a Box"),
         ({"region": Box(0, 1), "tau": 1}, "τ = 0"),
     ],

@@ -112,7 +112,7 @@ def test_info_passes_on_the_reader_options(as_json):
         ("bound W10-D5 --tolerance -1e-6", "tolerance"),
         ("bound W10-D5 --time-limit nan", "time limit"),
         ("bound W10-D5 --output 2", "output 2"),
-        ("bound W10-D5 --gap 0.1", "--gap needs a box"),
+        ("bound W10-D5 --gap 0.1 --method fast", "a gap needs the default method"),
         ("bound W10-D5 --center 0", "--center and --radius"),
         ("bound W10-D5 --center 0 --radius 1 --lower 0 --upper 1", "either"),
         ("bound W10-D5 --lower 0 --upper 1 --norm 2", "--norm goes with"),

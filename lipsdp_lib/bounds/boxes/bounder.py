@@ -30,10 +30,10 @@ from lipsdp_lib.status import Status
 FEW_INPUTS = 3  # up to here, splitting gains more than tighter ranges or a solve
 # Sweeps of the power iteration, and the slack of its multipliers. Much slack forgives poor ones,
 # and little does justice to good ones. Later attempts go only to boxes that might close.
-_ATTEMPTS = ((5, 0.1), (20, 0.01))
-_RANK, _SOFTENING = 4, 1e-6
+_ATTEMPTS = ((4, 0.04), (12, 0.01))
+_RANK, _SOFTENING = 3, 1e-6
 _WORK_AT_ONCE = 2 * 10**9  # multiply-adds; keeps a stack well under a second
-_MOST_BOXES_AT_ONCE = 512
+_MOST_BOXES_AT_ONCE = 256
 
 
 @dataclass(eq=False, slots=True)

@@ -23,7 +23,7 @@ from lipsdp_lib.chain.reduction import reduce_network
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
 from lipsdp_lib.proof.check import prove_constant
-from lipsdp_lib.regions import Ball, Convex, members
+from lipsdp_lib.regions import Ball, Convex, Region, members
 from lipsdp_lib.result import LowerBound, Result
 from lipsdp_lib.solver.power import PowerIteration
 from lipsdp_lib.space import all_space
@@ -64,6 +64,11 @@ def bound_on_region(
         return search.result(Status.INTERRUPTED)
 
 
+def _domain(network: Network, region: Convex | None) -> tuple[Network, Region, np.ndarray]:
+    """The network whose inputs are split, the first boxes, and the inputs that the bound is in."""
+    return all_space(network) if region is None else (network, region, region.lower < region.upper)
+
+
 class _Search:
     def __init__(
         self,
@@ -77,9 +82,7 @@ class _Search:
         self._network, self._region, self._gap = network, region, gap
         self.request, self._everywhere, self._known = request, everywhere, known
         self._started = time.monotonic()
-        self._subject, self._tops, self._free = (
-            all_space(network) if region is None else (network, region, region.lower < region.upper)
-        )
+        self._subject, self._tops, self._free = _domain(network, region)
         self._corners = np.array([[top.lower, top.upper] for top in members(self._tops)])
         self._global: Result | None = None
         self._asked_for_global = False
@@ -88,9 +91,8 @@ class _Search:
 
     @cached_property
     def _bounder(self) -> Bounder:
-        return Bounder(
-            self._subject, self._free, self._region if isinstance(self._region, Ball) else None
-        )
+        ball = self._region if isinstance(self._region, Ball) else None
+        return Bounder(self._subject, self._free, ball)
 
     @cached_property
     def _tree(self) -> Tree:
@@ -117,7 +119,7 @@ class _Search:
         self._report(self._log2_upper())
         split_at_once = self._gap is not None and self._free.sum() <= FEW_INPUTS
         # An effort of 1 takes up to 1 s.
-        effort = min(0.1 if split_at_once else 1, self.request.seconds_left / 5)
+        effort = min(0.02 if split_at_once else 1, self.request.seconds_left / 5)
         if self._witnesses is not None and effort > 0:
             self._witnesses.sample(effort)
 

@@ -45,8 +45,9 @@ class Tree:
 
     def take_worst(self, most: int, log2_target: float) -> list[Node]:
         """Remove the worst leaves above the target, up to one that cannot be split."""
-        # A third at most, so that the order stays close to best-first.
-        most = min(most, len(self._leaves) // 3 + 1)
+        # About a third, so that the order stays close to best-first. A small stack costs as much
+        # as one of 32 boxes does.
+        most = min(most, len(self._leaves) // 3 + 16)
         taken: list[Node] = []
         while self._leaves and len(taken) < most:
             if self.worst.log2_bound <= log2_target or self.worst.box.axis is None:
