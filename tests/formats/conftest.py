@@ -1,5 +1,7 @@
 import numpy as np
+import onnx
 import pytest
+from onnx_steps import model_of
 
 from lipsdp_lib import InputError, Network
 from lipsdp_lib.formats import load, unpacking
@@ -45,3 +47,14 @@ def torch():
     module = pytest.importorskip("torch", reason="torch is an optional extra")
     module.manual_seed(0)
     return module
+
+
+@pytest.fixture
+def save(tmp_path):
+    """`save(*steps)` writes an ONNX graph and returns its path."""
+
+    def write(*steps, shape=("N", 3), **settings):
+        onnx.save(model_of(steps, shape, **settings), tmp_path / "net.onnx")
+        return tmp_path / "net.onnx"
+
+    return write

@@ -25,6 +25,21 @@ def test_bounds_are_printed_rounded_outward(run_notebook):
     assert table.iloc[0].tolist() == ["W10-D5", 7.6701, 12.032, 29.447, 61.431]
 
 
+def test_estimates_are_set_against_the_true_constant(run_notebook):
+    folders = run_notebook("3_tau_accuracy")
+    ratios = pd.read_csv(folders.figures / "tau_ratios.csv", index_col="network")
+    truth = ratios["true constant (not certified)"]
+    assert truth[["W10-D5", "W10-D10"]].tolist() == pytest.approx([7.670118, 6.395006], rel=1e-6)
+    assert ratios["τ = 0"]["W10-D5"] == pytest.approx(12.031086 / 7.670118, rel=1e-3)
+    assert list(ratios.index[ratios["τ = 2 (no bound)"] < 1]) == ["W10-D5"]
+    assert not pd.read_csv(folders.results / "runs.csv").query("method == 'exact'").certified.any()
+
+    splits = pd.read_csv(folders.results / "splitting.csv")
+    assert set(splits.network) == set(truth.index)
+    assert splits.certified.all()
+    assert (splits.value >= splits.network.map(truth)).all()
+
+
 def test_overrides_give_figures_of_other_networks(run_notebook):
     given = {"widths": "[12]", "depths": "[4,7]", "seed": "[7,8]", "activation": "sigmoid"}
     folders = run_notebook("3_tau_accuracy", **given)
