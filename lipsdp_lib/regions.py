@@ -125,6 +125,11 @@ def members(region: Region) -> tuple[Convex, ...]:
     return region.boxes if isinstance(region, Boxes) else (region,)
 
 
+def nearest(region: Convex | None, points: Floats) -> Floats:
+    """Each row moved into the region. None stands for all inputs."""
+    return points if region is None else region.nearest(points)
+
+
 def _for_inputs(entries: Floats, inputs: int) -> Floats:
     if len(entries) not in (1, inputs):
         raise InputError(

@@ -12,7 +12,7 @@ import numpy as np
 from lipsdp_lib.activations import Activation
 from lipsdp_lib.arrays import Floats
 from lipsdp_lib.chain.rounding import normalised
-from lipsdp_lib.network import Network
+from lipsdp_lib.network import Matrix, Network
 
 _PLAIN_RANGE = 200  # signals within 2**±200 are given to the activations as they are
 
@@ -22,6 +22,7 @@ class Steepness(NamedTuple):
 
     log_norms: Floats  # log ‖J‖ from below, up to a constant of the network; −inf where J = 0
     directions: Floats  # unit vectors, nearer to the top right singular vector than those given
+    marks: Floats  # equal for inputs at which every neuron has the same slope
     uphill: Floats | None  # unit vectors along which a smoothed ‖J‖ grows
 
 
@@ -51,6 +52,8 @@ class Probe:
                 network.weights, network.biases, network.activations, strict=True
             )
         ]
+        random = np.random.default_rng(0)
+        self._marks = [1.0 * random.integers(2**32, size=width) for width in network.sizes[1:]]
 
     def __call__(self, points: Floats, directions: Floats, blur: Floats | None = None) -> Steepness:
         """With `blur`, also find the way uphill.
@@ -67,10 +70,12 @@ class Probe:
     ) -> tuple[list[_Trace], Floats]:
         signal, exponent, traces = _Signal(*normalised(points)), 0, []
         for weight, bias, phi in self._layers:
-            product = _Signal(signal.values @ weight.values.T, signal.exponent + weight.exponent)
+            product = _Signal(
+                _times(weight.values, signal.values), signal.exponent + weight.exponent
+            )
             u = _sum(product, bias)
             signal, slopes, plain = _activate(phi, u)
-            incoming = tangent @ weight.values.T
+            incoming = _times(weight.values, tangent)
             tangent, lengths = unit_rows(slopes * incoming)
             bend = None
             if blur is not None:
@@ -90,22 +95,31 @@ class Probe:
                 # adjoint · tangent is ‖Jv‖ at every layer, so this is a gradient of log ‖Jv‖.
                 stretch = np.einsum("ij,ij->i", adjoint, trace.tangent)[:, None]
                 gradient = trace.slopes * gradient + trace.bend * adjoint / stretch
-                gradient = np.ldexp(gradient @ weight.values, -trace.shift)
-            adjoint, lengths = unit_rows((trace.slopes * adjoint) @ weight.values)
+                gradient = np.ldexp(_times(weight.values.T, gradient), -trace.shift)
+            adjoint, lengths = unit_rows(_times(weight.values.T, trace.slopes * adjoint))
             log_norms += np.log(lengths)
         uphill = unit_rows(np.nan_to_num(gradient, posinf=0, neginf=0))[0] if climbing else None
-        return Steepness(np.where(np.isfinite(log_norms), log_norms, -np.inf), adjoint, uphill)
+        marks = sum(map(np.matmul, (trace.slopes for trace in traces), self._marks))
+        log_norms[~np.isfinite(log_norms)] = -np.inf
+        return Steepness(log_norms, adjoint, np.asarray(marks), uphill)
 
 
 def unit_rows(rows: Floats) -> tuple[Floats, Floats]:
     """Each row divided by its length, and the lengths. A zero row stays zero."""
     lengths = np.sqrt(np.einsum("ij,ij->i", rows, rows))
-    return rows / np.where(lengths > 0, lengths, 1.0)[:, None], lengths
+    return rows * (1 / np.where(lengths > 0, lengths, 1.0))[:, None], lengths
+
+
+def _times(matrix: Matrix, rows: Floats) -> Floats:
+    """The matrix times each row, column-major so that later loops run along the batch."""
+    return (matrix @ rows.T).T
 
 
 def _sum(first: _Signal, second: _Signal) -> _Signal:
     """The sum, with no entry above 2. A term that is all zero does not set the scale."""
-    peaks = [(np.abs(term.values).max(), term.exponent) for term in (first, second)]
+    peaks = [
+        (max(term.values.max(), -term.values.min()), term.exponent) for term in (first, second)
+    ]
     exponent = max((math.frexp(peak)[1] + shift for peak, shift in peaks if peak), default=0)
     return _Signal(_rescaled(first, exponent) + _rescaled(second, exponent), exponent)
 

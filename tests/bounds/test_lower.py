@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from lipsdp_lib import Box, InputError, Network, lower_bound, paper_network
+from lipsdp_lib import Box, InputError, Network, estimate, lower_bound, paper_network
 from lipsdp_lib.bounds.steepness import Probe, unit_rows
 from lipsdp_lib.paper_networks import random_network
 from lipsdp_lib.proof.cp import cp_bound
@@ -24,6 +24,20 @@ def test_it_finds_the_known_steepest_piece_of_the_first_paper_network():
     found = lower_bound(network)
     assert 7.670 <= found.value <= 12.032
     assert witnessed_ratio(network, found.x, found.y).float_below() == pytest.approx(found.value)
+
+
+def test_it_finds_a_sliver_that_sampling_misses():
+    network = paper_network("W10-D25")
+    truth = estimate(network, method="exact").value
+    samples = 3 * np.random.default_rng(0).standard_normal((20_000, 2))
+    assert np.linalg.norm(network.jacobian(samples), 2, axis=(1, 2)).max() < 0.8 * truth
+    assert 0.8 * truth < lower_bound(network).value <= truth
+
+
+def test_the_probe_marks_inputs_by_their_linear_region():
+    x = np.array([[1.0, 2], [3, 1], [-1, 2], [-5, 1], [1, -2]])
+    marks = Probe(Network([np.eye(2), [[1, 1]]]))(x, unit_rows(x)[0]).marks
+    assert marks[0] == marks[1] != marks[2] == marks[3] != marks[4]
 
 
 def test_it_climbs_to_the_top_of_a_smooth_network():

@@ -139,6 +139,16 @@ def test_an_early_end_still_covers_every_box_of_a_union(options, status):
     assert_sound(NETWORK, UNION, result)
 
 
+def test_a_wide_layer_with_an_input_that_meets_no_kink_verifies():
+    random = np.random.default_rng(0)
+    first = sparse.csr_array((random.normal(size=600), (np.arange(600), np.arange(600) % 6)))
+    bias = np.where(np.arange(600) % 6 < 3, 0.0, 50.0)
+    network = Network([first, random.normal(size=(2, 600))], [bias, None])
+    result = estimate(network, region=Ball(np.zeros(6), 1))
+    assert result.method == "local"
+    assert_sound(network, Ball(np.zeros(6), 1), result)
+
+
 def test_a_ball_round_an_image(shared_dir):
     network, stroke = load(shared_dir / "networks/mnist_fc_256x2.onnx"), np.zeros((28, 28))
     stroke[4:24, 13:15] = 1
