@@ -48,13 +48,13 @@ def draw_options(random, kind, inputs):
     sides = radius * (random.random(inputs) < 0.8)
     sides[0] = radius
     box = Box.around(centre.round() if random.random() < 0.2 else centre, sides)
-    split = {"gap": 0.05, "time_limit": 0.05}
+    brief, split = {"time_limit": 0.2}, {"gap": 0.05, "time_limit": 0.05}
     return {
         "fast": {"method": "fast"},
         "layer": {"method": "layer"},
-        "box": {"region": box},
+        "box": {"region": box, **brief},
         "split box": {"region": box, **split},
-        "ball": {"region": Ball(centre, radius), **(split if random.random() < 0.3 else {})},
+        "ball": {"region": Ball(centre, radius), **(split if random.random() < 0.3 else brief)},
         "all space": split,
     }.get(kind, {})
 

@@ -33,7 +33,7 @@ FEW_INPUTS = 3  # up to here, splitting gains more than tighter ranges or a solv
 _ATTEMPTS = ((4, 0.04), (12, 0.01))
 _RANK, _SOFTENING = 3, 1e-6
 _WORK_AT_ONCE = 2 * 10**9  # multiply-adds; keeps a stack well under a second
-_MOST_BOXES_AT_ONCE = 256
+_MOST_BOXES_AT_ONCE = 512
 
 
 @dataclass(eq=False, slots=True)
@@ -43,7 +43,7 @@ class Bounded:
     lower: Floats
     upper: Floats
     nonlinear: int  # neurons
-    axis: int | None  # where to split; None if that cannot help
+    axes: list[int]  # the one to halve, and the one after that; none if splitting cannot help
     log2_floor: float = -math.inf  # no multipliers prove less
     log2_bound: float = math.inf
     proof: Proof | None = None
@@ -132,7 +132,7 @@ class Bounder:
 def _outside(lower: Floats, upper: Floats) -> Bounded:
     """A box that has no point of the region, and so needs no proof."""
     part = Part(lower, upper, Scaled(0.0), 1.0, np.empty(0, RECORD))
-    return Bounded(lower, upper, 0, None, log2_bound=-math.inf, part=part)
+    return Bounded(lower, upper, 0, [], log2_bound=-math.inf, part=part)
 
 
 def might_close(box: Bounded, log2_target: float) -> bool:
@@ -159,11 +159,16 @@ def _improve(found: Bounded, ranges: Ranges, box: int, proof: Proof | None) -> N
     found.part = Part(found.lower, found.upper, proof.bound, 1.0, records)
 
 
-def _axes(lower: Floats, upper: Floats, blame: Floats, bent: np.ndarray) -> list[int | None]:
+def _axes(lower: Floats, upper: Floats, blame: Floats, bent: np.ndarray) -> list[list[int]]:
     """The side most to blame for the spread of slopes, or the longest where none is known to be."""
     middle = midpoint(lower, upper)
     divisible = (lower < middle) & (middle < upper)
     blame, lengths = blame * divisible, (upper / 2 - lower / 2) * divisible
-    axes = np.where(blame.any(axis=1), blame.argmax(axis=1), lengths.argmax(axis=1))
-    useful = divisible[np.arange(len(axes)), axes] & bent
-    return [int(axis) if worth else None for axis, worth in zip(axes, useful, strict=True)]
+    blame, boxes = np.where(blame.any(axis=1, keepdims=True), blame, lengths), np.arange(len(bent))
+    first = blame.argmax(axis=1)
+    blame[boxes, first] /= 2
+    axes = np.column_stack([first, blame.argmax(axis=1)]).tolist()
+    return [
+        two if worth else []
+        for two, worth in zip(axes, divisible[boxes, first] & bent, strict=True)
+    ]

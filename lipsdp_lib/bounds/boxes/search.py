@@ -15,7 +15,7 @@ from functools import cached_property
 import numpy as np
 
 from lipsdp_lib.bounds.boxes.bounder import FEW_INPUTS, Bounder, might_close
-from lipsdp_lib.bounds.boxes.tree import Node, Tree, halves
+from lipsdp_lib.bounds.boxes.tree import Node, Tree, pieces
 from lipsdp_lib.bounds.boxes.witnesses import Witnesses, with_witness
 from lipsdp_lib.bounds.request import Request
 from lipsdp_lib.certificate.partition import Partition
@@ -136,11 +136,11 @@ class _Search:
 
     def _split_until_closed(self, gap: float) -> Status:
         tree, watch = self._tree, _Watch(self._bounder.boxes_at_once(0))
-        pace = math.inf  # boxes a second
+        pace = math.inf  # splits a second
         while (log2_upper := self._log2_upper()) > self._log2_target():
             if self.request.seconds_left <= 0:
                 return Status.TIME_LIMIT
-            if tree.worst.box.axis is None or tree.bytes > MOST_BYTES:
+            if not tree.worst.box.axes or tree.bytes > MOST_BYTES:
                 return Status.STALLED
             if self.request.deadline is None and watch.stagnant(
                 tree.size, log2_upper, self._log2_lower()
@@ -151,21 +151,22 @@ class _Search:
                 if self._log2_upper() < log2_upper or self.request.seconds_left <= 0:
                     continue
             began, boxes = time.monotonic(), self._bounder.boxes_at_once(tree.worst.box.nonlinear)
-            boxes = int(min(boxes, max(2, pace * self.request.seconds_left)))
-            parents = tree.take_worst(boxes // 2, self._log2_target())
+            count = max(1, min(boxes // 3, pace * self.request.seconds_left))
+            parents = tree.take_worst(int(count), self._log2_target())
             self._split(parents, gap)
-            pace = 2 * len(parents) / max(time.monotonic() - began, 1e-6)
+            pace = len(parents) / max(time.monotonic() - began, 1e-6)
             self._report(self._log2_upper())
         return Status.OPTIMAL
 
     def _split(self, parents: list[Node], gap: float) -> None:
         assert self._witnesses is not None
-        lower, upper = halves(parents)
+        families = [pieces(parent.box, self._log2_target()) for parent in parents]
+        lower, upper = np.concatenate(families).swapaxes(0, 1)
         self._witnesses.probe(lower, upper, least_gain=gap / 16)
         target = self._log2_target()
-        boxes = self._bounder.bound(lower, upper, target)
-        for parent, *pair in zip(parents, boxes[::2], boxes[1::2], strict=True):
-            children = tuple(Node(box, parent.log2_bound) for box in pair)
+        boxes = iter(self._bounder.bound(lower, upper, target))
+        for parent, family in zip(parents, families, strict=True):
+            children = tuple(Node(next(boxes), parent.log2_bound) for _ in family)
             for child in children:
                 if might_close(child.box, target):
                     child.near_misses = parent.near_misses + 1

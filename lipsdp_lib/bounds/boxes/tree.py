@@ -6,11 +6,10 @@ import heapq
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from lipsdp_lib.arrays import Floats
 from lipsdp_lib.bounds.boxes.bounder import Bounded, midpoint
 
+_HOPELESS = 1  # log2 of how far above the target
 _BYTES_A_NODE = 2000  # Python's objects, apart from the arrays' contents
 _BYTES_A_NEURON = 72  # its record and its share of the proof
 
@@ -31,7 +30,7 @@ class Tree:
     def __init__(self, tops: list[Bounded]) -> None:
         """Several top boxes hang from a root that has no proof of its own."""
         self._tops = tuple(map(Node, tops))
-        whole = Node(Bounded(tops[0].lower, tops[0].upper, 0, None), children=self._tops)
+        whole = Node(Bounded(tops[0].lower, tops[0].upper, 0, []), children=self._tops)
         self.root = self._tops[0] if len(tops) == 1 else whole
         self.size = 0
         self.bytes = 0
@@ -50,7 +49,7 @@ class Tree:
         most = min(most, len(self._leaves) // 3 + 16)
         taken: list[Node] = []
         while self._leaves and len(taken) < most:
-            if self.worst.log2_bound <= log2_target or self.worst.box.axis is None:
+            if self.worst.log2_bound <= log2_target or not self.worst.box.axes:
                 break
             taken.append(heapq.heappop(self._leaves)[-1])
         return taken
@@ -95,10 +94,15 @@ class Tree:
         return boxes
 
 
-def halves(nodes: list[Node]) -> tuple[Floats, Floats]:
-    """The lower and upper limits of each node's two halves, in consecutive rows."""
-    lower = np.repeat([node.box.lower for node in nodes], 2, axis=0)
-    upper = np.repeat([node.box.upper for node in nodes], 2, axis=0)
-    first, axes = 2 * np.arange(len(nodes)), np.array([node.box.axis for node in nodes])
-    upper[first, axes] = lower[first + 1, axes] = midpoint(lower[first, axes], upper[first, axes])
-    return lower, upper
+def pieces(box: Bounded, log2_target: float) -> list[tuple[Floats, Floats]]:
+    """The limits of its halves; or of its quarters, where the halves would not close either."""
+    found = [(box.lower, box.upper)]
+    for axis in box.axes[: 1 + (box.log2_floor > log2_target + _HOPELESS)]:
+        wholes, found = found, []
+        for lower, upper in wholes:
+            middle = midpoint(lower[axis], upper[axis])
+            start, end = lower.copy(), upper.copy()
+            start[axis] = end[axis] = middle
+            is_inside = lower[axis] < middle < upper[axis]
+            found += [(lower, end), (start, upper)] if is_inside else [(lower, upper)]
+    return found
