@@ -61,10 +61,11 @@ def test_figure_5_marks_each_refuted_value(definitions, invented_runs, paper_wor
 
 def test_the_share_of_the_distance_is_logarithmic(definitions):
     network = {"bound": 1e4, "value": 1e3, "exact": 1.0, "slowdown": 9, "below": 0, "tested": 6}
-    splits = pd.DataFrame({"network": "A", "value": [5e3, 10.0]})
+    splits = pd.DataFrame({"network": "A", "time_given": ["same", "cap"], "value": [10, 1]})
     words = definitions("3_tau_accuracy").in_words(pd.DataFrame(network, index=["A"]), splits)
     assert "removes a median 25% of the distance, for 9 times the time" in words
-    assert "splitting removes 75%" in words
+    assert "largest τ, splitting removes a median 75%" in words
+    assert "cap, splitting removes a median 100%" in words
 
 
 def test_a_files_name_stays_text_in_a_title():
