@@ -17,7 +17,7 @@ REFERENCE = {
 
 def test_the_rows_meet_the_reference_values(run_notebook):
     runs = pd.read_csv(run_notebook("2_runtime").results / "runs.csv")
-    assert len(runs) == 34
+    assert len(runs) == 38
     assert set(runs.status) == {"optimal"}
     assert set(runs.solver) == {"native", "clarabel", "none"}
     for row in runs[runs.method != "lower"].itertuples():
