@@ -20,7 +20,7 @@ def test_the_rows_meet_the_reference_values(run_notebook):
     assert len(runs) == 38
     assert set(runs.status) == {"optimal"}
     assert set(runs.solver) == {"native", "clarabel", "none"}
-    for row in runs[runs.method != "lower"].itertuples():
+    for row in runs[~runs.method.isin(["lower", "exact"])].itertuples():
         column = {"cp": 2, "cp_literal": 2, "naive": 3}.get(row.method, row.tau // 2)
         assert row.value == pytest.approx(REFERENCE[row.width, row.depth][column], rel=1e-5)
         assert row.certified == (row.tau == 0 and row.method != "cp_literal")

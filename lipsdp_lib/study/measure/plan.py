@@ -79,9 +79,9 @@ def _cells(values: Mapping[str, Any], survey: bool) -> list[Cell]:
     blocks = [
         product(PROGRAMS, [NATIVE], grid, values["taus"]),
         product(PROGRAMS, general, small, values["cvxpy_taus"]),
-        product(["cp_literal", "exact"], [NO_SOLVER], grid, [0]),
+        product(["cp_literal", "lower", "exact"], [NO_SOLVER], grid, [0]),
         product(["chordal"], [NATIVE], bounded, [0]),
-        product(["naive", "cp", "lower"], [NO_SOLVER], bounded, [0]),
+        product(["naive", "cp"], [NO_SOLVER], bounded, [0]),
     ]
     traits = grid | small | bounded
     return sorted(
