@@ -49,6 +49,23 @@ def all_space(network: Network) -> Space:
     return Space(_with_bias_input(network), Boxes(faces), np.arange(inputs + 1) < inputs)
 
 
+def head_of(network: Network, layer: int) -> Network:
+    """Up to and including this layer's activation."""
+    end = layer + 1
+    return Network(network.weights[:end], network.biases[:end], network.activations[:end])
+
+
+def tail_of(network: Network, layer: int, neuron: int) -> Network:
+    """From one neuron's value to the output, while the rest of its layer is 0."""
+    first, *rest = network.weights[layer + 1 :]
+    keeps_sign = network.slopes[layer][0][neuron] == 0  # a ReLU, whose value is never negative
+    return Network(
+        [[[1.0]], first[:, [neuron]], *rest],
+        [None, *network.biases[layer + 1 :]],
+        ["relu" if keeps_sign else "none", *network.activations[layer + 1 :]],
+    )
+
+
 def _with_bias_input(network: Network) -> Network:
     """Each hidden layer gains a last neuron that holds t + 1, which stays clear of the kink."""
     weights, biases, activations = [], [], []

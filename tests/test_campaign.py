@@ -55,7 +55,7 @@ def draw_options(random, kind, inputs):
         "box": {"region": box, **brief},
         "split box": {"region": box, **split},
         "ball": {"region": Ball(centre, radius), **(split if random.random() < 0.3 else brief)},
-        "all space": split,
+        "all space": split | brief,
     }.get(kind, {})
 
 

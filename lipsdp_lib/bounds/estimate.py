@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import time
 from dataclasses import replace
-from functools import partial
 from numbers import Integral, Real
 
 from lipsdp_lib.bounds import multipliers
@@ -87,8 +86,8 @@ def estimate(
     from lipsdp_lib.bounds.boxes.union import bound_on_union
 
     if isinstance(region, Boxes):
-        return bound_on_union(network, region, gap, request, partial(_everywhere, network))
-    return bound_on_region(network, region, gap, request, partial(_everywhere, network))
+        return bound_on_union(network, region, gap, request, _everywhere)
+    return bound_on_region(network, region, gap, request, _everywhere)
 
 
 def _everywhere(network: Network, request: Request) -> Result:

@@ -13,7 +13,7 @@ from lipsdp_lib.certificate.document import FORMAT, VERSION
 from lipsdp_lib.certificate.numbers import encode
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
-from lipsdp_lib.result import Multipliers, Result
+from lipsdp_lib.result import Result
 from lipsdp_lib.scaled import Scaled
 
 
@@ -25,25 +25,18 @@ def save_certificate(path: str | os.PathLike[str], network: Network, result: Res
     require_certifiable(result.method, result.tau)
     if not result.certified:
         raise InputError("the result is not certified, so it has no certificate")
-    if result.partition is not None:
-        kind = "global" if result.partition.is_global else "local"
-        proof = result.partition.payload()
-    elif result.multipliers is not None:
-        kind, proof = "global", _payload(result.multipliers)
-        if len(result.multipliers.mantissas) != has_multiplier(network).sum():
-            raise InputError(f"the result was not computed for {network.name}")
-    else:
-        raise InputError("the result holds no multipliers, so it has no certificate")
+    if result.multipliers and len(result.multipliers.mantissas) != has_multiplier(network).sum():
+        raise InputError(f"the result was not computed for {network.name}")
     document = {
         "format": FORMAT,
         "version": VERSION,
-        "kind": kind,
+        "kind": "local" if result.partition and not result.partition.is_global else "global",
         "digest": network.digest(),
         "output": network.selected_output,
         "tau": 0,
         "bound": encode(result.exact_value),
         "value": result.exact_value.text(),
-        "proof": proof,
+        "proof": proof_payload(result),
     }
     text = json.dumps(document, indent=None if result.partition else 1, allow_nan=False)
     require_writable(path)
@@ -81,7 +74,11 @@ def require_writable(path: str | os.PathLike[str]) -> None:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
 
-def _payload(multipliers: Multipliers) -> dict[str, Any]:
+def proof_payload(result: Result) -> dict[str, Any]:
+    if result.partition is not None:
+        return result.partition.payload()
+    if (multipliers := result.multipliers) is None:
+        raise InputError("the result holds no multipliers, so it has no certificate")
     pairs = zip(multipliers.mantissas.tolist(), multipliers.exponents.tolist(), strict=True)
     return {
         "gamma_ell": encode(multipliers.gamma_ell),

@@ -5,13 +5,14 @@ from __future__ import annotations
 import base64
 import zlib
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from lipsdp_lib.arrays import Floats
 from lipsdp_lib.certificate.document import with_fields
-from lipsdp_lib.certificate.numbers import decode_float, encode
+from lipsdp_lib.certificate.numbers import decode, decode_float, encode
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.regions import Ball, Box, Boxes, Region, members
 from lipsdp_lib.scaled import Scaled
@@ -31,6 +32,16 @@ RECORD = np.dtype([*_FIELDS, ("under", "<f8")])
 _STORED = {1: np.dtype(_FIELDS), 2: RECORD}
 
 
+@dataclass(frozen=True, eq=False)
+class Tail:
+    """A global bound on the network that follows one neuron, with the payload of its proof."""
+
+    layer: int
+    neuron: int
+    bound: Scaled
+    proof: Any
+
+
 @dataclass(frozen=True, eq=False, slots=True)
 class Part:
     """A box and a bound on it. `input_weight` and `records` are what the verifier needs."""
@@ -41,6 +52,7 @@ class Part:
     input_weight: float
     records: np.ndarray
     member: int = 0  # the box of a union that it is a part of
+    tail: Tail | None = None  # if there is one, the records end at its layer
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,12 +72,18 @@ class Partition:
         """The oldest that can hold it."""
         return 1 if isinstance(self.region, Box) and not self.backward else 2
 
+    @cached_property
+    def tails(self) -> list[Tail]:
+        return list(dict.fromkeys(part.tail for part in self.parts if part.tail))
+
     def payload(self) -> dict[str, Any]:
         """The certificate's proof, ready for JSON."""
+        tails = [vars(tail) | {"bound": encode(tail.bound)} for tail in self.tails]
         return {
             "version": self.version,
             **({"backward": self.backward} if self.version > 1 else {}),
             **_region_fields(self.region),
+            **({"tails": tails} if self.is_global else {}),
             "parts": [self._entry(part) for part in self.parts],
         }
 
@@ -75,6 +93,7 @@ class Partition:
         records = part.records[list(stored.names or ())].astype(stored)
         return {
             **({"member": part.member} if isinstance(self.region, Boxes) else {}),
+            **({"tail": self.tails.index(part.tail)} if part.tail else {}),
             "sides": [
                 [int(axis), encode(part.lower[axis]), encode(part.upper[axis])]
                 for axis in np.flatnonzero(cut)
@@ -84,7 +103,9 @@ class Partition:
         }
 
     @classmethod
-    def from_payload(cls, payload: Any, bound: Scaled, neurons: int) -> Partition:
+    def from_payload(
+        cls, payload: Any, bound: Scaled, neurons: int, is_global: bool = False
+    ) -> Partition:
         """Read a payload for a network of this many neurons. Each part claims `bound`."""
         try:
             version = payload["version"]
@@ -92,14 +113,15 @@ class Partition:
                 raise InputError(
                     f"the partition has version {version!r:.20}, but this release reads 1 and 2"
                 )
-            shared = ("version", "parts", *(["backward"] * (version > 1)))
+            shared = ("version", "parts", *["backward"] * (version > 1), *["tails"] * is_global)
+            tails = list(map(_read_tail, payload["tails"])) if is_global else []
             fields = {name: payload[name] for name in payload if name not in shared}
             region = _read_box(fields) if version == 1 else _read_region(fields)
             parts = (
-                _read_part(entry, region, bound, neurons, _STORED[version])
+                _read_part(entry, region, bound, neurons, _STORED[version], tails)
                 for entry in payload["parts"]
             )
-            return cls(region, tuple(parts), version > 1 and payload["backward"] is True)
+            return cls(region, tuple(parts), version > 1 and payload["backward"] is True, is_global)
         except InputError:
             raise
         except KeyError as missing:
@@ -133,7 +155,22 @@ def _read_box(fields: Any) -> Box:
     return Box(*(list(map(decode_float, fields[name])) for name in ("lower", "upper")))
 
 
-def _read_part(entry: Any, region: Region, bound: Scaled, neurons: int, stored: np.dtype) -> Part:
+def _read_tail(entry: Any) -> Tail:
+    with_fields(entry, ("layer", "neuron", "bound", "proof"), "a tail")
+    if type(entry["layer"]) is not int or type(entry["neuron"]) is not int:
+        raise ValueError("a tail's layer and neuron must be integers")
+    return Tail(entry["layer"], entry["neuron"], decode(entry["bound"]), entry["proof"])
+
+
+def _read_part(
+    entry: Any, region: Region, bound: Scaled, neurons: int, stored: np.dtype, tails: list[Tail]
+) -> Part:
+    tail = None
+    if "tail" in entry:
+        entry = dict(entry)
+        if type(index := entry.pop("tail")) is not int or not 0 <= index < len(tails):
+            raise ValueError(f"there is no tail {index!r:.20}")
+        tail = tails[index]
     names = ("sides", "input_weight", "neurons", *(["member"] * isinstance(region, Boxes)))
     member = with_fields(entry, names, "a box").get("member", 0)
     if type(member) is not int or not 0 <= member < len(members(region)):
@@ -156,4 +193,4 @@ def _read_part(entry: Any, region: Region, bound: Scaled, neurons: int, stored: 
         raise ValueError("a box's neurons are cut short, out of order or not in the network")
     if not all(np.isfinite(records[field]).all() for field in RECORD.names or ()):
         raise ValueError("a box's neurons hold NaN or infinity")
-    return Part(lower, upper, bound, decode_float(entry["input_weight"]), records, member)
+    return Part(lower, upper, bound, decode_float(entry["input_weight"]), records, member, tail)

@@ -5,6 +5,8 @@ The check computes the bound that multipliers prove. It never takes a solver's v
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from lipsdp_lib.chain.chain import Chain
@@ -49,6 +51,13 @@ def prove_constant(
 ) -> Proof | None:
     """The bound 0, if no path leads from a free input to an output. There is then no chain."""
     return None if live_neurons(network, free, slopes)[-1].any() else _ZERO
+
+
+def prove_in_series(first: Proof, second: Proof) -> Proof:
+    """The bound for one map after the other."""
+    (a, i), (b, j) = (math.frexp(proof.bound.mantissa) for proof in (first, second))
+    exponent = i + j + first.bound.exponent + second.bound.exponent
+    return sealed(Scaled(math.nextafter(a * b, math.inf), exponent)) if a * b else _ZERO
 
 
 _NONE = np.empty(0, dtype=np.int64)

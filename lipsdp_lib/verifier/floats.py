@@ -21,6 +21,7 @@ from lipsdp_lib.network import Matrix, as_dense
 from lipsdp_lib.verifier.verdict import NotProved
 
 _LEAST = 2.0**-450  # of any magnitude, so that a relative error also covers an underflow
+_NEGLIGIBLE = 2.0**100 * _LEAST  # what is left of a signal that is 0 in one box of a stack
 _SAFETY = 1 + 2.0**-20  # covers the rounding of a sum of nonnegative terms
 
 
@@ -121,7 +122,7 @@ class FloatBalls:
     def exponent(self) -> Ints:
         """Of the largest entry on the diagonal; 0 if that is negligible."""
         largest = _diagonal(as_dense(self.mid)).max(axis=-1, keepdims=True)
-        return np.frexp(largest * (largest > _LEAST))[1].astype(np.int64)
+        return np.frexp(largest * (largest > _NEGLIGIBLE))[1].astype(np.int64)
 
     def above(self) -> FloatBalls:
         """An exact matrix ⪰ every symmetric matrix in this ball, by Gershgorin's theorem."""

@@ -10,15 +10,14 @@ from flint import ctx
 
 from lipsdp_lib.certificate.document import read_multipliers
 from lipsdp_lib.certificate.partition import Part, Partition
-from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
 from lipsdp_lib.regions import Ball, Region, members
 from lipsdp_lib.scaled import Scaled
-from lipsdp_lib.space import all_space
+from lipsdp_lib.space import head_of
 from lipsdp_lib.verifier.balls import ArbBalls
 from lipsdp_lib.verifier.floats import FloatBalls
 from lipsdp_lib.verifier.ranges import Ranges
-from lipsdp_lib.verifier.recursion import SPARSE_FROM, Arithmetic, Claims, require_bound
+from lipsdp_lib.verifier.recursion import SPARSE_FROM, Arithmetic, Claims, anywhere, require_bound
 from lipsdp_lib.verifier.tiling import check_tiling
 from lipsdp_lib.verifier.verdict import NotProved, Rejected
 
@@ -71,29 +70,11 @@ def check_partition(
 ) -> Region:
     """The region on which `payload` proves `bound`. Raises `Rejected` if it does not."""
     partition = Partition.from_payload(payload, bound, sum(network.sizes[1:]))
-    _check_parts(network, partition, bound, progress)
+    check_parts(network, partition, bound, progress)
     return partition.region
 
 
-def check_faces(
-    network: Network, payload: object, bound: Scaled, progress: Steps | None = None
-) -> None:
-    """Raise `Rejected` unless `payload` proves `bound` on boxes that stand for all inputs."""
-    try:
-        space = all_space(network)
-    except InputError:
-        raise Rejected("boxes prove a global bound only for relu and its leaky forms") from None
-    partition = Partition.from_payload(payload, bound, sum(space.network.sizes[1:]))
-    claimed, needed = (
-        [(type(face), *face.lower, *face.upper) for face in members(region)]
-        for region in (partition.region, space.faces)
-    )
-    if claimed != needed:
-        raise Rejected("the boxes do not cover all inputs: a face is missing or wrong")
-    _check_parts(space.network, partition, bound, progress, space.free)
-
-
-def _check_parts(
+def check_parts(
     network: Network,
     partition: Partition,
     bound: Scaled,
@@ -103,13 +84,25 @@ def _check_parts(
     """The bound is in the `free` inputs, or else in those that vary on each box of the region."""
     if not all(part.input_weight > 0 for part in partition.parts):
         raise Rejected("a box's input weight is not positive")
+    ends = np.cumsum(network.sizes[1:])
+    if any(p.tail and (p.records["neuron"] >= ends[p.tail.layer]).any() for p in partition.parts):
+        raise Rejected("a box lists neurons beyond its neck")
     stacks = list(_stacks(network, partition))
     done, total = 0, sum(len(parts) for _, parts in stacks)
-    ranges = cache(lambda kind: Ranges(kind, network, partition))
+    head = cache(lambda tail: head_of(network, tail.layer) if tail else network)
+    ranges = cache(lambda kind, tail: Ranges(kind, head(tail), partition))
 
     def attempt(free: np.ndarray, parts: Sequence[Part], kind: Arithmetic, leeway: float) -> None:
-        root, layers = kind.of(np.array([[bound.mantissa]])), ranges(kind).claims_on(parts)
-        require_bound(kind, network, free, layers, (root * root, 2 * bound.exponent), leeway)
+        tail, root, exponent = parts[0].tail, kind.of(np.array([[bound.mantissa]])), bound.exponent
+        layers = ranges(kind, tail).claims_on(parts)
+        if tail is not None:  # the tail's bound is proved, and the head may have the rest
+            if set(anywhere(layers[-1].sloped[..., :-1])) - {tail.neuron}:  # the last carries t
+                raise NotProved("a neuron beside the neck is not shown to be off")
+            if not tail.bound.mantissa:
+                return
+            root = root * kind.of(np.array([[tail.bound.mantissa]])).reciprocal()
+            exponent -= tail.bound.exponent
+        require_bound(kind, head(tail), free, layers, (root * root, 2 * exponent), leeway)
 
     def check(free: np.ndarray, parts: Sequence[Part]) -> None:
         """Neighbours go through floats together, and are halved until each failure is alone."""
@@ -142,8 +135,10 @@ def _stacks(network: Network, partition: Partition) -> Iterator[tuple[np.ndarray
         check_tiling(region, parts)
         if isinstance(region, Ball):
             parts = [part for part in parts if region.meets(part.lower, part.upper)]
-        for start in range(0, len(parts), together):
-            yield region.lower < region.upper, parts[start : start + together]
+        for tail in (None, *partition.tails):
+            alike = [part for part in parts if part.tail is tail]
+            for start in range(0, len(alike), together):
+                yield region.lower < region.upper, alike[start : start + together]
 
 
 def _failure(

@@ -8,7 +8,8 @@ from fractions import Fraction
 from lipsdp_lib.certificate.document import Certificate, read_certificate
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
-from lipsdp_lib.verifier.kinds import Steps, check_faces, check_multipliers, check_partition
+from lipsdp_lib.verifier.faces import check_global
+from lipsdp_lib.verifier.kinds import Steps, check_partition
 from lipsdp_lib.verifier.verdict import Rejected, Verdict
 
 
@@ -38,10 +39,8 @@ def _check(network: Network, certificate: Certificate, progress: Steps | None) -
     region = None
     if certificate.kind == "local":
         region = check_partition(network, certificate.proof, bound, progress)
-    elif "parts" in certificate.proof:
-        check_faces(network, certificate.proof, bound, progress)
     else:
-        check_multipliers(network, certificate.proof, bound, progress)
+        check_global(network, certificate.proof, bound, progress)
     return Verdict(True, bound=bound, output=certificate.output, region=region)
 
 

@@ -44,6 +44,7 @@ class Bounded:
     upper: Floats
     nonlinear: int  # neurons
     axes: list[int]  # the one to halve, and the one after that; none if splitting cannot help
+    neck: tuple[int, int] | None = None  # layer and neuron, on the faces of all inputs
     log2_floor: float = -math.inf  # no multipliers prove less
     log2_bound: float = math.inf
     proof: Proof | None = None
@@ -89,7 +90,8 @@ class Bounder:
             least, greatest = ranges.relaxed[:2]
             counts = np.count_nonzero(least < greatest, axis=1)
             axes = _axes(lower, upper, ranges.blame, counts > 0)
-            found = list(map(Bounded, lower, upper, counts.tolist(), axes))
+            necks = _necks(self._network, (least != 0) | (greatest != 0))
+            found = list(map(Bounded, lower, upper, counts.tolist(), axes, necks))
             open_boxes = np.arange(len(found))
             for sweeps, slack in _ATTEMPTS:
                 proofs = [self._constant] * len(open_boxes)
@@ -159,6 +161,15 @@ def _improve(found: Bounded, ranges: Ranges, box: int, proof: Proof | None) -> N
     found.part = Part(found.lower, found.upper, proof.bound, 1.0, records)
 
 
+def _necks(network: Network, sloped: np.ndarray) -> list[tuple[int, int] | None]:
+    """For each box, the first neuron that is on alone in its layer, beside the one for t."""
+    found: list[tuple[int, int] | None] = [None] * len(sloped)
+    for k, layer in enumerate(np.split(sloped, np.cumsum(network.sizes[1:-1]), axis=1)):
+        for box in np.flatnonzero(layer[:, :-1].sum(axis=1) == 1).tolist():
+            found[box] = found[box] or (k, int(layer[box].argmax()))
+    return found
+
+
 def _axes(lower: Floats, upper: Floats, blame: Floats, bent: np.ndarray) -> list[list[int]]:
     """The side most to blame for the spread of slopes, or the longest where none is known to be."""
     middle = midpoint(lower, upper)
@@ -168,7 +179,5 @@ def _axes(lower: Floats, upper: Floats, blame: Floats, bent: np.ndarray) -> list
     first = blame.argmax(axis=1)
     blame[boxes, first] /= 2
     axes = np.column_stack([first, blame.argmax(axis=1)]).tolist()
-    return [
-        two if worth else []
-        for two, worth in zip(axes, divisible[boxes, first] & bent, strict=True)
-    ]
+    useful = divisible[boxes, first] & bent
+    return [two if worth else [] for two, worth in zip(axes, useful, strict=True)]

@@ -15,6 +15,7 @@ from functools import cached_property
 import numpy as np
 
 from lipsdp_lib.bounds.boxes.bounder import FEW_INPUTS, Bounder, might_close
+from lipsdp_lib.bounds.boxes.necks import Necks
 from lipsdp_lib.bounds.boxes.tree import Node, Tree, pieces
 from lipsdp_lib.bounds.boxes.witnesses import Witnesses, with_witness
 from lipsdp_lib.bounds.request import Request
@@ -41,7 +42,7 @@ def bound_on_region(
     region: Convex | None,
     gap: float | None,
     request: Request,
-    everywhere: Callable[[Request], Result],
+    everywhere: Callable[[Network, Request], Result],
     known: LowerBound | None = None,
 ) -> Result:
     """A certified bound on `region`: on one box, or split until upper ≤ (1 + gap) · lower.
@@ -76,7 +77,7 @@ class _Search:
         region: Convex | None,
         gap: float | None,
         request: Request,
-        everywhere: Callable[[Request], Result],
+        everywhere: Callable[[Network, Request], Result],
         known: LowerBound | None,
     ) -> None:
         self._network, self._region, self._gap = network, region, gap
@@ -107,6 +108,18 @@ class _Search:
         return witnesses
 
     @cached_property
+    def _necks(self) -> Necks | None:
+        def search(tail: Network) -> Result:
+            gap, quiet = (self._gap or 0) / 4, replace(self.request, progress=None)
+            found = bound_on_region(tail, None, gap, quiet, self._everywhere)
+            if found.status is Status.INTERRUPTED:
+                raise KeyboardInterrupt
+            return found
+
+        has_necks = self._region is None and self._network.sizes[0] > 1
+        return Necks(self._network, search) if has_necks else None
+
+    @cached_property
     def _log2_global_floor(self) -> float:
         """A value that the global bound cannot be below, at a small part of its cost."""
         if prove_constant(self._network):
@@ -118,7 +131,7 @@ class _Search:
         root = self._tree.root
         self._report(self._log2_upper())
         split_at_once = self._gap is not None and self._free.sum() <= FEW_INPUTS
-        # An effort of 1 takes up to 1 s.
+        # An effort of 1 takes a second or two.
         effort = min(0.02 if split_at_once else 1, self.request.seconds_left / 5)
         if self._witnesses is not None and effort > 0:
             self._witnesses.sample(effort)
@@ -168,6 +181,8 @@ class _Search:
         for parent, family in zip(parents, families, strict=True):
             children = tuple(Node(next(boxes), parent.log2_bound) for _ in family)
             for child in children:
+                if self._necks is not None:
+                    self._necks.improve(child.box, target)
                 if might_close(child.box, target):
                     child.near_misses = parent.near_misses + 1
                 if child.near_misses == _NEAR_MISSES and self.request.seconds_left > 0:
@@ -188,7 +203,7 @@ class _Search:
         if request.seconds_left < _GRACE:
             request = replace(request, deadline=time.monotonic() + _GRACE)
         try:
-            found = self._everywhere(request)
+            found = self._everywhere(self._network, request)
         except InputError:  # too large for the memory
             if log2_upper == math.inf:
                 raise

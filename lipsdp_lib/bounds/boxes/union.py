@@ -24,7 +24,7 @@ def bound_on_union(
     union: Boxes,
     gap: float | None,
     request: Request,
-    everywhere: Callable[[Request], Result],
+    everywhere: Callable[[Network, Request], Result],
 ) -> Result:
     """The boxes share the time, and one witness: a flat box need only get under a steep one."""
     began, union = time.monotonic(), union.for_inputs(network.sizes[0])

@@ -188,7 +188,7 @@ def test_with_many_inputs_the_three_solvers_agree(draw, monkeypatch):
 def test_the_global_bound_is_solved_only_if_it_might_win():
     network, calls = paper_network("W10-D5"), []
 
-    def everywhere(request):
+    def everywhere(_network, request):
         calls.append(request.deadline)
         return estimate(network)
 

@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pytest
@@ -13,7 +14,9 @@ from lipsdp_lib import (
     save_certificate,
     verify,
 )
-from lipsdp_lib.space import all_space
+from lipsdp_lib.bounds.saving import proof_payload
+from lipsdp_lib.certificate.numbers import encode
+from lipsdp_lib.space import all_space, tail_of
 
 PRELU = Activation("prelu", (0.1, -0.5, 1, 2))
 
@@ -50,6 +53,49 @@ def test_kinks_that_all_meet_at_the_origin(draw):
     result = estimate(network, gap=0.01)
     assert result.status is Status.OPTIMAL
     assert result.value < 0.9 * estimate(network).value
+
+
+@pytest.fixture(scope="module")
+def necked(tmp_path_factory, draw):
+    """Over a quarter of the plane, one of the two first neurons is on alone."""
+    network = draw(2, (2, 2, 5, 5, 1))
+    path = tmp_path_factory.mktemp("neck") / "c.json"
+    save_certificate(path, network, estimate(network, gap=0.01, time_limit=30))
+    return network, path
+
+
+def test_kinks_that_meet_at_infinity_behind_a_neck(necked):
+    network, path = necked
+    truth = estimate(network, method="exact").value
+    assert json.loads(path.read_text())["proof"]["tails"]
+    assert truth <= verify(network, path).value <= 1.01 * truth
+
+
+@pytest.mark.parametrize(
+    ("fields", "reason"),
+    [
+        ({"bound": "0x1p-1"}, "do not prove|below the square root"),
+        ({"bound": "0x1p+4"}, r"box \d+ of \d+: the multipliers do not prove"),
+        ({"layer": 3}, "does not start at a hidden neuron"),
+    ],
+)
+def test_a_damaged_tail_is_rejected(necked, tmp_path, fields, reason):
+    document = json.loads(necked[1].read_text())
+    document["proof"]["tails"][0].update(fields)
+    (tmp_path / "c.json").write_text(json.dumps(document))
+    assert re.search(reason, verify(necked[0], tmp_path / "c.json").reason)
+
+
+def test_a_neck_must_be_on_alone(necked, tmp_path):
+    """The other neuron's tail is true, and small enough, but it is not the one that is on."""
+    network, document = necked[0], json.loads(necked[1].read_text())
+    (tail,) = document["proof"]["tails"]
+    tail["neuron"] = 1 - tail["neuron"]
+    other = estimate(tail_of(network, 0, tail["neuron"]))
+    tail.update(bound=encode(other.exact_value), proof=proof_payload(other))
+    document.update(bound="0x1p+9", value="512")
+    (tmp_path / "c.json").write_text(json.dumps(document))
+    assert "beside the neck" in verify(network, tmp_path / "c.json").reason
 
 
 def test_a_skip_connection(draw, tmp_path):
