@@ -5,20 +5,27 @@ by itself, and a decomposition would only add unknowns.
 """
 
 import importlib.util
+import math
 import re
 import shutil
 import subprocess
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from lipsdp_lib.chain.chain import Chain
+from lipsdp_lib.chain.reduction import reduce_network
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.network import Network
 from lipsdp_lib.sdp.isolation import captured_stdout
 from lipsdp_lib.sdp.matrices import affine_Z
 from lipsdp_lib.sdp.solvers import Run
+from lipsdp_lib.solver.closed_form import normalised
+from lipsdp_lib.solver.interior.start import balance
 from lipsdp_lib.status import Status
 
 PROGRAM, LIBRARY = "dsdp5", "CVXOPT's copy"
@@ -34,6 +41,18 @@ def forms() -> list[str]:
 def solve(form: str, chain: Chain, tau: int, tolerance: float) -> tuple[Run, float | None]:
     """How the run went, and its γ_ℓ."""
     return (_by_program if form == PROGRAM else _by_library)(chain, tau, tolerance)
+
+
+def measure(network: Network, tau: int, tolerance: float) -> dict[str, Any]:
+    """Columns of runs.csv, from the faster form. The seconds leave out our scaling."""
+    if not (installed := forms()):
+        raise InputError("DSDP is not installed: it comes with the package cvxopt")
+    chain = reduce_network(network, tau).dense()
+    chain = balance(normalised(chain) if tau else chain)
+    run, gamma_ell = solve(installed[0], chain, tau, tolerance)
+    value = math.ldexp(math.sqrt(max(gamma_ell or 0, 0)), int(chain.exponents[-1][0])) or None
+    status = run.status if value else Status.STALLED
+    return {"status": status, "value": value, "iterations": run.iterations, "seconds": run.seconds}
 
 
 def _by_program(chain: Chain, tau: int, tolerance: float) -> tuple[Run, float | None]:

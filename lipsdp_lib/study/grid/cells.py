@@ -8,9 +8,8 @@ from lipsdp_lib.study.grid.subjects import Subject
 
 PROGRAMS = ("chordal", "lipsdp")
 BASELINES = ("naive", "cp", "lower", "exact", "cp_literal")
-NATIVE, NO_SOLVER = "native", "none"
-GROUPS = (*PROGRAMS, *BASELINES, "cvxpy")
-_CAPPED = ("lipsdp", "cp_literal", "cvxpy")
+NATIVE, DSDP, NO_SOLVER = "native", "dsdp", "none"
+GROUPS = (*PROGRAMS, *BASELINES, DSDP, "cvxpy")
 
 
 class Cell(NamedTuple):
@@ -24,18 +23,18 @@ class Cell(NamedTuple):
         return self.method, self.solver
 
     @property
-    def uses_cvxpy(self) -> bool:
+    def is_general(self) -> bool:
+        """Whether a general solver solves it."""
         return self.solver not in (NATIVE, NO_SOLVER)
+
+    @property
+    def uses_cvxpy(self) -> bool:
+        return self.is_general and self.solver != DSDP
 
     @property
     def group(self) -> str:
         """The name by which a sweep selects this cell."""
-        return "cvxpy" if self.uses_cvxpy else self.method
-
-    @property
-    def is_capped(self) -> bool:
-        """Whether the cell runs under the stated time cap, and may be skipped."""
-        return self.group in _CAPPED
+        return "cvxpy" if self.uses_cvxpy else DSDP if self.solver == DSDP else self.method
 
     def is_below(self, other: Cell) -> bool:
         """Whether `other` is another cell of this series, no smaller in width, depth or τ."""
@@ -52,6 +51,8 @@ class Cell(NamedTuple):
                 return 0.1 + multipliers**2
             case "lipsdp":
                 return 0.1 + (2 + 20 * order) * order * (1 + self.tau) ** 1.5 * max(order, 0.3)
+            case "dsdp":
+                return 0.1 + (8 + 30 * order) * order**2 * (1 + self.tau) ** 1.5
             case "cvxpy":
                 return 0.3 + 500 * order**2 * (1 + self.tau / 3)
             case "exact":

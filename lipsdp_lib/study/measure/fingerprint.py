@@ -7,12 +7,15 @@ layout and the wording of errors are left out.
 import ast
 import hashlib
 import platform
+import re
+import shutil
 from collections.abc import Iterator
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 
 from lipsdp_lib.sdp.solvers import SOLVERS
+from lipsdp_lib.study.grid.cells import DSDP
 
 _LIBRARY = Path(__file__).resolve().parents[2]
 _METHODS = {
@@ -30,7 +33,8 @@ _CVXPY_ONLY = ("sdp.programs", "sdp.solvers", "sdp.isolation", "sdp.memory")
 
 @cache
 def code_fingerprint(method: str, solver: str, library: Path = _LIBRARY) -> str:
-    digest = hashlib.sha256(versions(solver).encode())
+    # The library's own version is left out: a release that changes no code keeps its rows.
+    digest = hashlib.sha256(re.sub("lipsdp-lib [^;]*", "", versions(solver)).encode())
     for module in source_modules(method, solver, library):
         digest.update(ast.dump(_Essence().visit(_parse(library, module))).encode())
     return digest.hexdigest()
@@ -39,7 +43,8 @@ def code_fingerprint(method: str, solver: str, library: Path = _LIBRARY) -> str:
 @cache
 def source_modules(method: str, solver: str, library: Path = _LIBRARY) -> tuple[str, ...]:
     """The library's modules that compute this method, named from the package down."""
-    waiting, found = [_METHODS[method], "paper_networks"], set(_DISPATCHERS)
+    first = "study.benchmark.dsdp" if solver == DSDP else _METHODS[method]
+    waiting, found = [first, "paper_networks"], set(_DISPATCHERS)
     while waiting:
         module = waiting.pop()
         unused = module in _CVXPY_ONLY and solver not in SOLVERS
@@ -54,7 +59,11 @@ def versions(solver: str) -> str:
     packages = ["lipsdp-lib", "numpy", "scipy"]
     if solver in SOLVERS:
         packages += ["cvxpy", SOLVERS[solver].package]
+    if solver == DSDP:
+        packages += ["cvxopt"]
     listed = [f"{package} {_version(package)}" for package in packages]
+    if solver == DSDP and shutil.which("dsdp5"):
+        listed.append("dsdp5")
     return "; ".join([f"python {platform.python_version()}", *listed])
 
 

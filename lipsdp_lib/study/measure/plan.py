@@ -11,7 +11,7 @@ from lipsdp_lib.errors import InputError
 from lipsdp_lib.paper_networks import DEPTHS, WIDTHS
 from lipsdp_lib.sdp.solvers import solver_name
 from lipsdp_lib.study.grid import subjects
-from lipsdp_lib.study.grid.cells import NATIVE, NO_SOLVER, PROGRAMS, Cell
+from lipsdp_lib.study.grid.cells import DSDP, NATIVE, NO_SOLVER, PROGRAMS, Cell
 from lipsdp_lib.study.grid.parameters import ByProfile, resolve
 from lipsdp_lib.study.grid.subjects import Subject, Traits
 from lipsdp_lib.study.store.folders import Folders
@@ -25,6 +25,7 @@ PARAMETERS: dict[str, Any] = {
     "activation": "",
     "networks": [],
     "solver": ByProfile(["clarabel"], ["clarabel"], ["clarabel", "sdpa"]),
+    "dsdp": ByProfile(True, False, True),
     "cvxpy_widths": [10],
     "cvxpy_depths": ByProfile([5], [5, 10, 20], [5, 10, 15, 20, 25, 30]),
     "cvxpy_taus": ByProfile([0], [0, 3], [0, 3, 6]),
@@ -32,8 +33,10 @@ PARAMETERS: dict[str, Any] = {
     "time_cap": ByProfile(60.0, 5.0, 20.0),
     "memory_cap": 8000.0,
     "threads": 1,
+    "repeats": ByProfile(1, 1, 3),
 }
 _NETWORKS = ("widths", "depths", "seed", "activation", "networks")
+_LIMITS = ("tolerance", "time_cap", "memory_cap", "threads", "repeats")
 # Cells with no stated cap still end: one hung solve must not hold up a sweep for ever.
 _WATCHDOG_SECONDS = 7200.0
 
@@ -43,9 +46,11 @@ class Plan:
     folders: Folders
     cells: list[Cell]  # in the order of runs.csv
     tolerance: float
-    time_cap: float  # seconds, for dense LipSDP, the literal CP-Lip and the general solvers
+    time_cap: float  # seconds, for the groups in `capped`
     memory_cap: float  # MB, for every solve
     threads: int
+    repeats: int  # of a solve that takes under two seconds
+    capped: frozenset[str]
 
     @classmethod
     def of(cls, profile: str, given: Mapping[str, Any]) -> Plan:
@@ -58,11 +63,15 @@ class Plan:
             reached = {cell.tau for cell in cells if cell.uses_cvxpy == (name != "taus")}
             if beyond := set(values[name]) - reached:
                 raise InputError(f"{name}: no network here has enough neurons for {min(beyond)}")
-        limits = (values[name] for name in ("tolerance", "time_cap", "memory_cap", "threads"))
-        return cls(Folders.choose(profile, overrides), cells, *limits)
+        capped = {"cp_literal", DSDP, "cvxpy"}
+        # The published comparison gives both programs the same limits. A short run cannot.
+        if profile != "paper" or given.get("time_cap") is not None:
+            capped.add("lipsdp")
+        limits = {name: values[name] for name in _LIMITS}
+        return cls(Folders.choose(profile, overrides), cells, **limits, capped=frozenset(capped))
 
     def time_cap_of(self, cell: Cell) -> float:
-        return self.time_cap if cell.is_capped else _WATCHDOG_SECONDS
+        return self.time_cap if cell.group in self.capped else _WATCHDOG_SECONDS
 
 
 def _cells(values: Mapping[str, Any], survey: bool) -> list[Cell]:
@@ -78,6 +87,7 @@ def _cells(values: Mapping[str, Any], survey: bool) -> list[Cell]:
     general = [solver_name(name) for name in values["solver"]]
     blocks = [
         product(PROGRAMS, [NATIVE], grid, values["taus"]),
+        product(["lipsdp"], [DSDP] if values["dsdp"] else [], grid, values["taus"]),
         product(PROGRAMS, general, small, values["cvxpy_taus"]),
         product(["cp_literal", "lower", "exact"], [NO_SOLVER], grid, [0]),
         product(["chordal"], [NATIVE], bounded, [0]),
@@ -100,7 +110,7 @@ def _check(values: Mapping[str, Any], overrides: Mapping[str, Any]) -> None:
             raise InputError(f"{name} must be at least {least}, not {min(values[name])}")
     if values["networks"] and (unused := {*sizes, "seed"} & set(overrides)):
         raise InputError(f"{min(unused)} describes random networks, and networks replaces those")
-    for name in ("time_cap", "memory_cap", "threads"):
+    for name in _LIMITS[1:]:
         if values[name] <= 0:
             raise InputError(f"{name} must be positive, not {values[name]:g}")
     if not 0 < values["tolerance"] < 1:

@@ -18,8 +18,8 @@ class Schedule:
         self.tasks = {task.cell: task for task in tasks}
         self.rows: dict[Cell, Row] = {}
         capped = defaultdict(list)
-        for cell in self.tasks:
-            if cell.is_capped:
+        for cell, task in self.tasks.items():
+            if task.is_capped:
                 capped[cell.series].append(cell)
         self._smaller = {
             cell: {other for other in capped[cell.series] if other.is_below(cell)}

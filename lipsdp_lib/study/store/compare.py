@@ -50,7 +50,7 @@ def compare(fresh: Iterable[Row], committed: Iterable[Row]) -> Comparison:
         cell = cell_of(row)
         # Whether a cap is reached, or a general solver gets through, depends on the machine.
         excused = row["status"] in (*OVER_A_CAP, SKIPPED) or (
-            cell.uses_cvxpy and row["status"] != "optimal"
+            cell.is_general and row["status"] != "optimal"
         )
         # An ascent may end at another local maximum elsewhere, but never above a proved bound.
         key = cell._replace(method="chordal", solver="native") if cell.method == "lower" else cell
@@ -70,7 +70,7 @@ def _fault(cell: Cell, new: Row, old: Row) -> str | None:
     value, reference = float(new["value"]), float(old["value"])
     if cell.method == "lower":
         return None if value <= reference else f"{value!r} is above the bound {reference!r}"
-    allowed = _GENERAL_TOLERANCE if cell.uses_cvxpy else _TOLERANCE
+    allowed = _GENERAL_TOLERANCE if cell.is_general else _TOLERANCE
     allowed = max(allowed, 10 * float(new["tolerance"]), 10 * float(old["tolerance"]))
     if not math.isclose(value, reference, rel_tol=allowed):
         return f"{value!r}, committed {reference!r} (tolerance {allowed:g})"

@@ -12,7 +12,7 @@ from lipsdp_lib.study.store.rows import SKIPPED, read_rows, to_text
 
 _TEXT = (
     "method", "solver", "status", "activation", "file", "digest", "cpu", "versions", "finished",
-    "witness", "detail",
+    "repeats", "witness", "detail",
 )  # fmt: skip
 
 

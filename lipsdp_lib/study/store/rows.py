@@ -14,9 +14,9 @@ from lipsdp_lib.study.grid.subjects import Subject
 FORMAT = "2"
 COLUMNS = (
     "width", "depth", "seed", "activation", "tau", "method", "solver", "status", "value",
-    "certified", "gap", "iterations", "seconds", "peak_memory_mb", "base_memory_mb", "tolerance",
-    "time_cap", "memory_cap_mb", "threads", "cpu", "versions", "fingerprint", "finished", "file",
-    "digest", "witness", "detail", "format",
+    "certified", "gap", "iterations", "seconds", "repeats", "peak_memory_mb", "base_memory_mb",
+    "tolerance", "time_cap", "memory_cap_mb", "threads", "cpu", "versions", "fingerprint",
+    "finished", "file", "digest", "witness", "detail", "format",
 )  # fmt: skip
 # Format 1 knew only the paper's own networks.
 _FROM_FORMAT_1 = {"seed": "0", "activation": "relu", "file": "", "digest": "", "format": FORMAT}
@@ -54,6 +54,7 @@ def from_text(text: str, source: object) -> list[Row]:
         for row in reader:
             if row.get("format") == "1":
                 row |= _FROM_FORMAT_1
+            row.setdefault("repeats", "")
             if row.get("format") not in (FORMAT, None):
                 raise ValueError(
                     f"it has format {row['format']!r}, and this version reads 1 and {FORMAT}"
