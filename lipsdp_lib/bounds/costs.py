@@ -126,7 +126,8 @@ def _interior_bytes(sizes: Sequence[int], request: Request) -> int:
     separators = [*(here.stop - after.start for here, after in pairwise(spans)), 0]
     panels = even_plan(counts, separators, 1) if request.tied else cheapest_plan(counts, separators)
     floats = _SOLVER_BLOCKS * sum(len(span) ** 2 for span in spans) + panels.floats
-    return int(8 * (floats + 4 * max(counts) ** 2 + 12 * sum(counts) * max(separators)))
+    scratch = 4 * (sum(sizes) if request.method == "lipsdp" else max(counts)) ** 2
+    return int(8 * (floats + scratch + 12 * sum(counts) * max(separators)))
 
 
 def program_sizes(network: Network) -> tuple[int, ...]:

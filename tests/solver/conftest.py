@@ -9,7 +9,7 @@ from lipsdp_lib.sdp.matrices import matrix_Z
 from lipsdp_lib.solver.interior.build import chain_program
 from lipsdp_lib.solver.interior.completion import Completion
 from lipsdp_lib.solver.interior.factor import factorise
-from lipsdp_lib.solver.interior.linearisation import Linearisation
+from lipsdp_lib.solver.interior.schur import CliqueSchur
 from lipsdp_lib.solver.interior.start import find_start, with_pairs
 
 SIZES = (3, 5, 2, 4, 1, 6, 3, 4, 2)
@@ -43,7 +43,7 @@ def case(request):
         precision[span, span] += root @ root.T
     X, Y = np.linalg.inv(precision), np.linalg.inv(dense_S(gamma))
     blocks = [X[span, span].copy() for span in spans]
-    at = Linearisation(
+    at = CliqueSchur(
         program,
         Completion.of_blocks(blocks, [clique.own for clique in program.cliques]),
         Completion.of_inverse(factorise(program, program.slack(gamma))),

@@ -125,3 +125,16 @@ def test_the_start_saves_iterations_and_changes_no_optimum():
     tuned, iterations = log2_optimum(*started(random_network(6, 40)))
     assert tuned == pytest.approx(plain, abs=1e-7)
     assert iterations < 0.7 * plain_iterations
+
+
+@pytest.mark.parametrize("activation", ["leaky_relu:0.95", "tanh", "gelu"])
+def test_the_undivided_program_reaches_a_tight_tolerance(activation):
+    rng = np.random.default_rng(1)
+    sizes = (5, 6, 1, 4, 9, 3)
+    weights = [rng.standard_normal(shape) for shape in zip(sizes[1:], sizes, strict=False)]
+    network = Network(weights, None, activation)
+    whole, divided = (
+        estimate(network, method=method, tau=3, tolerance=1e-8) for method in ("lipsdp", "chordal")
+    )
+    assert whole.status == Status.OPTIMAL
+    assert whole.value == pytest.approx(divided.value, rel=1e-8)

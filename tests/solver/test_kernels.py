@@ -2,14 +2,17 @@
 
 import numpy as np
 import pytest
+import scipy.linalg
 
 from lipsdp_lib.solver.interior import newton
+from lipsdp_lib.solver.interior.dense import DensePredictorCorrector, DenseSchur
 from lipsdp_lib.solver.interior.factor import factorise
 from lipsdp_lib.solver.interior.iterate import Iterate, PredictorCorrector
 from lipsdp_lib.solver.interior.panels import PanelFactor, cheapest_plan, even_plan
 from lipsdp_lib.solver.interior.products import triple_product
 from lipsdp_lib.solver.interior.schur import clique_terms
 from lipsdp_lib.solver.interior.steps import longest_steps
+from lipsdp_lib.solver.interior.undivided import Undivided
 from lipsdp_lib.solver.interior.working_set import Experience, WorkingSet
 
 
@@ -127,7 +130,8 @@ def test_directions_are_mehrotras_hkm_directions(case):
     step, change, x_change = dense_direction(0 * X, 0)
     second_order = change @ np.tensordot(step, case.A, 1) @ Y
     expected = dense_direction(mu * Y - second_order, (mu - x_change * step) / case.gamma)
-    directions = PredictorCorrector(point, 1, Experience())
+    kind = DensePredictorCorrector if isinstance(case.program, Undivided) else PredictorCorrector
+    directions = kind(point, 1, Experience())
     predictor = directions.predictor()
     corrector = directions.corrector(predictor, mu)
     assert_close(corrector.gamma, expected[0], 1e-7)
@@ -151,9 +155,31 @@ def test_steps_stop_just_short_of_the_boundary(case):
         X = min(np.linalg.eigvalsh(block)[0] for block in moved.X)
         return min(S, moved.gamma.min()), min(X, moved.x.min())
 
-    primal, dual = longest_steps(point, direction, limit=100, precision=0.01)
+    primal, dual = longest_steps(point, direction, limits=(100, 100), precision=0.01)
     assert min(least(0.999 * primal, 0.999 * dual)) > 0
     assert max(least(1.02 * primal, 1.02 * dual)) < 0
+
+
+@pytest.mark.parametrize("case", [(0, False), (2, False), (7, False)], indirect=True, ids=str)
+def test_the_undivided_schur_matrix(case):
+    at, step = DenseSchur(case.program, case.X, case.Y), case.rng.standard_normal(len(case.H))
+    assert_close(at.schur_times(step), case.H @ step)
+    assert_close(at.diagonals()[0], case.H.diagonal()[:-1])
+    chosen = np.flatnonzero(case.rng.random(len(case.H) - 1) < 0.7)
+    block = at.panel(range(1), [chosen]).block
+    assert_close(np.triu(block), np.triu(case.H[np.ix_(chosen, chosen)]))
+
+
+@pytest.mark.parametrize("case", [(2, False)], indirect=True, ids=str)
+def test_lanczos_starts_the_bisection_beside_the_boundary(case, monkeypatch):
+    monkeypatch.setattr("lipsdp_lib.solver.interior.dense._LANCZOS_ORDER", 0)
+    point = Iterate.centred_at(case.program, case.gamma)
+    directions = DensePredictorCorrector(point, 1, Experience())
+    direction = directions.predictor()
+    changes = (np.tensordot(direction.gamma, case.A, 1), direction.X[0])
+    pencils = zip(changes, (point.S[0], point.X[0]), strict=True)
+    exact = [1 / scipy.linalg.eigvalsh(-change, matrix)[-1] for change, matrix in pencils]
+    assert directions.limits(direction, 100, 0.01) == pytest.approx(exact, rel=0.01)
 
 
 def test_the_plan_is_dense_when_shallow_and_linear_when_deep():

@@ -6,11 +6,11 @@ from lipsdp_lib.bounds.estimate import estimate
 from lipsdp_lib.chain.reduction import reduce_network
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.sdp.programs import solve_program
-from lipsdp_lib.study.benchmark import dsdp
 from lipsdp_lib.study.benchmark.cases import Case
 from lipsdp_lib.study.benchmark.formulations import FORMULATIONS
 from lipsdp_lib.study.benchmark.peers import solve_with_peer
 from lipsdp_lib.study.benchmark.scalings import SCALINGS
+from lipsdp_lib.study.measure import dsdp
 
 RAGGED = "3-4-2-1-5-3-2"  # at τ = 2 a coordinate lies in more than two cliques
 

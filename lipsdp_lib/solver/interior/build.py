@@ -7,6 +7,7 @@ from lipsdp_lib.chain.chain import Chain
 from lipsdp_lib.sdp.cliques import cliques, pairs
 from lipsdp_lib.solver.interior.directions import Coupled, Directions, PerLayer, PerNeuron
 from lipsdp_lib.solver.interior.program import Clique, Program
+from lipsdp_lib.solver.interior.undivided import Undivided
 
 
 def chain_program(
@@ -35,7 +36,8 @@ def chain_program(
             variables = np.concatenate([variables, neurons + mine])
         own = len(span) if last else spans[k + 1].start - span.start
         built.append(Clique(own, _rows(chain, ends, reach, span), directions, variables))
-    return Program(tuple(built), chain.sizes[0], chain.weights[-1])
+    fields = (tuple(built), chain.sizes[0], chain.weights[-1])
+    return Program(*fields) if chordal else Undivided(*fields, chain_program(chain, tau))
 
 
 def _rows(chain: Chain, ends: Ints, neurons: range, span: range) -> Floats:

@@ -16,14 +16,14 @@ from lipsdp_lib.arrays import Floats
 from lipsdp_lib.blas import product, times_upper, upper_times
 from lipsdp_lib.solver.interior.completion import Completion
 from lipsdp_lib.solver.interior.factor import Factor, factorise
-from lipsdp_lib.solver.interior.linearisation import Linearisation
 from lipsdp_lib.solver.interior.newton import NewtonSystem
 from lipsdp_lib.solver.interior.products import Product, triple_product
 from lipsdp_lib.solver.interior.program import Program
+from lipsdp_lib.solver.interior.schur import CliqueSchur
 from lipsdp_lib.solver.interior.working_set import Experience
 
 # How far an iterative solve may miss, relative to x. The predictor only sets the corrector's aim.
-_PREDICTOR_ACCURACY, _CORRECTOR_ACCURACY = 0.5, 0.1
+PREDICTOR_ACCURACY, CORRECTOR_ACCURACY = 0.5, 0.1
 _CENTRING = 8
 
 
@@ -108,14 +108,13 @@ class PredictorCorrector:
         self._point, program = point, point.program
         X = Completion.of_blocks(point.X, [clique.own for clique in program.cliques])
         Y = Completion.of_inverse(_factor(program, point.S))
-        self._at = Linearisation(program, X, Y)
+        self._at = CliqueSchur(program, X, Y)
         self._system = NewtonSystem(self._at, point.x, point.gamma, threads, experience)
 
     def predictor(self) -> Direction:
         """Newton's direction toward X S = 0."""
-        direction, self._predicted = self._toward(
-            None, np.zeros_like(self._point.x), _PREDICTOR_ACCURACY
-        )
+        nothing = np.zeros_like(self._point.x)
+        direction, self._predicted = self._toward(None, nothing, PREDICTOR_ACCURACY)
         return direction
 
     def corrector(self, predictor: Direction, mu: float) -> Direction:
@@ -130,28 +129,27 @@ class PredictorCorrector:
         target = []
         for GX, GY, first, a, b in zip(at.X.G, at.Y.G, xy.blocks, from_x, from_y, strict=True):
             left = upper_times(GX, first + a / 2) + upper_times(GY, b / 2) + mu * GY
-            target.append(_symmetric(times_upper(left, GY, transposed=True)))
+            target.append(symmetric(times_upper(left, GY, transposed=True)))
         del xy, from_x, from_y
         x_target = (mu - predictor.x * predictor.gamma) / self._point.gamma
-        return self._toward(at.X.reconciled(target), x_target, _CORRECTOR_ACCURACY)[0]
+        return self._toward(at.X.reconciled(target), x_target, CORRECTOR_ACCURACY)[0]
+
+    def limits(self, _direction: Direction, limit: float, _precision: float) -> tuple[float, float]:
+        """Where the search for the two step lengths begins."""
+        return limit, limit
 
     def _toward(
         self, target: list[Floats] | None, x_target: Floats, accuracy: float
     ) -> tuple[Direction, Product]:
         """ΔX = target − X − sym(X ΔS Y), with Δγ such that X + ΔX meets its equations."""
         point, at = self._point, self._at
-        right_side = x_target + (0 if target is None else point.program.adjoint(target))
-        right_side[-1] -= 1
-        step, unsolved = self._system.solve(right_side, accuracy)
+        aim = 0 if target is None else point.program.adjoint(target)
+        step, x_change = self._system.step(aim, x_target, accuracy)
         xy = at.x_delta_y(step)
         change = []
         for k, (GX, GY, block) in enumerate(zip(at.X.G, at.Y.G, xy.blocks, strict=True)):
-            moved = point.X[k] + _symmetric(
-                upper_times(GX, times_upper(block, GY, transposed=True))
-            )
+            moved = point.X[k] + symmetric(upper_times(GX, times_upper(block, GY, transposed=True)))
             change.append(-moved if target is None else target[k] - moved)
-        # x takes up what the solve left over, so an inexact solve costs no feasibility.
-        x_change = x_target - point.x - point.x * step / point.gamma - unsolved
         return Direction(step, _agreeing(point.program, change), x_change), xy
 
 
@@ -162,7 +160,7 @@ def _factor(program: Program, S: list[Floats]) -> Factor:
     return factor
 
 
-def _symmetric(matrix: Floats) -> Floats:
+def symmetric(matrix: Floats) -> Floats:
     total = matrix + matrix.T
     total *= 0.5
     return total

@@ -5,16 +5,22 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lipsdp_lib.arrays import Floats
 from lipsdp_lib.blas import allowed_threads, threads_for
-from lipsdp_lib.solver.interior.iterate import Iterate, PredictorCorrector
+from lipsdp_lib.solver.interior.iterate import Direction, Iterate, PredictorCorrector
 from lipsdp_lib.solver.interior.program import Program
 from lipsdp_lib.solver.interior.steps import longest_steps
+from lipsdp_lib.solver.interior.undivided import Undivided
 from lipsdp_lib.solver.interior.working_set import Experience
 from lipsdp_lib.status import Solution, Status
+
+if TYPE_CHECKING:
+    from lipsdp_lib.solver.interior.dense import DensePredictorCorrector
 
 _MOST_ITERATIONS = 300
 
@@ -61,11 +67,24 @@ def solve(
 
 
 def _next_iterate(point: Iterate, threads: int, experience: Experience) -> Iterate:
-    directions = PredictorCorrector(point, threads, experience)
+    if isinstance(point.program, Undivided):
+        from lipsdp_lib.solver.interior import dense  # loads SciPy's sparse algebra
+
+        # Where rounding defeats plain matrices, the slower white coordinates still get on.
+        with suppress(np.linalg.LinAlgError):
+            return _follow(point, dense.DensePredictorCorrector(point, threads, experience))
+    return _follow(point, PredictorCorrector(point, threads, experience))
+
+
+def _follow(point: Iterate, directions: PredictorCorrector | DensePredictorCorrector) -> Iterate:
+    def steps(direction: Direction, limit: float, precision: float) -> tuple[float, float]:
+        limits = directions.limits(direction, limit, precision)
+        return longest_steps(point, direction, limits, precision)
+
     predictor = directions.predictor()
-    primal, dual = longest_steps(point, predictor, limit=1, precision=0.1)
+    primal, dual = steps(predictor, limit=1, precision=0.1)
     remaining = point.complementarity_after(predictor, primal, dual) / point.complementarity
     corrector = directions.corrector(predictor, min(1.0, remaining**2) * point.mu)
     fraction = 0.87 + 0.125 * min(primal, dual)  # go nearer the boundary when the way is clear
-    primal, dual = longest_steps(point, corrector, limit=1 / fraction, precision=0.01)
+    primal, dual = steps(corrector, limit=1 / fraction, precision=0.01)
     return point.moved(corrector, fraction * primal, fraction * dual)

@@ -13,8 +13,8 @@ from __future__ import annotations
 import numpy as np
 
 from lipsdp_lib.arrays import Floats
-from lipsdp_lib.solver.interior.linearisation import Linearisation
 from lipsdp_lib.solver.interior.panels import PanelFactor
+from lipsdp_lib.solver.interior.schur import Schur
 from lipsdp_lib.solver.interior.working_set import Experience, choose_working_set
 
 _MOST_STEPS = 200
@@ -24,7 +24,7 @@ class NewtonSystem:
     """Factored once an iteration. Each solve adds its steps to `experience`."""
 
     def __init__(
-        self, at: Linearisation, x: Floats, gamma: Floats, threads: int, experience: Experience
+        self, at: Schur, x: Floats, gamma: Floats, threads: int, experience: Experience
     ) -> None:
         self._at, self._x, self._extra, self._experience = at, x, x / gamma, experience
         cliques = at.program.cliques
@@ -45,6 +45,14 @@ class NewtonSystem:
         self._border = column[self._working]
         self._solved_border = self._factor.solve(self._border)
         self._last_pivot = column[-1] - np.einsum("i,i", self._border, self._solved_border)
+
+    def step(self, aim: Floats | int, x_target: Floats, accuracy: float) -> tuple[Floats, Floats]:
+        """Δγ and Δx, toward `x_target` and a target for X whose adjoint is `aim`."""
+        right_side = x_target + aim
+        right_side[-1] -= 1
+        step, unsolved = self.solve(right_side, accuracy)
+        # x takes up what the solve left over, so an inexact solve costs no feasibility.
+        return step, x_target - self._x - self._extra * step - unsolved
 
     def solve(self, right_side: Floats, accuracy: float) -> tuple[Floats, Floats]:
         """Return Δγ and its residual: 0 on the working set, and under accuracy · x off it."""

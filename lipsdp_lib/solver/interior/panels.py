@@ -18,8 +18,7 @@ import numpy as np
 
 from lipsdp_lib.arrays import Floats, Ints
 from lipsdp_lib.blas import apply, cholesky, gram, product, solve_upper, threads_for
-from lipsdp_lib.solver.interior.linearisation import Linearisation
-from lipsdp_lib.solver.interior.schur import form_panel
+from lipsdp_lib.solver.interior.schur import Schur
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +33,13 @@ class PanelFactor:
     """Solves (H + diag(extra)) u = b on the chosen multipliers, clique after clique."""
 
     def __init__(
-        self, at: Linearisation, chosen: list[Ints], extra: Floats, spans: list[range], threads: int
+        self, at: Schur, chosen: list[Ints], extra: Floats, spans: list[range], threads: int
     ) -> None:
         self._steps: list[_Step] = []
         carried = None
         done = 0
         for span in spans:
-            panel = form_panel(at, span, chosen)
+            panel = at.panel(span, chosen)
             block, size = panel.block, len(panel.block)
             block[np.diag_indices(size)] += extra[done : done + size]
             done += size

@@ -9,6 +9,7 @@ from separator to separator as four short vectors, and no matrix of order N is f
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from lipsdp_lib.arrays import Floats, Ints
 from lipsdp_lib.blas import product
 from lipsdp_lib.solver.interior.directions import Coupled, PerLayer
 from lipsdp_lib.solver.interior.linearisation import Linearisation
+from lipsdp_lib.solver.interior.program import Program
 
 _CACHED_ENTRIES = 16_000  # entries of H a pass, so that its eight factors stay in the cache
 
@@ -63,6 +65,31 @@ class Panel:
     incoming: Terms | None  # its terms on the separator before it
     outgoing: Terms | None  # and on the separator after it
     transfer: tuple[Floats, Floats] | None  # from one to the other, for X and Y
+
+
+class Schur(Protocol):
+    """What the Newton system needs to know of H."""
+
+    @property
+    def program(self) -> Program: ...
+    def product_operations(self) -> float: ...
+    def schur_times(self, step: Floats) -> Floats: ...
+    def diagonals(self) -> list[Floats]: ...
+    def panel(self, span: range, chosen: list[Ints]) -> Panel: ...
+
+
+class CliqueSchur(Linearisation):
+    """H from the cliques alone."""
+
+    def product_operations(self) -> float:
+        """About 14 size³ a clique, and the interpreter costs as much as 4e6 more."""
+        return sum(14 * clique.size**3 + 4e6 for clique in self.program.cliques)
+
+    def diagonals(self) -> list[Floats]:
+        return [clique_terms(self, k).diagonal() for k in range(len(self.x_rows))]
+
+    def panel(self, span: range, chosen: list[Ints]) -> Panel:
+        return form_panel(self, span, chosen)
 
 
 def clique_terms(at: Linearisation, k: int, chosen: Ints | None = None) -> Terms:

@@ -16,9 +16,9 @@ _SHORTEST = 1e-8
 
 
 def longest_steps(
-    point: Iterate, direction: Direction, limit: float, precision: float
+    point: Iterate, direction: Direction, limits: tuple[float, float], precision: float
 ) -> tuple[float, float]:
-    """Steps up to `limit` for γ and for (X, x): inside the cones, and within `precision`."""
+    """Steps up to `limits` for γ and for (X, x): inside the cones, and within `precision`."""
     program = point.program
     S, change = point.S, program.linear_part(direction.gamma)
 
@@ -26,8 +26,8 @@ def longest_steps(
         summands = (block + step * delta for block, delta in zip(S, change, strict=True))
         return factorise(program, summands) is not None
 
-    primal = _bisect(slack_is_inside, _orthant(point.gamma, direction.gamma, limit), precision)
-    dual = _orthant(point.x, direction.x, limit)
+    primal = _bisect(slack_is_inside, _orthant(point.gamma, direction.gamma, limits[0]), precision)
+    dual = _orthant(point.x, direction.x, limits[1])
     # X can be completed if each block is positive definite. Few blocks shorten the step so far.
     for block, delta in zip(point.X, direction.X, strict=True):
         dual = _bisect(_block_is_inside(block, delta), dual, precision)

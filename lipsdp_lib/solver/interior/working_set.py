@@ -15,10 +15,9 @@ import numpy as np
 
 from lipsdp_lib.arrays import Floats, Ints
 from lipsdp_lib.solver.interior.directions import Coupled, PerLayer
-from lipsdp_lib.solver.interior.linearisation import Linearisation
 from lipsdp_lib.solver.interior.panels import Plan, cheapest_plan, even_plan
 from lipsdp_lib.solver.interior.program import Program
-from lipsdp_lib.solver.interior.schur import clique_terms
+from lipsdp_lib.solver.interior.schur import Schur
 
 _THRESHOLDS = (0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000, 3000)
 _LARGEST_RISE = 10  # in θ from one iteration to the next, as the model is only local
@@ -42,16 +41,14 @@ class Experience:
         return max(2.0, self.steps * math.sqrt(threshold / self.threshold))
 
 
-def choose_working_set(at: Linearisation, barrier: Floats, experience: Experience) -> WorkingSet:
+def choose_working_set(at: Schur, barrier: Floats, experience: Experience) -> WorkingSet:
     """The cheapest choice, given `barrier` = x / γ."""
     cliques = at.program.cliques
     best = _planned(at.program, [np.arange(len(clique.variables)) for clique in cliques], 0)
-    # A product with H costs about 14 size³ a clique, and the interpreter as much as 4e6 more.
-    product = sum(14 * clique.size**3 + 4e6 for clique in cliques)
-    least = best.plan.operations
+    product, least = at.product_operations(), best.plan.operations
     if not isinstance(cliques[0].directions, Coupled) or least < 10 * product:
         return best
-    ratios = [clique_terms(at, k).diagonal() / barrier[c.variables] for k, c in enumerate(cliques)]
+    ratios = [H / barrier[c.variables] for H, c in zip(at.diagonals(), cliques, strict=True)]
     for threshold in _THRESHOLDS:
         if threshold > _LARGEST_RISE * experience.threshold:
             break

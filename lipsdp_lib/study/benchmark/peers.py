@@ -14,9 +14,9 @@ from lipsdp_lib.paper_networks import random_network
 from lipsdp_lib.scaled import Scaled
 from lipsdp_lib.sdp.solvers import Run, blas_threads, run_solver
 from lipsdp_lib.solver.closed_form import normalised
-from lipsdp_lib.study.benchmark import dsdp
 from lipsdp_lib.study.benchmark.cases import Case
 from lipsdp_lib.study.benchmark.scalings import SCALINGS
+from lipsdp_lib.study.measure import dsdp
 from lipsdp_lib.verifier.verify import verify
 
 TOLERANCE = 1e-6

@@ -10,11 +10,12 @@ from typing import Any
 import pandas as pd
 
 from lipsdp_lib.sdp.solvers import require_solver
-from lipsdp_lib.study.benchmark import dsdp, peers
+from lipsdp_lib.study.benchmark import peers
 from lipsdp_lib.study.benchmark.cases import Case
 from lipsdp_lib.study.benchmark.formulations import FORMULATIONS
 from lipsdp_lib.study.benchmark.rows import ACCURATE, COLUMNS, FORMAT
 from lipsdp_lib.study.benchmark.scalings import SCALINGS
+from lipsdp_lib.study.measure import dsdp
 from lipsdp_lib.study.measure.fingerprint import versions
 from lipsdp_lib.study.measure.runner import run_capped
 from lipsdp_lib.study.measure.task import cpu_name

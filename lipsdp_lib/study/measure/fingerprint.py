@@ -15,7 +15,7 @@ from importlib import metadata
 from pathlib import Path
 
 from lipsdp_lib.sdp.solvers import SOLVERS
-from lipsdp_lib.study.grid.cells import DSDP
+from lipsdp_lib.study.grid.cells import DSDP, NATIVE
 
 _LIBRARY = Path(__file__).resolve().parents[2]
 _METHODS = {
@@ -29,6 +29,7 @@ _METHODS = {
 }
 _DISPATCHERS = ("study.measure.solve", "bounds.estimate")  # they import every method: not followed
 _CVXPY_ONLY = ("sdp.programs", "sdp.solvers", "sdp.isolation", "sdp.memory")
+_DENSE_ONLY = "solver.interior.dense"
 
 
 @cache
@@ -43,11 +44,12 @@ def code_fingerprint(method: str, solver: str, library: Path = _LIBRARY) -> str:
 @cache
 def source_modules(method: str, solver: str, library: Path = _LIBRARY) -> tuple[str, ...]:
     """The library's modules that compute this method, named from the package down."""
-    first = "study.benchmark.dsdp" if solver == DSDP else _METHODS[method]
+    first = "study.measure.dsdp" if solver == DSDP else _METHODS[method]
     waiting, found = [first, "paper_networks"], set(_DISPATCHERS)
     while waiting:
         module = waiting.pop()
         unused = module in _CVXPY_ONLY and solver not in SOLVERS
+        unused |= module == _DENSE_ONLY and (method, solver) != ("lipsdp", NATIVE)
         if module not in found and not unused and _path(library, module).is_file():
             found.add(module)
             waiting.extend(_imports(_parse(library, module)))

@@ -14,8 +14,8 @@ from typing import Any
 
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.sdp.solvers import SOLVERS
-from lipsdp_lib.study.benchmark import dsdp
 from lipsdp_lib.study.grid.cells import BASELINES, DSDP, NATIVE, PROGRAMS, Cell
+from lipsdp_lib.study.measure import dsdp
 from lipsdp_lib.study.measure.fingerprint import code_fingerprint, source_modules, versions
 from lipsdp_lib.study.measure.outcome import Ending, Outcome
 from lipsdp_lib.study.measure.plan import Plan
@@ -73,7 +73,8 @@ def perform(task: Task) -> Row:
             "install the same checkout on both and restart the worker"
         )
     outcome = _run(task)
-    columns = {"status": outcome.status, "seconds": outcome.seconds, "detail": outcome.detail}
+    columns: dict[str, Any] = {"status": outcome.status, "seconds": outcome.seconds}
+    columns["detail"] = outcome.detail
     if outcome.status is Ending.FINISHED:
         columns |= outcome.value
         if task.repeats > 1 and columns["seconds"] < _SHORT_SECONDS:
