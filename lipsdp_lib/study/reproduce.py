@@ -12,13 +12,14 @@ from typing import Any
 from lipsdp_lib import files
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.study import books
-from lipsdp_lib.study.grid.parameters import NOT_OVERRIDES, PLACEMENT, refuse_unknown
+from lipsdp_lib.study.grid.parameters import NOT_OVERRIDES, PLACEMENT, ByProfile, refuse_unknown
 from lipsdp_lib.study.measure.plan import PARAMETERS, Plan
 from lipsdp_lib.study.measure.sweep import sweep
 from lipsdp_lib.study.store.compare import committed_rows, compare
 from lipsdp_lib.study.store.folders import OUTPUT_VARIABLE, Folders, project_root
 
 Jobs = Mapping[Path, dict[str, Any]]  # each notebook's parameters
+_DURATIONS = ByProfile("2 minutes", "10 minutes", "4 hours")  # from scratch
 
 
 def reproduce(
@@ -40,6 +41,9 @@ def reproduce(
     exit_code = 0
     sweeps = any(set(PARAMETERS) <= names for names in notebooks.values())
     plan = Plan.of(profile, _meant_for(PARAMETERS, given) if sweeps else {})
+    if solve and not only:
+        duration = getattr(_DURATIONS, profile)
+        print(f"With no overrides, the {profile} profile takes about {duration} on two cores.")
     if solve and sweeps:  # here and not in a kernel, so that progress reaches the terminal
         exit_code = sweep_and_compare(plan, given)
     fixed = {"profile": profile} | ({} if solve else {"solve": False})

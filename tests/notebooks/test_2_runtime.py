@@ -17,13 +17,15 @@ REFERENCE = {
 
 def test_the_rows_meet_the_reference_values(run_notebook):
     runs = pd.read_csv(run_notebook("2_runtime").results / "runs.csv")
-    assert len(runs) == 38
+    assert len(runs) == 46
     assert set(runs.status) == {"optimal"}
-    assert set(runs.solver) == {"native", "clarabel", "none"}
+    assert set(runs.solver) == {"native", "clarabel", "dsdp", "none"}
     for row in runs[~runs.method.isin(["lower", "exact"])].itertuples():
         column = {"cp": 2, "cp_literal": 2, "naive": 3}.get(row.method, row.tau // 2)
         assert row.value == pytest.approx(REFERENCE[row.width, row.depth][column], rel=1e-5)
-        assert row.certified == (row.tau == 0 and row.method != "cp_literal")
+        assert row.certified == (
+            row.tau == 0 and row.method != "cp_literal" and row.solver != "dsdp"
+        )
     assert (runs.seconds > 0).all()
     assert (runs.peak_memory_mb >= runs.base_memory_mb).all()
     assert set(runs.threads) == {1}

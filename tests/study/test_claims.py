@@ -48,6 +48,30 @@ def test_a_world_in_which_it_is_wrong(invented_runs, paper_world, judged):
     assert set(judged(invented_runs(model), 49, [0.1, 0.2]).verdict) == {"not reproduced"}
 
 
+def test_a_cell_that_is_not_measured_is_counted(invented_runs, paper_world, runtime):
+    runs = invented_runs(paper_world, widths="10", depths="20,30", taus="0,1")
+    runs = runs.query("not (method == 'lipsdp' and depth == 30 and tau == 1)")
+    evidence = runtime.faster_when_deep(runtime.paired(runs)).evidence
+    assert evidence.startswith("faster in 3 of 3 decided cells")
+    assert evidence.endswith("LipSDP is not measured in 1 more")
+
+
+def test_the_crossover_is_past_the_last_loss(runtime):
+    def crossover(*winners):
+        return runtime.crossover(pd.DataFrame({"depth": [5, 10, 15, 20], "faster": winners}))
+
+    assert crossover("chordal", "lipsdp", "", "chordal") == 20
+    assert crossover(*["chordal"] * 4) == 5
+    assert pd.isna(crossover("chordal", "chordal", "chordal", "lipsdp"))
+
+
+def test_the_fit_recovers_a_power_law(runtime):
+    rows = pd.DataFrame({"depth": [21, 31, 41, 41], "width": [10, 10, 20, 50]})
+    seconds = 1e-7 * (rows.depth - 1) ** 1.5 * rows.width**4
+    assert runtime.exponents(rows, seconds).to_dict() == {"depth": 1.5, "width": 4}
+    assert pd.isna(runtime.exponents(rows[:2], seconds[:2]).width)
+
+
 def test_rows_with_no_result_decide_nothing(invented_runs, judged):
     runs = invented_runs(lambda cell: {"status": "crashed", "seconds": 1}, "smoke")
     assert set(judged(runs, 0, [1e-7, 1e-7], cases=0).verdict) == {"undecided"}

@@ -15,6 +15,16 @@ def test_the_paper_profile_is_the_papers_grid():
     assert counts["chordal"] == counts["lipsdp"] == 350
     assert counts["naive"] == counts["cp"] == counts["cp_literal"] == counts["lower"] == 50
     assert counts["exact"] == 50
+    assert counts["dsdp"] == 350
+
+
+def test_the_paper_profile_gives_both_programs_the_same_limits_unless_asked():
+    def limits(method, **given):
+        task = Task.of(Plan.of("paper", given), Cell(method, "native", Subject(50, 50), 6))
+        return task.time_cap, task.memory_cap_mb, task.threads, task.repeats, task.is_capped
+
+    assert limits("lipsdp") == limits("chordal") == (7200, 8000, 1, 3, False)
+    assert limits("lipsdp", time_cap=300) == (300, 8000, 1, 3, True)
 
 
 def test_only_piecewise_linear_networks_with_two_inputs_get_a_true_constant(project_dir):
@@ -48,6 +58,7 @@ def test_quick_bounds_all_fifty_networks_unless_the_grid_is_overridden():
         {"taus": "0,870"},
         {"tolerance": "2"},
         {"time_cap": "0"},
+        {"repeats": "0"},
         {"solver": "gurobi"},
         {"solver": "native"},
     ],
@@ -88,7 +99,7 @@ def test_no_cell_above_a_capped_one_is_ever_started():
             status = "time_limit" if too_large(cell) else "optimal"
             schedule.finish(cell, schedule.tasks[cell].row(status=status, seconds=1))
 
-    capped = [cell for cell in started if cell.is_capped and too_large(cell)]
+    capped = [cell for cell in started if cell.group in plan.capped and too_large(cell)]
     above = {cell for cell in plan.cells if any(other.is_below(cell) for other in capped)}
     assert above == {cell for cell, row in schedule.rows.items() if row["status"] == "skipped"}
     assert sorted([*started, *above]) == plan.cells

@@ -51,6 +51,17 @@ def test_a_size_with_one_capped_seed_has_no_median(definitions, invented_runs, p
     assert [arrow.xyann for arrow in ax.texts] == [(10, 2)]
 
 
+def test_no_line_crosses_a_cell_without_a_time(definitions, invented_runs, paper_world):
+    runs = invented_runs(paper_world, widths="10", depths="30").query("solver == 'native'")
+    runs = runs.query("method == 'chordal' or tau not in (2, 3)")
+    notebook, (_, ax) = definitions("2_runtime"), plt.subplots()
+    notebook.draw(ax, runs, "tau")
+    notebook.name_the_winner(ax, runs)
+    dense = [list(line.get_xdata()) for line in ax.lines if line.get_label() == "LipSDP"]
+    assert dense == [[0, 1], [4, 5, 6]]
+    assert ax.texts[-1].get_text() == "Chordal wins 5 of 5, 2 open"
+
+
 def test_figure_5_marks_each_refuted_value(definitions, invented_runs, paper_world):
     notebook, (_, ax) = definitions("3_tau_accuracy"), plt.subplots()
     notebook.draw_values(ax, notebook.values(invented_runs(paper_world, depths=[5], widths=[10])))

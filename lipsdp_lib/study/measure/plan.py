@@ -65,7 +65,7 @@ class Plan:
                 raise InputError(f"{name}: no network here has enough neurons for {min(beyond)}")
         capped = {"cp_literal", DSDP, "cvxpy"}
         # The published comparison gives both programs the same limits. A short run cannot.
-        if profile != "paper" or given.get("time_cap") is not None:
+        if profile != "paper" or "time_cap" in overrides:
             capped.add("lipsdp")
         limits = {name: values[name] for name in _LIMITS}
         return cls(Folders.choose(profile, overrides), cells, **limits, capped=frozenset(capped))

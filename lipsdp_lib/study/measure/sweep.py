@@ -54,10 +54,12 @@ def sweep(
         resumed = _take(store.journalled(), schedule, retry)
         reused = _take(committed_rows(plan.folders), schedule, retry) if reuse else 0
         wanted = {cell for cell in schedule.pending() if cell.group in methods}
+        guess = _span(schedule.seconds_left(wanted) / count)
         print(
             f"{len(plan.cells)} cells: {resumed} measured earlier in this checkout, "
             + (f"{reused} taken from committed rows, " if reuse else "")
-            + f"{len(wanted)} to do.",
+            + f"{len(wanted)} to do."
+            + (f" They should take about {guess}." if wanted and not scheduler else ""),
             flush=True,
         )
         if wanted:
