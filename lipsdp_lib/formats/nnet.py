@@ -50,11 +50,10 @@ def read(data: bytes, path: Path, options: Options) -> Network:
     if plain.activations != Network(weights, biases).activations:
         notes.append("--activation replaces the ReLU that the format assumes")
     x = Signal.input((sizes[0],)).noting(*notes)
-    if scaled:
-        x = x.standardize(means[:-1], ranges[:-1])
-    for weight, bias, activation in zip(weights, biases, plain.activations, strict=True):
-        x = x.dense(weight, bias).activate(activation)
-    return (x.scale(ranges[-1]).shift(means[-1]) if scaled else x).network()
+    if not scaled:
+        return x.through(plain).network()
+    y = x.standardize(means[:-1], ranges[:-1]).through(plain)
+    return y.scale(ranges[-1]).shift(means[-1]).network()
 
 
 def write_nnet(network: Network, path: str | os.PathLike[str]) -> None:

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from lipsdp_lib.activations import Activation
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.signal import NOTHING, Signal, Term, combine, real
 
@@ -74,7 +73,7 @@ def maximum(x: Signal, picks: np.ndarray, axes: int) -> Signal:
         present, paired = first >= 0, second >= 0
         kept = x.moved(first[present])
         excess = combine([Term(x, second[paired]), Term(x, first[paired], -1.0)])
-        excess = excess.activate(Activation("relu"))
+        excess = excess.activate("relu")
         second[paired] = excess.index
         x = combine([Term(kept, kept.index), Term(excess, second[present])])
         first[present] = x.index
@@ -101,30 +100,26 @@ def across(signals: Sequence[Signal]) -> tuple[Signal, np.ndarray, int]:
     return along(concatenate(columns, -1), [-1], keep=False)
 
 
-def clip(x: Signal, low: float, high: float) -> Signal:
-    return x.activate(Activation("clip", (low, high)))
-
-
 def threshold(x: Signal, limit: float, value: float) -> Signal:
     """x if x > limit, and else `value`."""
     if value != limit:
         raise InputError(JUMP)
-    return clip(x, limit, math.inf) if limit else x.activate(Activation("relu"))
+    return x.activate("clip", limit, math.inf) if limit else x.activate("relu")
 
 
 def hard_sigmoid(x: Signal) -> Signal:
-    return clip(x, -3, 3).shift(3).divide(6)
+    return x.activate("clip", -3, 3).shift(3).divide(6)
 
 
 def log_sigmoid(x: Signal) -> Signal:
-    return x.scale(-1).activate(Activation("softplus")).scale(-1)
+    return x.scale(-1).activate("softplus").scale(-1)
 
 
 def soft_shrink(x: Signal, limit: float) -> Signal:
     if limit < 0:
         raise InputError(JUMP)
-    return subtract(x, clip(x, -limit, limit))
+    return subtract(x, x.activate("clip", -limit, limit))
 
 
 def tanh_shrink(x: Signal) -> Signal:
-    return subtract(x, x.activate(Activation("tanh")))
+    return subtract(x, x.activate("tanh"))

@@ -18,7 +18,6 @@ from scipy import special
 from torch import nn
 from torch.nn.utils import parametrize
 
-from lipsdp_lib.activations import Activation
 from lipsdp_lib.arrays import Floats
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats import operations
@@ -28,16 +27,6 @@ from lipsdp_lib.formats.unpacking import Budget
 from lipsdp_lib.network import Network
 
 _BY_NAME = (nn.ReLU, nn.SELU, nn.Tanh, nn.Sigmoid, nn.SiLU, nn.Mish, nn.Hardswish, nn.Softsign)
-_ACTIVATIONS: dict[type, Callable[[Any], Activation]] = {
-    **dict.fromkeys(_BY_NAME, lambda m: Activation(type(m).__name__)),
-    nn.LeakyReLU: lambda m: Activation("leaky_relu", (m.negative_slope,)),
-    nn.RReLU: lambda m: Activation("leaky_relu", ((m.lower + m.upper) / 2,)),
-    nn.ELU: lambda m: Activation("elu", (m.alpha,)),
-    nn.CELU: lambda m: Activation("celu", (m.alpha,)),
-    nn.Hardtanh: lambda m: Activation("clip", (m.min_val, m.max_val)),
-    nn.ReLU6: lambda _: Activation("clip", (0, 6)),
-    nn.GELU: lambda m: Activation("gelu_tanh" if m.approximate == "tanh" else "gelu"),
-}
 _STEPS: dict[type, Callable[[Signal, Any], Signal]] = {
     **dict.fromkeys((nn.Identity, nn.Flatten), lambda x, _: x),
     **dict.fromkeys(
@@ -45,6 +34,14 @@ _STEPS: dict[type, Callable[[Signal, Any], Signal]] = {
         lambda x, _: x.noting("dropout is left out, as at inference"),
     ),
     nn.Linear: lambda x, m: x.dense(_array(m.weight), None if m.bias is None else _array(m.bias)),
+    **dict.fromkeys(_BY_NAME, lambda x, m: x.activate(type(m).__name__)),
+    nn.LeakyReLU: lambda x, m: x.activate("leaky_relu", m.negative_slope),
+    nn.RReLU: lambda x, m: x.activate("leaky_relu", (m.lower + m.upper) / 2),
+    nn.ELU: lambda x, m: x.activate("elu", m.alpha),
+    nn.CELU: lambda x, m: x.activate("celu", m.alpha),
+    nn.Hardtanh: lambda x, m: x.activate("clip", m.min_val, m.max_val),
+    nn.ReLU6: lambda x, _: x.activate("clip", 0, 6),
+    nn.GELU: lambda x, m: x.activate("gelu_tanh" if m.approximate == "tanh" else "gelu"),
     nn.PReLU: lambda x, m: x.prelu(_array(m.weight)),
     nn.Hardsigmoid: lambda x, _: operations.hard_sigmoid(x),
     nn.LogSigmoid: lambda x, _: operations.log_sigmoid(x),
@@ -158,12 +155,10 @@ def _apply(module: Any, x: Signal) -> Signal:
         if module.training:
             raise InputError("a parametrised weight changes in training mode; call eval() first")
         x.noting("parametrised weights are read as PyTorch computes them")
-    if kind in _ACTIVATIONS:
-        return x.activate(_ACTIVATIONS[kind](module))
     if kind in _STEPS:
         return _STEPS[kind](x, module)
     if kind is nn.Softplus and module.threshold >= operations.SOFTPLUS_THRESHOLD:
-        return x.activate(Activation("softplus", (module.beta,))).noting(operations.SOFTPLUS_NOTE)
+        return x.activate("softplus", module.beta).noting(operations.SOFTPLUS_NOTE)
     if kind is nn.BatchNorm1d and module.running_mean is not None:
         gain = 1 if module.weight is None else _array(module.weight)
         offset = 0 if module.bias is None else _array(module.bias)

@@ -7,9 +7,7 @@ from sklearn import preprocessing
 from sklearn.neural_network import MLPClassifier, MLPRegressor
 from sklearn.pipeline import Pipeline
 
-from lipsdp_lib.activations import Activation
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.formats.operations import clip
 from lipsdp_lib.formats.options import Options
 from lipsdp_lib.formats.signal import Signal
 from lipsdp_lib.network import Network
@@ -26,9 +24,9 @@ def read(source: Any, options: Options) -> Network:
     for scaler in scalers:
         x = _scaled(x, scaler)
     for k, (weight, bias) in enumerate(zip(model.coefs_, model.intercepts_, strict=True)):
-        x = (x.activate(Activation(model.activation)) if k else x).dense(weight.T, bias)
+        x = (x.activate(model.activation) if k else x).dense(weight.T, bias)
     last = model.out_activation_
-    return (x.softmax() if last == "softmax" else x.activate(Activation(last))).network()
+    return (x.softmax() if last == "softmax" else x.activate(last)).network()
 
 
 def _steps(model: Any) -> Iterator[Any]:
@@ -57,4 +55,4 @@ def _scaled(x: Signal, scaler: Any) -> Signal:
             raise InputError(f"the step {kind.__name__} is not one of the affine scalers")
     except AttributeError:
         raise InputError(f"the step {kind.__name__} is not fitted") from None
-    return clip(x, *limits) if getattr(scaler, "clip", False) else x
+    return x.activate("clip", *limits) if getattr(scaler, "clip", False) else x

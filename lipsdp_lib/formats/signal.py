@@ -121,16 +121,24 @@ class Signal:
         self.noting("batch normalisation is read as at inference, its factors computed in float64")
         return self._then(weight=lambda: factors, bias=offset - factors * mean)
 
-    def activate(self, activation: Activation) -> Signal:
+    def activate(self, name: str, *parameters: float) -> Signal:
+        activation = Activation(name, parameters)
         return self if activation.name == "none" else self._then(activation=activation)
 
     def prelu(self, slopes: ArrayLike) -> Signal:
         x, values = self.spread(real(slopes, "a PReLU"))
-        return x.activate(Activation("prelu", tuple(values[:1] if np.ptp(values) == 0 else values)))
+        return x.activate("prelu", *(values[:1] if np.ptp(values) == 0 else values))
 
     def softmax(self, name: str = "softmax") -> Signal:
         self.noting(f"the final {name} is left out: the bound is on the logits")
         return replace(self._then(), ends_in=name)
+
+    def through(self, chain: Network) -> Signal:
+        """Apply each layer of a plain chain in turn."""
+        x = self
+        for weight, bias, phi in zip(chain.weights, chain.biases, chain.activations, strict=True):
+            x = x.dense(weight, bias).activate(phi.name, *phi.parameters)
+        return x
 
     def spread(self, constant: np.ndarray) -> tuple[Signal, Floats]:
         """The tensor with any axes that the constant adds, and the constant at each neuron."""

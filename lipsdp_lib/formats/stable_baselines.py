@@ -11,7 +11,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from lipsdp_lib.activations import Activation
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.options import Options
 from lipsdp_lib.formats.signal import Signal
@@ -57,15 +56,13 @@ def read(data: bytes, path: Path, options: Options) -> Network:
         options.confirm_activation(plain)
     if plain.activations[-1].name != "none":
         raise InputError("--activation is for the hidden layers; the archive decides the output's")
-    x = Signal.input(plain.sizes[:1])
+    x = Signal.input(plain.sizes[:1]).through(plain)
     x.noting(f"only the {kind} actor is read, without sampling or clipping", *plain.notes)
-    for weight, bias, phi in zip(plain.weights, plain.biases, plain.activations, strict=True):
-        x = x.dense(weight, bias).activate(phi)
     if "actor.log_std" in tensors and "actor.mu.0.weight" in tensors:  # SAC with gSDE
         limit = float(keywords.get("clip_mean", 2.0))
-        x = x.activate(Activation("clip", (-limit, limit)))
+        x = x.activate("clip", -limit, limit)
     if kind == "SAC or TD3" or keywords.get("squash_output"):
-        x = x.activate(Activation("tanh"))
+        x = x.activate("tanh")
         x.noting("the action is squashed to [−1, 1]; its rescaling to the action box is left out")
     x.noting("VecNormalize, image scaling and one-hot encoding of observations are left out")
     return x.network()

@@ -3,13 +3,12 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from lipsdp_lib import Activation, InputError
+from lipsdp_lib import InputError
 from lipsdp_lib.formats.operations import across, add, maximum, subtract
 from lipsdp_lib.formats.signal import Signal
 from lipsdp_lib.formats.stack import WIDEST_DIAGONAL
 from lipsdp_lib.network import as_dense
 
-RELU = Activation("relu")
 exact = np.vectorize(lambda value: Fraction(float(value)), otypes=[object])
 
 
@@ -45,7 +44,7 @@ def test_any_graph_of_products_and_sums_is_kept_exactly(rng, has_branches):
             elif step == 2:
                 history.append((x.shift(values[0]), a + exact(values[0])))
             elif step == 3:
-                history.append((x.activate(RELU), np.maximum(a, 0)))
+                history.append((x.activate("relu"), np.maximum(a, 0)))
             elif step == 4:
                 history.append((subtract(x, y.shift(values[0])), a - b - exact(values[0])))
             elif step == 5:
@@ -68,7 +67,7 @@ def test_wide_elementwise_steps_are_folded_and_say_so(rng):
     mean, deviation, gain = rng.uniform(1, 2, (3, n))
     first, second, x = rng.normal(size=(2, n)), rng.normal(size=(n, 2)), rng.normal(size=(4, n))
     y = Signal.input((n,)).standardize(mean, deviation).dense(first).dense(second, mean)
-    network = y.scale(gain).activate(Activation("tanh")).network()
+    network = y.scale(gain).activate("tanh").network()
     assert network.sizes == (n, 2, n)
     assert any("folded" in note and "float64" in note for note in network.notes)
     expected = np.tanh(((x - mean) / deviation @ first.T @ second.T + mean) * gain)
@@ -77,7 +76,7 @@ def test_wide_elementwise_steps_are_folded_and_say_so(rng):
 
 def test_nothing_may_follow_a_softmax():
     x = Signal.input((2,)).softmax()
-    for step in (lambda: x.scale(2), lambda: x.activate(RELU), x.softmax, lambda: add(x, x)):
+    for step in (lambda: x.scale(2), lambda: x.activate("relu"), x.softmax, lambda: add(x, x)):
         with pytest.raises(InputError, match="only as a last step"):
             step()
 
@@ -92,20 +91,20 @@ def active_layers(x):
 @pytest.mark.parametrize(("width", "carried"), [(2, 2), (9, 4)])
 def test_a_shortcut_is_carried_at_its_narrower_end(rng, width, carried):
     x = Signal.input((4,))
-    branch = x.dense(rng.normal(size=(5, 4))).activate(RELU).dense(rng.normal(size=(width, 5)))
-    y = add(branch, x.dense(rng.normal(size=(width, 4)))).activate(RELU)
+    branch = x.dense(rng.normal(size=(5, 4))).activate("relu").dense(rng.normal(size=(width, 5)))
+    y = add(branch, x.dense(rng.normal(size=(width, 4)))).activate("relu")
     assert active_layers(y) == [(carried, 5), (0, width)]
 
 
 def test_a_residual_stream_is_carried_once(rng):
     x = Signal.input((3,))
     for _ in range(3):
-        x = add(x, x.dense(rng.normal(size=(5, 3))).activate(RELU).dense(rng.normal(size=(3, 5))))
+        x = add(x, x.dense(rng.normal(size=(5, 3))).activate("relu").dense(rng.normal(size=(3, 5))))
     assert active_layers(x) == [(3, 5)] * 3
 
 
 def test_branches_share_a_layer_only_with_the_same_activation(rng):
     x = Signal.input((3,))
     a, b = (x.dense(rng.normal(size=(2, 3))) for _ in range(2))
-    assert active_layers(add(a.activate(RELU), b.activate(RELU))) == [(0, 4)]
-    assert active_layers(add(a.activate(RELU), b.activate(Activation("tanh")))) == [(2, 2)] * 2
+    assert active_layers(add(a.activate("relu"), b.activate("relu"))) == [(0, 4)]
+    assert active_layers(add(a.activate("relu"), b.activate("tanh"))) == [(2, 2)] * 2

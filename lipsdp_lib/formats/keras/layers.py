@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from lipsdp_lib.activations import Activation
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats import operations, windows
 from lipsdp_lib.formats.keras.topology import Spec, is_builtin
@@ -18,19 +17,18 @@ from lipsdp_lib.formats.signal import Signal
 
 NO_EFFECT = ("InputLayer", "Identity", "ActivityRegularization")
 _NAMED = {
-    **{name: name for name in ("linear", "relu", "elu", "selu", "celu", "tanh", "sigmoid", "gelu")},
-    **{name: name for name in ("softplus", "softsign", "squareplus", "sparse_plus", "mish")},
-    **{name: name for name in ("silu", "swish", "hard_silu", "hard_swish", "hard_tanh")},
-    "leaky_relu": "leaky_relu:0.2",  # Keras's default differs from everyone else's
-    "relu6": "clip:0:6",
+    *("linear", "relu", "elu", "selu", "celu", "tanh", "sigmoid", "gelu", "softplus", "softsign"),
+    *("squareplus", "sparse_plus", "mish", "silu", "swish", "hard_silu", "hard_swish", "hard_tanh"),
 }
 _DERIVED: dict[str, Callable[[Signal], Signal]] = {
+    "leaky_relu": lambda x: x.activate("leaky_relu", 0.2),  # not the default of other libraries
+    "relu6": lambda x: x.activate("clip", 0, 6),
     "softmax": Signal.softmax,
     "log_softmax": lambda x: x.softmax("log-softmax"),
     "log_sigmoid": operations.log_sigmoid,
     "soft_shrink": lambda x: operations.soft_shrink(x, 0.5),
     "tanh_shrink": operations.tanh_shrink,
-    "sparse_sigmoid": lambda x: operations.clip(x, -1, 1).shift(1).scale(0.5),
+    "sparse_sigmoid": lambda x: x.activate("clip", -1, 1).shift(1).scale(0.5),
 }
 _JOINS: dict[str, Callable[..., Signal]] = {
     "Add": operations.add,
@@ -101,11 +99,11 @@ class Call:
                 return self._relu(x)
             case "LeakyReLU":
                 slope = config["negative_slope" if "negative_slope" in config else "alpha"]
-                return x.activate(Activation("leaky_relu", (_plain(slope),)))
+                return x.activate("leaky_relu", _plain(slope))
             case "ThresholdedReLU":
                 return operations.threshold(x, _plain(config["theta"]), 0)
             case "ELU":
-                return x.activate(Activation("elu", (_plain(config["alpha"]),)))
+                return x.activate("elu", _plain(config["alpha"]))
             case "PReLU":
                 return x.prelu(self._take())
             case "Softmax":
@@ -142,11 +140,11 @@ class Call:
             return replace(self, spec=stored, arrays=[]).apply(x)  # a layer used as an activation
         name = stored if isinstance(stored, str) else f"{stored.get('config')} (custom)"
         if name in _NAMED:
-            return x.activate(Activation.parse(_NAMED[name]))
+            return x.activate(name)
         if name in _DERIVED:
             return _DERIVED[name](x)
         if name == "hard_sigmoid" and self.version.startswith("2."):  # Keras 3 changed its slope
-            return operations.clip(x, -2.5, 2.5).shift(2.5).divide(5)
+            return x.activate("clip", -2.5, 2.5).shift(2.5).divide(5)
         if name == "hard_sigmoid" and self.version.startswith("3."):
             return operations.hard_sigmoid(x)
         raise _unsupported(name, f"the activation {name}")
@@ -157,9 +155,9 @@ class Call:
         if _plain(config.get("threshold", 0)):
             raise InputError(operations.JUMP)
         if top is not None and not slope:
-            return operations.clip(x, 0, top)
-        x = x.activate(Activation("leaky_relu", (slope,)) if slope else Activation("relu"))
-        return x if top is None else operations.clip(x, -math.inf, top)
+            return x.activate("clip", 0, top)
+        x = x.activate("leaky_relu", slope) if slope else x.activate("relu")
+        return x if top is None else x.activate("clip", -math.inf, top)
 
     def _normalization(self, x: Signal) -> Signal:
         config = self.config

@@ -7,27 +7,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lipsdp_lib.activations import Activation
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats import operations
 from lipsdp_lib.formats.onnx.graph import Node
 from lipsdp_lib.formats.signal import Signal
 
-# Our name, and the attributes that are its parameters.
-_NAMED = {
-    **{kind: (kind,) for kind in ("Relu", "Tanh", "Sigmoid", "Softplus", "Softsign")},
-    "Mish": ("mish",),
-    "HardSwish": ("hardswish",),
-    "LeakyRelu": ("leaky_relu", "alpha"),
-    "Elu": ("elu", "alpha"),
-    "Celu": ("celu", "alpha"),
-    "Selu": ("selu", "alpha", "gamma"),
-}
 
-
-def _named(node: Node, x: Signal) -> Signal:
-    name, *parameters = _NAMED[node.kind]
-    return x.activate(Activation(name, tuple(node.attributes[key] for key in parameters)))
+def _named(*parameters: str) -> Callable[[Node, Signal], Signal]:
+    """An activation that has its operator's name, and these attributes as its parameters."""
+    return lambda node, x: x.activate(node.kind, *(node.attributes[key] for key in parameters))
 
 
 def _prelu(node: Node, x: Signal, slopes: np.ndarray) -> Signal:
@@ -52,38 +40,33 @@ def _clip(
 ) -> Signal:
     x, lower = _single(x, node.attributes.get("min", -math.inf) if low is None else low)
     x, upper = _single(x, node.attributes.get("max", math.inf) if high is None else high)
-    return operations.clip(x, min(lower, upper), upper)  # the upper limit wins
+    return x.activate("clip", min(lower, upper), upper)  # the upper limit wins
 
 
 def _extremum(node: Node, *operands: Signal | np.ndarray) -> Signal:
     x, *others = (operand for operand in operands if isinstance(operand, Signal))
+    is_max = node.kind == "Max"
     if others:
-        reduce = operations.maximum if node.kind == "Max" else operations.minimum
+        reduce = operations.maximum if is_max else operations.minimum
         x = reduce(*operations.across([x, *others]))
     for constant in (operand for operand in operands if not isinstance(operand, Signal)):
         x, limit = _single(x, constant)
-        is_floor = node.kind == "Max"
-        x = (
-            operations.threshold(x, limit, limit)
-            if is_floor
-            else operations.clip(x, -np.inf, limit)
-        )
+        x = operations.threshold(x, limit, limit) if is_max else x.activate("clip", -np.inf, limit)
     return x
 
 
 def _gelu(node: Node, x: Signal) -> Signal:
-    name = {b"none": "gelu", b"tanh": "gelu_tanh"}[node.attributes["approximate"]]
-    return x.activate(Activation(name))
+    return x.activate({b"none": "gelu", b"tanh": "gelu_tanh"}[node.attributes["approximate"]])
 
 
 def _swish(node: Node, x: Signal) -> Signal:
     """x σ(αx) = silu(αx) / α."""
     alpha = node.attributes["alpha"]
-    return x.scale(alpha).activate(Activation("silu")).divide(alpha)
+    return x.scale(alpha).activate("silu").divide(alpha)
 
 
 def _hard_sigmoid(node: Node, x: Signal) -> Signal:
-    return operations.clip(x.scale(node.attributes["alpha"]).shift(node.attributes["beta"]), 0, 1)
+    return x.scale(node.attributes["alpha"]).shift(node.attributes["beta"]).activate("clip", 0, 1)
 
 
 def _shrink(node: Node, x: Signal) -> Signal:
@@ -93,8 +76,11 @@ def _shrink(node: Node, x: Signal) -> Signal:
 
 
 ACTIVATIONS: dict[str, Callable[..., Signal]] = {
-    **dict.fromkeys(_NAMED, _named),
-    "Abs": lambda node, x: x.activate(Activation("leaky_relu", (-1,))),
+    **dict.fromkeys(("Relu", "Tanh", "Sigmoid", "Softplus", "Softsign"), _named()),
+    **dict.fromkeys(("Mish", "HardSwish"), _named()),
+    **dict.fromkeys(("LeakyRelu", "Elu", "Celu"), _named("alpha")),
+    "Selu": _named("alpha", "gamma"),
+    "Abs": lambda node, x: x.activate("leaky_relu", -1),
     "PRelu": _prelu,
     "Clip": _clip,
     "Max": _extremum,

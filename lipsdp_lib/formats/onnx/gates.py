@@ -10,7 +10,6 @@ import math
 from contextlib import suppress
 from itertools import product
 
-from lipsdp_lib.activations import Activation
 from lipsdp_lib.formats.onnx.constants import Constants
 from lipsdp_lib.formats.onnx.graph import Node, Subgraph
 from lipsdp_lib.formats.operations import SOFTPLUS_NOTE, SOFTPLUS_THRESHOLD
@@ -72,8 +71,7 @@ class _Expansion:
         )
         if not same_gate or whole != {term: factor * value for term, value in wanted.items()}:
             raise _MismatchError
-        phi = Activation(name)
-        return Subgraph(name, self._source, output, lambda x: x.activate(phi).scale(factor))
+        return Subgraph(name, self._source, output, lambda x: x.activate(name).scale(factor))
 
     def softplus(self, where: Node) -> Subgraph:
         """PyTorch's `x if βx > threshold else softplus(βx) / β`."""
@@ -86,9 +84,9 @@ class _Expansion:
             raise _MismatchError
         if scaled != {_X: beta} or self._gates != [("Softplus", scaled)]:
             raise _MismatchError
-        phi, output = Activation("softplus", (beta,)), where.outputs[0]
+        kind, output = f"softplus:{beta:g}", where.outputs[0]
         return Subgraph(
-            str(phi), self._source, output, lambda x: x.activate(phi).noting(SOFTPLUS_NOTE)
+            kind, self._source, output, lambda x: x.activate("softplus", beta).noting(SOFTPLUS_NOTE)
         )
 
     def _expand(self, name: str) -> Polynomial:

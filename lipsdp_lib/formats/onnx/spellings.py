@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from lipsdp_lib.activations import Activation
 from lipsdp_lib.formats import operations
 from lipsdp_lib.formats.onnx.constants import Constants
 from lipsdp_lib.formats.onnx.graph import Node, Subgraph
@@ -19,18 +18,12 @@ Pattern = float | str | tuple[Any, ...]
 _ATTRIBUTES = {"HardSigmoid": {"alpha": float(np.float32(1 / 6)), "beta": 0.5}}
 _RELU6 = ("Clip", ("Add", "x", 3), 0, 6)
 _SHRUNK = ("Sub", "x", ("Mul", ("Sign", "x"), "t"))
-
-
-def _named(name: str) -> Callable[[Signal], Signal]:
-    return lambda x: x.activate(Activation(name))
-
-
 _SPELLINGS: list[tuple[str, Pattern, Callable[..., Signal]]] = [
-    ("softsign", ("Div", "x", ("Add", ("Abs", "x"), 1)), _named("softsign")),
-    ("mish", ("Mul", "x", ("Tanh", ("Softplus", "x"))), _named("mish")),
-    ("hardswish", ("Mul", "x", ("HardSigmoid", "x")), _named("hardswish")),
-    ("hardswish", ("Mul", "x", ("Div", _RELU6, 6)), _named("hardswish")),
-    ("hardswish", ("Div", ("Mul", "x", _RELU6), 6), _named("hardswish")),
+    ("softsign", ("Div", "x", ("Add", ("Abs", "x"), 1)), lambda x: x.activate("softsign")),
+    ("mish", ("Mul", "x", ("Tanh", ("Softplus", "x"))), lambda x: x.activate("mish")),
+    ("hardswish", ("Mul", "x", ("HardSigmoid", "x")), lambda x: x.activate("hardswish")),
+    ("hardswish", ("Mul", "x", ("Div", _RELU6, 6)), lambda x: x.activate("hardswish")),
+    ("hardswish", ("Div", ("Mul", "x", _RELU6), 6), lambda x: x.activate("hardswish")),
     ("log-sigmoid", ("Log", ("Sigmoid", "x")), operations.log_sigmoid),
     (
         "a threshold",
