@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,10 +13,24 @@ from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.signal import NOTHING, Signal, Term, combine, real
 
 PRODUCT = "a product of two signals, as in attention or gating, is not Lipschitz"
-NORMALISATION = "it divides by a statistic of its input, so its slopes have no sector"
 JUMP = "a threshold makes it discontinuous"
 SOFTPLUS_THRESHOLD = 20  # from here on, softplus is within 2.1e-9 of the identity
 SOFTPLUS_NOTE = "softplus is read without PyTorch's switch to the identity at its threshold"
+# By the names that ONNX and Keras give to their operators, layers and activations.
+_CAUSES = {
+    r"Multiply|Dot|.*Attention|.*LSTM.*|GRU|GeGLU|SwiGLU|glu": PRODUCT,
+    r"(Layer|Instance|Group|Unit|RMS|Lp)Normalization": (
+        "it divides by a statistic of its input, so its slopes have no sector"
+    ),
+    r"hard_shrink|threshold": JUMP,
+    r"ArgMax|Hardmax|Sign|Round|Floor": "it is discontinuous",
+    r"exponential|Exp|Log|Pow|Sqrt|Reciprocal": "its slope has no bound",
+}
+
+
+def why_unsupported(name: str) -> str | None:
+    """The reason that no bound can cover a step of this name, where one is known."""
+    return next((why for pattern, why in _CAUSES.items() if re.fullmatch(pattern, name)), None)
 
 
 def add(*signals: Signal) -> Signal:

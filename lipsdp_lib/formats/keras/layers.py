@@ -37,12 +37,6 @@ _JOINS: dict[str, Callable[..., Signal]] = {
     "Maximum": lambda *parts: operations.maximum(*operations.across(parts)),
     "Minimum": lambda *parts: operations.minimum(*operations.across(parts)),
 }
-_CAUSES = {
-    r"Multiply|Dot|.*Attention|.*LSTM.*|GRU|glu": operations.PRODUCT,
-    r"(Layer|Group|Unit|RMS)Normalization": operations.NORMALISATION,
-    r"hard_shrink|threshold": operations.JUMP,
-    r"exponential": "its slope has no bound",
-}
 _TRAINING_ONLY = re.compile(r"(Alpha|Gaussian|Spatial)?Dropout(\dD)?|GaussianNoise")
 _SPATIAL = re.compile(
     r"((?:Depthwise|Separable)?Conv|(?:Global)?(?:Average|Max)Pooling|ZeroPadding|Cropping)[123]D"
@@ -235,8 +229,8 @@ class Call:
 
 
 def _unsupported(name: str, what: str) -> InputError:
-    causes = [f": {cause}" for pattern, cause in _CAUSES.items() if re.fullmatch(pattern, name)]
-    return InputError(f"{what} is not supported{''.join(causes)}")
+    cause = operations.why_unsupported(name)
+    return InputError(f"{what} is not supported" + (f": {cause}" if cause else ""))
 
 
 def _plain(value: Any) -> Any:

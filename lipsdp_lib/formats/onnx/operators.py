@@ -25,15 +25,6 @@ Operand = Signal | np.ndarray
 
 _JOINS = ("Add", "Sub", "Sum", "Mean", "Max", "Min", "Concat")
 _PRODUCTS = ("Mul", "Div", "MatMul", "Gemm")
-_CAUSES = {
-    **dict.fromkeys(("Attention", "GeGLU", "SwiGLU", "LSTM", "GRU"), operations.PRODUCT),
-    **dict.fromkeys(
-        (f"{kind}Normalization" for kind in ("Layer", "Instance", "Group", "RMS", "Lp")),
-        operations.NORMALISATION,
-    ),
-    **dict.fromkeys(("Exp", "Log", "Pow", "Sqrt", "Reciprocal"), "its slope has no bound"),
-    **dict.fromkeys(("ArgMax", "Hardmax", "Sign", "Round", "Floor"), "it is discontinuous"),
-}
 _TRAINING = "it is in training mode; export the model for inference"
 
 
@@ -41,7 +32,7 @@ def apply(node: Node, operand: Callable[[str], Operand], varying: set[str]) -> l
     """The node's outputs, as far as they are read."""
     positions = [k for k, name in enumerate(node.inputs) if name in varying]
     if node.kind not in _OPERATORS:
-        raise InputError(_CAUSES.get(node.kind, "this operator is not supported"))
+        raise InputError(operations.why_unsupported(node.kind) or "this operator is not supported")
     if node.kind in _PRODUCTS and positions[:2] == [0, 1]:
         raise InputError(operations.PRODUCT)
     last = 1 if node.kind in _PRODUCTS else 0
