@@ -16,13 +16,12 @@ def open_hdf5(data: bytes) -> h5py.File:
         if not isinstance(link, h5py.HardLink):
             raise InputError(f"{name} is an external or symbolic link, and links are not followed")
     budget = Budget()
-    for name, _ in links:
-        if isinstance(item := file[name], h5py.Dataset):
-            if item.external or item.is_virtual:
-                raise InputError(f"{name} keeps its data in another file, which is not opened")
-            budget.spend_on_array(item.shape or (), item.dtype.itemsize)
-            if item.chunks:  # a chunk is unpacked whole, and may be larger than its array
-                Budget().spend_on_array(item.chunks, item.dtype.itemsize)
+    for name, item in datasets(file).items():
+        if item.external or item.is_virtual:
+            raise InputError(f"{name} keeps its data in another file, which is not opened")
+        budget.spend_on_array(item.shape or (), item.dtype.itemsize)
+        if item.chunks:  # a chunk is unpacked whole, and may be larger than its array
+            Budget().spend_on_array(item.chunks, item.dtype.itemsize)
     return file
 
 

@@ -17,14 +17,14 @@ from lipsdp_lib.network import ActivationSpec, Network
 
 # Readers are imported on use, since most of them need a heavy library.
 _READERS = {
-    ".onnx": "onnx",
+    ".onnx": "onnx.reader",
     ".nnet": "nnet",
     ".mat": "mat",
     ".npz": "npz",
     ".safetensors": "safetensors",
-    ".h5": "keras",
-    ".hdf5": "keras",
-    ".keras": "keras",
+    ".h5": "keras.reader",
+    ".hdf5": "keras.reader",
+    ".keras": "keras.reader",
     ".pt": "state_dict",
     ".pth": "state_dict",
     ".ckpt": "state_dict",

@@ -16,7 +16,7 @@ from lipsdp_lib.arrays import Floats
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.options import Options
 from lipsdp_lib.formats.signal import Signal
-from lipsdp_lib.formats.unpacking import Budget
+from lipsdp_lib.formats.unpacking import Budget, as_text
 from lipsdp_lib.formats.wording import one_line
 from lipsdp_lib.network import Network, as_dense
 
@@ -26,7 +26,7 @@ _FIELD = re.compile(r"[^,;\s\ufeff]+")
 
 def read(data: bytes, path: Path, options: Options) -> Network:
     options.allow("activation", "no_scaling")
-    lines = _Lines(_decode(data))
+    lines = _Lines(as_text(data))
     sizes, notes = _read_sizes(lines)
     lines.numbers("the unused flag")
     lows, highs, means, ranges = (
@@ -100,11 +100,6 @@ def _relu_layers(network: Network) -> list[tuple[Floats, Floats]]:
             weight, bias = weight @ earlier_weight, weight @ earlier_bias + bias
         layers.append((weight, bias))
     return layers
-
-
-def _decode(data: bytes) -> str:
-    # The text opens with an ASCII character, so its zero bytes give the encoding, as in JSON.
-    return data.decode(json.detect_encoding(data), errors="replace")
 
 
 class _Lines:

@@ -72,7 +72,7 @@ def read(model: Any, options: Options) -> Network:
 
 
 def _read_exported(model: nn.Module, shape: tuple[int, ...]) -> Network:
-    from lipsdp_lib.formats import onnx
+    from lipsdp_lib.formats.onnx import reader
 
     for module in model.modules():  # the exporter drops this setting without a word
         if isinstance(module, nn.Softplus) and module.threshold < operations.SOFTPLUS_THRESHOLD:
@@ -81,7 +81,7 @@ def _read_exported(model: nn.Module, shape: tuple[int, ...]) -> Network:
     like = next((p for p in model.parameters() if p.is_floating_point()), torch.zeros(()))
     generator = torch.Generator().manual_seed(0)
     samples = [size * torch.randn(1, *shape, generator=generator).to(like) for size in (1, 0.1, 10)]
-    network = onnx.read(_exported(model, samples[0]), Path(), Options())
+    network = reader.read(_exported(model, samples[0]), Path(), Options())
     for x in samples:
         with torch.no_grad():
             expected = model(x.clone())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gzip
 import io
+import json
 import math
 import zipfile
 import zlib
@@ -63,6 +64,11 @@ def refuse_placeholder(data: bytes) -> None:
         raise InputError("is a Git LFS pointer, not the network; fetch it with `git lfs pull`")
     if start.startswith((b"<!doctype html", b"<html")):
         raise InputError("is a web page, not the network; download the raw file")
+
+
+def as_text(data: bytes) -> str:
+    # The text opens with an ASCII character, so its zero bytes give the encoding, as in JSON.
+    return data.decode(json.detect_encoding(data), errors="replace")
 
 
 def open_zip(data: bytes) -> zipfile.ZipFile:

@@ -6,7 +6,6 @@ The `vnnlib` package reads only version 2, while the published benchmarks are in
 from __future__ import annotations
 
 import itertools
-import json
 import math
 import os
 import re
@@ -18,7 +17,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.formats.unpacking import read_file
+from lipsdp_lib.formats.unpacking import as_text, read_file
 from lipsdp_lib.formats.wording import one_line
 from lipsdp_lib.regions import Box, Boxes
 
@@ -45,8 +44,7 @@ def load_region(path: str | os.PathLike[str]) -> Box | Boxes:
     Every condition on an output is taken to hold. Limits are rounded outward to floats.
     """
     try:
-        data = read_file(Path(path).expanduser())
-        text = data.decode(json.detect_encoding(data), errors="replace")
+        text = as_text(read_file(Path(path).expanduser()))
         return _Property(re.sub(r"\r*\n|\r", "\n", text)).region()
     except RecursionError:
         raise InputError(f"{path}: its parentheses are nested too deeply") from None
