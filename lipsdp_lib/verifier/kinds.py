@@ -1,4 +1,8 @@
-"""The two kinds of certificate. Each becomes claims for the one recursion."""
+"""The two kinds of certificate. Each becomes claims for the one recursion.
+
+A global one holds multipliers, or boxes: the faces that stand for all inputs, and the tails of
+their necks. A local one holds boxes.
+"""
 
 from __future__ import annotations
 
@@ -9,11 +13,12 @@ import numpy as np
 from flint import ctx
 
 from lipsdp_lib.certificate.document import read_multipliers
-from lipsdp_lib.certificate.partition import Part, Partition
+from lipsdp_lib.certificate.partition import Part, Partition, Tail
+from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
 from lipsdp_lib.regions import Ball, Region, members
 from lipsdp_lib.scaled import Scaled
-from lipsdp_lib.space import head_of
+from lipsdp_lib.space import all_space, head_of, tail_of
 from lipsdp_lib.verifier.balls import ArbBalls
 from lipsdp_lib.verifier.floats import FloatBalls
 from lipsdp_lib.verifier.ranges import Ranges
@@ -29,8 +34,40 @@ _STACKED_ENTRIES = 120_000
 _Attempt = Callable[[Arithmetic, float], None]  # raises `NotProved`; the number is its leeway
 
 
-def check_multipliers(
+def check_global(
     network: Network, payload: object, bound: Scaled, progress: Steps | None = None
+) -> None:
+    """Raise `Rejected` unless `payload` proves `bound` for all inputs, by γ or by boxes."""
+    if not (isinstance(payload, dict) and "parts" in payload):
+        return _check_multipliers(network, payload, bound, progress)
+    try:
+        space = all_space(network)
+    except InputError:
+        raise Rejected("boxes prove a global bound only for relu and its leaky forms") from None
+    partition = Partition.from_payload(payload, bound, sum(space.network.sizes[1:]), is_global=True)
+    claimed, needed = (
+        [(type(face), *face.lower, *face.upper) for face in members(region)]
+        for region in (partition.region, space.faces)
+    )
+    if claimed != needed:
+        raise Rejected("the boxes do not cover all inputs: a face is missing or wrong")
+    for tail in partition.tails:
+        _check_tail(network, tail)
+    _check_parts(space.network, partition, bound, progress, space.free)
+
+
+def _check_tail(network: Network, tail: Tail) -> None:
+    # A network of one input has no tails, so this goes one level deep.
+    is_hidden = network.sizes[0] > 1 and 0 <= tail.layer < network.depth - 1
+    if not (is_hidden and 0 <= tail.neuron < network.sizes[tail.layer + 1]):
+        raise Rejected("a tail does not start at a hidden neuron of a network of several inputs")
+    if tail.bound.mantissa < 0:
+        raise Rejected("a tail's bound is negative")
+    check_global(tail_of(network, tail.layer, tail.neuron), tail.proof, tail.bound)
+
+
+def _check_multipliers(
+    network: Network, payload: object, bound: Scaled, progress: Steps | None
 ) -> None:
     """Raise `Rejected` unless the multipliers in `payload` prove `bound` for all inputs."""
     gamma_alpha, gamma_ell = read_multipliers(payload)
@@ -70,11 +107,11 @@ def check_partition(
 ) -> Region:
     """The region on which `payload` proves `bound`. Raises `Rejected` if it does not."""
     partition = Partition.from_payload(payload, bound, sum(network.sizes[1:]))
-    check_parts(network, partition, bound, progress)
+    _check_parts(network, partition, bound, progress)
     return partition.region
 
 
-def check_parts(
+def _check_parts(
     network: Network,
     partition: Partition,
     bound: Scaled,

@@ -8,8 +8,7 @@ from fractions import Fraction
 from lipsdp_lib.certificate.document import Certificate, read_certificate
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
-from lipsdp_lib.verifier.faces import check_global
-from lipsdp_lib.verifier.kinds import Steps, check_partition
+from lipsdp_lib.verifier.kinds import Steps, check_global, check_partition
 from lipsdp_lib.verifier.verdict import Rejected, Verdict
 
 

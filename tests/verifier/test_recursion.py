@@ -20,7 +20,7 @@ exact = np.vectorize(Fraction, otypes=[object])
 def accepts(network, gamma_alpha, gamma_ell):
     payload = {"gamma_alpha": list(map(encode, gamma_alpha)), "gamma_ell": encode(gamma_ell)}
     try:
-        kinds.check_multipliers(network, payload, Scaled(gamma_ell).sqrt_above())
+        kinds.check_global(network, payload, Scaled(gamma_ell).sqrt_above())
     except Rejected:
         return False
     return True
