@@ -27,16 +27,14 @@ class Necks:
     def __init__(self, network: Network, search: Callable[[Network], Result]) -> None:
         self._network, self._search, space = network, search, all_space(network)
         self._head = cache(lambda layer: Bounder(head_of(space.network, layer), space.free))
-        self._tails: dict[tuple[int, int], tuple[Tail, Proof] | None] = {}
+        self._tail = cache(self._bound_tail)
 
     def improve(self, box: Bounded, log2_target: float) -> None:
         if box.neck is None or box.lower[-1] > 0 or box.log2_bound <= log2_target:
             return
         if box.neck[0] + 1 == self._network.depth:
             return
-        if box.neck not in self._tails:
-            self._tails[box.neck] = self._bound_tail(*box.neck)
-        if (known := self._tails[box.neck]) is None:
+        if (known := self._tail(*box.neck)) is None:
             return
         tail, tail_proof = known
         head_target = log2_target - tail.bound.log2()
