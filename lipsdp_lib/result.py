@@ -58,13 +58,13 @@ class Result:
     method: str
     tau: int = 0
     solver: str | None = None  # None where the method is a formula
-    gap: float | None = None  # relative duality gap in γ_ℓ; on a region, upper / lower − 1
+    gap: float | None = None  # relative duality gap in γ_ℓ; of a search, upper / lower − 1
     iterations: int = 0
     seconds: float = 0.0  # solve and proof
     multipliers: Multipliers | None = None
-    lower_bound: LowerBound | None = None  # on a region, and for method exact
-    partition: Partition | None = None  # on a region only: the boxes and their multipliers
-    proof: Proof | None = None  # on a region, that of the worst box
+    lower_bound: LowerBound | None = None  # with a region or a gap, and for method exact
+    partition: Partition | None = None  # with a region or a gap: the boxes and their multipliers
+    proof: Proof | None = None  # with a partition, that of the worst box
 
     def __post_init__(self) -> None:
         proved = (

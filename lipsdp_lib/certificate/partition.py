@@ -125,7 +125,7 @@ class Partition:
         except InputError:
             raise
         except KeyError as missing:
-            raise InputError(f"the partition has no field {missing}") from None
+            raise InputError(f"the partition lacks the field {missing}") from None
         except (TypeError, ValueError, zlib.error) as error:
             raise InputError(f"the partition is malformed: {error}") from None
 

@@ -16,7 +16,7 @@ _EXAMPLES = """examples:
   lipsdp verify model.onnx proof.json
   lipsdp bound W10-D5 --lower -1,-1 --upper 1,1 --gap 0.02
 
-exit codes: 0 success, 1 certificate rejected, 2 bad input"""
+exit codes: 0 success, 1 certificate rejected, 2 bad input, 3 a fault of ours, 130 Ctrl-C"""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -56,7 +56,7 @@ def build_parser() -> argparse.ArgumentParser:
         return added
 
     bound = command("bound", "bound a network's constant from above and below")
-    verify = command("verify", "check a certificate in ball arithmetic")
+    verify = command("verify", "check a certificate, independently of the solver")
     info = command("info", "show what is read from a network file")
     verify.add_argument("certificate", metavar="CERTIFICATE", help="from bound --certificate")
     for each in (bound, info):
