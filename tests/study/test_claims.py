@@ -56,13 +56,16 @@ def test_a_cell_that_is_not_measured_is_counted(invented_runs, paper_world, runt
     assert evidence.endswith("LipSDP is not measured in 1 more")
 
 
-def test_the_crossover_is_past_the_last_loss(runtime):
-    def crossover(*winners):
-        return runtime.crossover(pd.DataFrame({"depth": [5, 10, 15, 20], "faster": winners}))
+def test_the_crossover_is_past_the_last_loss_or_tie(runtime):
+    def crossover(*speedups):
+        winners = [{None: "", 0.5: "lipsdp"}.get(speedup, "chordal") for speedup in speedups]
+        races = {"depth": [5, 10, 15, 20], "faster": winners, "speedup": speedups}
+        return runtime.crossover(pd.DataFrame(races))
 
-    assert crossover("chordal", "lipsdp", "", "chordal") == 20
-    assert crossover(*["chordal"] * 4) == 5
-    assert pd.isna(crossover("chordal", "chordal", "chordal", "lipsdp"))
+    assert crossover(2, 0.5, None, 2) == 20
+    assert crossover(2, 1.01, 2, 2) == 15
+    assert crossover(2, 2, 2, 2) == 5
+    assert pd.isna(crossover(2, 2, 2, 0.5))
 
 
 def test_the_fit_recovers_a_power_law(runtime):
