@@ -35,6 +35,7 @@ def checkout(output, monkeypatch):
 def test_format_1_opens_whole_as_the_papers_relu_networks(tmp_path):
     """The file is as release 0.1.0 wrote it."""
     added = {"seed": "0", "activation": "relu", "file": "", "digest": "", "format": "2"}
+    added["repeats"] = ""
     rows = read_rows(VERSION_1)
     assert rows == [old | added for old in csv.DictReader(VERSION_1.read_text().splitlines())]
     assert from_text(to_text(rows), "format 2") == rows

@@ -45,14 +45,13 @@ class Cell(NamedTuple):
         """A guess at the seconds. It orders the work, and measured rows correct its scale."""
         width, depth = self.network[:2]
         order = width * depth / 1000
-        multipliers = order * (1 + self.tau)
         match self.group:
             case "chordal":
-                return 0.1 + multipliers**2
+                return 0.1 + (0.6 + 3.5 * order) * order * (0.35 + self.tau)
             case "lipsdp":
-                return 0.1 + (2 + 20 * order) * order * (1 + self.tau) ** 1.5 * max(order, 0.3)
+                return 0.1 + (3 + 4 * order) * order**2 * (0.5 + 1.3 * self.tau)
             case "dsdp":
-                return 0.1 + (8 + 30 * order) * order**2 * (1 + self.tau) ** 1.5
+                return 0.1 + 15 * order**2 * (1 + self.tau) ** 1.2
             case "cvxpy":
                 return 0.3 + 500 * order**2 * (1 + self.tau / 3)
             case "exact":
