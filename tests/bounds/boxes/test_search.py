@@ -200,7 +200,7 @@ def test_the_global_bound_is_solved_only_if_it_might_win():
 
 
 def test_a_global_solve_that_does_not_fit_is_no_obstacle():
-    def refuse(_limit):
+    def refuse(_network, _request):
         raise InputError("needs too much memory")
 
     result = search.bound_on_region(
