@@ -1,4 +1,5 @@
 import math
+from subprocess import CalledProcessError
 
 import pytest
 
@@ -38,6 +39,31 @@ def test_both_builds_of_dsdp_have_the_native_optimum(form, tau):
 def test_dsdp5_is_left_out_where_it_is_not_on_the_path(monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
     assert dsdp.PROGRAM not in dsdp.forms()
+
+
+@pytest.fixture
+def fake_dsdp5(monkeypatch, tmp_path):
+    def install(script):
+        (tmp_path / "dsdp5").write_text(f"#!/bin/sh\n{script}\n")
+        (tmp_path / "dsdp5").chmod(0o755)
+        monkeypatch.setenv("PATH", str(tmp_path), prepend=":")
+
+    return install
+
+
+def test_dsdp5_gets_its_entries_in_the_order_that_it_sorts_them_into(fake_dsdp5, tmp_path):
+    fake_dsdp5(f'cp "$1" "{tmp_path}/given"')
+    dsdp.measure(Case(RAGGED).load(), 2, 1e-6)
+    entries = [line.split()[:4] for line in (tmp_path / "given").read_text().splitlines()[4:]]
+    keys = [(int(block), int(k), int(column), int(row)) for k, block, row, column in entries]
+    assert len(keys) > 100
+    assert keys == sorted(set(keys))
+
+
+def test_a_crash_of_dsdp5_is_not_taken_for_a_stall(fake_dsdp5):
+    fake_dsdp5("kill -TERM $$")
+    with pytest.raises(CalledProcessError, match="SIGTERM"):
+        dsdp.measure(Case(RAGGED).load(), 0, 1e-6)
 
 
 @pytest.mark.parametrize("scaling", SCALINGS)

@@ -60,7 +60,7 @@ def _by_program(chain: Chain, tau: int, tolerance: float) -> tuple[Run, float | 
     with tempfile.TemporaryDirectory() as scratch:  # it also writes a file of results
         Path(scratch, command[1]).write_text(_sdpa_text(chain, tau))
         started = time.perf_counter()
-        log = subprocess.run(command, cwd=scratch, capture_output=True, text=True).stdout
+        log = subprocess.check_output(command, cwd=scratch, stderr=subprocess.STDOUT, text=True)
         seconds = time.perf_counter() - started
     status = Status.OPTIMAL if "DSDP Converged" in log else Status.STALLED
     found = re.search(r"DSDP Solution: +(\S+)", log)  # it maximises −γ_ℓ
@@ -89,12 +89,16 @@ def _iterations(log: str) -> int:
 
 
 def _sdpa_text(chain: Chain, tau: int) -> str:
-    """LipSDP in SDPA's sparse format: minimise γ_ℓ with −Z(γ) ⪰ 0 and diag(γ) ⪰ 0."""
+    """LipSDP in SDPA's sparse format: minimise γ_ℓ with −Z(γ) ⪰ 0 and diag(γ) ⪰ 0.
+
+    Each upper triangle goes by columns, the order into which `dsdp5` sorts it. By rows, its
+    quicksort takes quadratic time, and overflows the stack on a large network.
+    """
     F, Z_0 = affine_Z(chain, tau)
     N, m = Z_0.shape[0], F.shape[1]
-    terms = sparse.vstack([Z_0.reshape((1, -1)), -F.T], format="csr").tocoo()
+    terms = sparse.vstack([Z_0.reshape((1, -1)), -F.T], format="csr").sorted_indices().tocoo()
     entries = zip(terms.row, *np.divmod(terms.col, N), terms.data, strict=True)
     lines = [f"{m}", "2", f"{N} {-m}", "0 " * (m - 1) + "1"]
-    lines += [f"{k} 1 {i + 1} {j + 1} {value:.17g}" for k, i, j, value in entries if i <= j]
+    lines += [f"{k} 1 {i + 1} {j + 1} {value:.17g}" for k, j, i, value in entries if i <= j]
     lines += [f"{k} 2 {k} {k} 1" for k in range(1, m + 1)]
     return "\n".join(lines) + "\n"
