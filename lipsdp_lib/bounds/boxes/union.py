@@ -28,17 +28,22 @@ def bound_on_union(
 ) -> Result:
     """The boxes share the time, and one witness: a flat box need only get under a steep one."""
     began, union = time.monotonic(), union.for_inputs(network.sizes[0])
-    witness = lower_bound(network, region=union, effort=0.1) if network.can_evaluate else None
-    results: list[Result] = []
+    witness, results, statuses = None, list[Result](), set[Status]()
+    try:
+        if network.can_evaluate:
+            witness = lower_bound(network, region=union, effort=0.1)
+    except KeyboardInterrupt:  # each box still gets a quick bound and a witness of its own
+        statuses.add(Status.INTERRUPTED)
     for index, box in enumerate(union.boxes):
         share = request
-        if any(result.status is Status.INTERRUPTED for result in results):
+        if Status.INTERRUPTED in statuses:
             share = replace(request, deadline=began)
         elif request.deadline is not None:
             seconds = request.seconds_left / (len(union.boxes) - index)
             share = replace(request, deadline=time.monotonic() + seconds)
         results.append(bound_on_region(network, box, gap, share, everywhere, witness))
         witness = results[-1].lower_bound
+        statuses.add(results[-1].status)
         if results[-1].partition is None:  # the global bound won, and it covers the other boxes
             break
 
@@ -50,7 +55,7 @@ def bound_on_union(
         worst = replace(max(results, key=lambda r: r.exact_value.fraction()), partition=partition)
     total = replace(
         worst,
-        status=min((result.status for result in results), key=_WORST_FIRST.index),
+        status=min(statuses, key=_WORST_FIRST.index),
         iterations=sum(result.iterations for result in results),
         seconds=time.monotonic() - began,
     )

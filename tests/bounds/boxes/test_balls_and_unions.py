@@ -125,7 +125,7 @@ def test_a_malformed_payload_is_bad_input(result, damage):
         check_partition(NETWORK, payload, result.exact_value)
 
 
-def interrupt(_):
+def interrupt(*_, **__):
     raise KeyboardInterrupt
 
 
@@ -136,6 +136,13 @@ def interrupt(_):
 def test_an_early_end_still_covers_every_box_of_a_union(options, status):
     result = estimate(NETWORK, region=UNION, gap=1e-6, **options)
     assert result.status is status
+    assert_sound(NETWORK, UNION, result)
+
+
+def test_ctrl_c_in_the_first_witness_of_a_union_still_gives_a_bound(monkeypatch):
+    monkeypatch.setattr("lipsdp_lib.bounds.boxes.union.lower_bound", interrupt)
+    result = estimate(NETWORK, region=UNION, gap=1e-6)
+    assert result.status is Status.INTERRUPTED
     assert_sound(NETWORK, UNION, result)
 
 
