@@ -40,7 +40,7 @@ def read_file(path: Path) -> bytes:
     """The contents, gunzipped if need be."""
     try:
         if path.is_dir():
-            raise InputError("is a folder, not a network file")
+            raise InputError("is a folder, not a file")
         Budget().spend(path.stat().st_size)
         if not path.is_file():
             raise InputError("is not a regular file")
@@ -56,14 +56,14 @@ def read_file(path: Path) -> bytes:
 
 
 def refuse_placeholder(data: bytes) -> None:
-    """Name the things that a failed download leaves where a network should be."""
+    """Name the things that a failed download leaves where a file should be."""
     start = data[:256].removeprefix(b"\xef\xbb\xbf").lstrip().lower()
     if not start and len(data) <= 256:
         raise InputError("is empty")
     if start.startswith(b"version https://git-lfs"):
-        raise InputError("is a Git LFS pointer, not the network; fetch it with `git lfs pull`")
+        raise InputError("is a Git LFS pointer, not the file itself; fetch it with `git lfs pull`")
     if start.startswith((b"<!doctype html", b"<html")):
-        raise InputError("is a web page, not the network; download the raw file")
+        raise InputError("is a web page; download the raw file")
 
 
 def as_text(data: bytes) -> str:
