@@ -114,9 +114,10 @@ def _nonlinear(activations: Sequence[Activation]) -> list[Activation]:
 
 
 def _agree(given: Sequence[Activation], stored: Sequence[Activation]) -> bool:
-    """Equal, up to the single precision in which files hold parameters."""
+    """Equal, up to the single precision of a file's parameters. `passed` may be left unsaid."""
     return len(given) == len(stored) and all(
         a.name == b.name
+        and a.passed in (0, b.passed)
         and len(a.parameters) == len(b.parameters)
         and np.allclose(a.parameters, b.parameters, rtol=1e-6, atol=0)
         for a, b in zip(given, stored, strict=True)

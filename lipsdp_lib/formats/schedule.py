@@ -121,7 +121,7 @@ def _add_layer(stack: Stack, held: list[Step], carried: list[Step], group: list[
     if step.bias is not None:
         stack.shift(np.concatenate([np.zeros(passed), step.bias]))
     if step.activation:
-        stack.activate(replace(step.activation, passed=passed))
+        stack.activate(replace(step.activation, passed=passed + step.activation.passed))
 
 
 def _picking(wanted: list[Step], held: list[Step]) -> sparse.csr_array:

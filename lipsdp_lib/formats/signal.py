@@ -122,8 +122,7 @@ class Signal:
         return self._then(weight=lambda: factors, bias=offset - factors * mean)
 
     def activate(self, name: str, *parameters: float) -> Signal:
-        activation = Activation(name, parameters)
-        return self if activation.name == "none" else self._then(activation=activation)
+        return self._activated(Activation(name, parameters))
 
     def prelu(self, slopes: ArrayLike) -> Signal:
         x, values = self.spread(real(slopes, "a PReLU"))
@@ -137,7 +136,7 @@ class Signal:
         """Apply each layer of a plain chain in turn."""
         x = self
         for weight, bias, phi in zip(chain.weights, chain.biases, chain.activations, strict=True):
-            x = x.dense(weight, bias).activate(phi.name, *phi.parameters)
+            x = x.dense(weight, bias)._activated(phi)
         return x
 
     def spread(self, constant: np.ndarray) -> tuple[Signal, Floats]:
@@ -169,6 +168,9 @@ class Signal:
         network = stack_up(reading.steps, x.step).network(list(reading.notes))
         network.source_layers = tuple(reading.layers)
         return network
+
+    def _activated(self, activation: Activation) -> Signal:
+        return self if activation.name == "none" else self._then(activation=activation)
 
     def _then(self, **action: Any) -> Signal:
         """A step that keeps each neuron in its place."""

@@ -8,7 +8,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from lipsdp_lib import InputError, paper_network
+from lipsdp_lib import Activation, InputError, paper_network
 from lipsdp_lib.formats import SUFFIXES, load, write_nnet
 
 LFS = b"version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 1\n"
@@ -98,6 +98,7 @@ def test_bad_options(project_dir, refused, options, cause):
         ("none", False),
         ("prelu", False),
         ("slopes:0:1", False),
+        (Activation("relu", passed=1), False),
         ("relu,tanh", False),
         ("relu,relu,none", False),
         ("relu,none,relu", False),

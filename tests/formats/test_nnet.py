@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from lipsdp_lib import InputError, paper_network
+from lipsdp_lib import Activation, InputError, paper_network
 from lipsdp_lib.formats import load, write_nnet
 
 TEXT = """// a comment, café
@@ -72,6 +72,12 @@ def test_another_activation_is_obeyed_and_noted(save):
     network = load(save(TEXT), activation="tanh", scaling=False)
     assert network.activations[0].name == "tanh"
     assert "replaces the ReLU" in network.notes[-1]
+
+
+def test_a_passed_neuron_skips_the_activation(save):
+    network = load(save(TEXT), activation=Activation("relu", passed=1), scaling=False)
+    # At (0, 1) the hidden layer gets (−1.9, 0.7, 0.4), and ReLU would zero the first.
+    assert network([0, 1]) == pytest.approx([-1.9 + 2 * 0.7 - 3 * 0.4 + 0.75])
 
 
 @pytest.mark.parametrize(
