@@ -89,3 +89,11 @@ def test_a_files_name_stays_text_in_a_title():
 def test_spread_keeps_both_ends():
     assert panels.spread(range(5, 51, 5), 5) == [5, 10, 20, 35, 50]
     assert panels.spread([3, 0, 6], 2) == [0, 6]
+
+
+def test_a_panel_above_an_empty_place_has_its_own_x_axis():
+    figure, _ = panels.facets(pd.DataFrame({"k": range(5)}), ["k"], "{k}", 3, sharex=True)
+    panels.finish(figure, "time", "value")
+    lowest = [False, False, True, True, True]
+    assert [ax.get_xlabel() == "time" for ax in figure.axes] == lowest
+    assert [bool(ax.get_xticklabels()) for ax in figure.axes] == lowest

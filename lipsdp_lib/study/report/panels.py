@@ -45,12 +45,16 @@ def finish(figure: Figure, x: str, y: str, legend_columns: int = 3) -> None:
     for ax, (low, high) in limits.items():
         if any(text.get_gid() for text in ax.texts):
             ax.set_ylim(low, high * max(high / low, 10) ** 0.15)
+    lowest = {}  # of each column; the last row may be short
     for ax in figure.axes:
         _log_ticks(ax)
         place = ax.get_subplotspec()
         assert place is not None
-        ax.set_xlabel(x if place.is_last_row() else "")
-        ax.set_ylabel(y if place.is_first_col() else "")
+        ax.set(xlabel="", ylabel=y if place.is_first_col() else "")
+        lowest[place.colspan.start] = ax
+    for ax in lowest.values():
+        ax.set_xlabel(x)
+        ax.tick_params(labelbottom=True)
     legend(figure, legend_columns)
 
 
