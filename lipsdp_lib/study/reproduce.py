@@ -31,7 +31,7 @@ def reproduce(
     keep_outputs: bool = False,
 ) -> int:
     """Each entry of `given` goes to the notebooks that declare it. Returns an exit code."""
-    notebooks = _select(solve, only)
+    notebooks = _select(only)
     refuse_unknown(given, set().union(*notebooks.values()) - {"profile", "solve"})
     if keep_outputs and (profile != "quick" or set(given) - {"workers", "scheduler"}):
         raise InputError("notebooks keep the outputs of their default parameters: give no others")
@@ -46,10 +46,10 @@ def reproduce(
         print(f"With no overrides, the {profile} profile takes about {duration} on two cores.")
     if solve and sweeps:  # here and not in a kernel, so that progress reaches the terminal
         exit_code = sweep_and_compare(plan, given)
-    fixed = {"profile": profile} | ({} if solve else {"solve": False})
+    fixed = {"profile": profile} | ({} if solve else {"solve": "false"})
     # A notebook that runs alone gets all that it was given.
     jobs = {
-        path: (dict(given) if only else _meant_for(names, given)) | fixed
+        path: (dict(given) if only else _meant_for(names, given)) | _meant_for(names, fixed)
         for path, names in notebooks.items()
     }
     if not (_measure if solve else _redraw)(jobs, folders):
@@ -119,12 +119,11 @@ def _record_seconds(folders: Folders, name: str, seconds: float) -> None:
     files.write_text(folders.results / "notebooks.csv", "notebook,seconds\n" + lines)
 
 
-def _select(solve: bool, only: str | None) -> dict[Path, set[str]]:
+def _select(only: str | None) -> dict[Path, set[str]]:
     folder = project_root() / "notebooks"
-    declared = {
+    chosen = {
         path: names for path, names in books.declarations().items() if only in (None, path.stem)
     }
-    chosen = {path: names for path, names in declared.items() if solve or "solve" in names}
     if not chosen:
         raise InputError(f"{folder} has no notebook {f'named {only!r} ' if only else ''}to run")
     return chosen

@@ -1,12 +1,15 @@
 import re
+import shutil
 from pathlib import Path
 
 import nbformat
 import pytest
 
 from lipsdp_lib.study import books
+from lipsdp_lib.study.__main__ import main
 from lipsdp_lib.study.grid.parameters import PLACEMENT, PROFILES, resolve
 from lipsdp_lib.study.measure.plan import PARAMETERS
+from lipsdp_lib.study.store.folders import OUTPUT_VARIABLE, Folders
 
 NOTEBOOKS = sorted((Path(__file__).parents[2] / "notebooks").glob("*.ipynb"))
 every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
@@ -42,6 +45,21 @@ def test_it_runs_to_the_end_and_saves_every_form(path, run_notebook):
     figure, table = {".pdf", ".png"}, {".csv", ".md", ".tex"}
     forms.pop("README", None)
     assert all(found in (figure, table, figure | table) for found in forms.values())
+
+
+def test_make_figures_redraws_every_file_from_the_rows_alone(run_notebook, tmp_path, monkeypatch):
+    def contents(folder, pattern="*"):
+        return {path.name: path.read_bytes() for path in folder.glob(pattern)}
+
+    *_, measured = (run_notebook(path.stem) for path in NOTEBOOKS)
+    redrawn = Folders(tmp_path, "smoke")
+    shutil.copytree(measured.results, redrawn.results)
+    monkeypatch.setenv(OUTPUT_VARIABLE, str(tmp_path))
+    assert main(["figures", "--profile", "smoke"]) == 0
+    assert contents(redrawn.results) == contents(measured.results)
+    assert contents(redrawn.figures).keys() == contents(measured.figures).keys()
+    for timed in ("local_intervals.md", "own_bounds.md"):
+        assert contents(redrawn.figures, timed) == contents(measured.figures, timed)
 
 
 @every_notebook
