@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from lipsdp_lib.activations import Activation
     from lipsdp_lib.bounds.estimate import estimate
-    from lipsdp_lib.bounds.lower import lower_bound
+    from lipsdp_lib.bounds.lower.search import lower_bound
     from lipsdp_lib.bounds.saving import save_certificate
     from lipsdp_lib.errors import InputError
     from lipsdp_lib.formats import load, write_nnet
@@ -53,7 +53,7 @@ _MODULES = {
     "estimate": "bounds.estimate",
     "load": "formats",
     "load_region": "formats.vnnlib",
-    "lower_bound": "bounds.lower",
+    "lower_bound": "bounds.lower.search",
     "paper_network": "paper_networks",
     "save_certificate": "bounds.saving",
     "verify": "verifier.verify",

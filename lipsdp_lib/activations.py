@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from lipsdp_lib.arrays import Floats
+from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.errors import InputError
 
 _GELU_CUBIC = 0.044715

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.activations import Activation
-from lipsdp_lib.arrays import Floats
 from lipsdp_lib.errors import InputError
 
 ActivationSpec = str | Activation | Sequence[str | Activation]

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lipsdp_lib.arrays import EPSILON, Floats
+from lipsdp_lib._util.arrays import EPSILON, Floats
 from lipsdp_lib.errors import InputError
 
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats, Ints
+from lipsdp_lib._util.arrays import Floats, Ints
+from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.certificate.partition import Partition
 from lipsdp_lib.proof import Proof
-from lipsdp_lib.scaled import Scaled
 from lipsdp_lib.status import Status
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
-from lipsdp_lib.arrays import Floats
+from lipsdp_lib._util.arrays import Floats
 
 
 class Status(StrEnum):

@@ -12,7 +12,8 @@ from sklearn.datasets import load_digits
 from sklearn.model_selection import train_test_split
 from sklearn.neural_network import MLPClassifier
 
-from lipsdp_lib import files, load
+from lipsdp_lib import load
+from lipsdp_lib._util import files
 
 SEED = 0
 

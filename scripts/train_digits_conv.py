@@ -7,7 +7,8 @@ import torch
 from torch import nn
 from train_digits import SEED, split
 
-from lipsdp_lib import files, load
+from lipsdp_lib import load
+from lipsdp_lib._util import files
 
 PATH = Path(__file__).resolve().parents[1] / "data" / "networks" / "digits_conv.onnx"
 

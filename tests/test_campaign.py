@@ -15,9 +15,9 @@ import numpy as np
 import pytest
 
 from lipsdp_lib import Ball, Box, Network, estimate, lower_bound, save_certificate, verify
-from lipsdp_lib.bounds import costs
+from lipsdp_lib._util.scaled import Scaled
+from lipsdp_lib.bounds.optimum import costs
 from lipsdp_lib.certificate.numbers import decode, encode
-from lipsdp_lib.scaled import Scaled
 
 HOMOGENEOUS = ["relu", "relu", "leaky_relu:0.1", "leaky_relu:-0.5", "leaky_relu:1", "none"]
 OTHERS = ["tanh", "sigmoid", "elu", "elu:3", "selu", "selu:1:1e-24", "softplus", "clip", "gelu"]

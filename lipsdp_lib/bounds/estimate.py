@@ -7,10 +7,10 @@ import time
 from dataclasses import replace
 from numbers import Integral, Real
 
-from lipsdp_lib.bounds import multipliers
-from lipsdp_lib.bounds.costs import program_sizes, require_memory
-from lipsdp_lib.bounds.exact import true_constant
-from lipsdp_lib.bounds.optimum import solve_chain, solve_coupled
+from lipsdp_lib.bounds.exact.enumeration import true_constant
+from lipsdp_lib.bounds.optimum import multipliers
+from lipsdp_lib.bounds.optimum.costs import program_sizes, require_memory
+from lipsdp_lib.bounds.optimum.solve import solve_chain, solve_coupled
 from lipsdp_lib.bounds.request import Answer, Request
 from lipsdp_lib.chain.reduction import reduce_network
 from lipsdp_lib.errors import InputError

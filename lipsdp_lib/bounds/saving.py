@@ -7,14 +7,14 @@ import os
 from pathlib import Path
 from typing import Any
 
-from lipsdp_lib import files
-from lipsdp_lib.bounds.multipliers import has_multiplier
+from lipsdp_lib._util import files
+from lipsdp_lib._util.scaled import Scaled
+from lipsdp_lib.bounds.optimum.multipliers import has_multiplier
 from lipsdp_lib.certificate.document import FORMAT, VERSION
 from lipsdp_lib.certificate.numbers import encode
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
 from lipsdp_lib.result import Result
-from lipsdp_lib.scaled import Scaled
 
 
 def save_certificate(path: str | os.PathLike[str], network: Network, result: Result) -> None:

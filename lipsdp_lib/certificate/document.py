@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.certificate.numbers import decode
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.scaled import Scaled
 
 FORMAT = "lipsdp-certificate"
 VERSION = 1

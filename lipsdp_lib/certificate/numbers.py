@@ -3,8 +3,8 @@
 import math
 import re
 
+from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.scaled import Scaled
 
 MAX_EXPONENT = 2**22  # about 10**(±1,260,000); a file cannot ask for numbers of unbounded size
 _HEXADECIMAL = re.compile(r"(-?0x[01](?:\.[0-9a-f]{1,13})?)p([+-][0-9]{1,7})")

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats
+from lipsdp_lib._util.arrays import Floats
+from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.certificate.document import with_fields
 from lipsdp_lib.certificate.numbers import decode, decode_float, encode
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.regions import Ball, Box, Boxes, Region, members
-from lipsdp_lib.scaled import Scaled
 
 # One record for each neuron that is not linear on the box. Neurons are counted from 0 through all
 # layers. `line` is the slope of its strip, `under` that of a second line below it, and its

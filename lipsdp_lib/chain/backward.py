@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats
+from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.chain.matrices import entrywise, stored_best
 from lipsdp_lib.chain.relaxation import Relaxation, relax
 from lipsdp_lib.chain.rounding import FLOOR, sum_error

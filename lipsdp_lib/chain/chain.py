@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats, Ints
+from lipsdp_lib._util.arrays import Floats, Ints
 from lipsdp_lib.chain.matrices import entrywise
 from lipsdp_lib.chain.rounding import Weight
 from lipsdp_lib.network import Matrix, as_dense

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from lipsdp_lib import blas
-from lipsdp_lib.arrays import Floats
+from lipsdp_lib._util import blas
+from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.chain.chain import Sector
 from lipsdp_lib.chain.matrices import diagonal, diagonal_matrix, scaled, times
 from lipsdp_lib.chain.rounding import DISTRUST, FLOOR, Weight, sum_error

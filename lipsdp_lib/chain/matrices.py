@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from lipsdp_lib.arrays import Floats, Ints
+from lipsdp_lib._util.arrays import Floats, Ints
 from lipsdp_lib.network import Matrix, as_dense
 
 _SMALL, _FULL = 20_000, 0.15  # in entries and as a share: BLAS beats a sparse product on these

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats
+from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.chain.backward import BackwardBounds
 from lipsdp_lib.chain.relaxation import Relaxation, relax
 from lipsdp_lib.chain.zonotopes import Zonotopes

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from lipsdp_lib.arrays import Floats
+from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.chain.chain import Chain
 from lipsdp_lib.chain.matrices import diagonal_matrix, stored_best
 from lipsdp_lib.chain.rounding import Weight

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lipsdp_lib._util.arrays import EPSILON, Floats
 from lipsdp_lib.activations import Activation
-from lipsdp_lib.arrays import EPSILON, Floats
 
 # All that is assumed of exp, expm1, tanh, logaddexp, expit and ndtr. With m the steepest slope of
 # the activation, φ′(u) is computed within LIBM_ERROR · m and φ(u) within

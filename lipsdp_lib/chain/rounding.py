@@ -17,8 +17,8 @@ from functools import cached_property
 
 import numpy as np
 
-from lipsdp_lib import blas
-from lipsdp_lib.arrays import EPSILON, TINY, Floats, Ints
+from lipsdp_lib._util import blas
+from lipsdp_lib._util.arrays import EPSILON, TINY, Floats, Ints
 from lipsdp_lib.chain.matrices import (
     diagonal,
     entrywise,

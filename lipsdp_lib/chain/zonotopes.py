@@ -16,7 +16,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats, Ints
+from lipsdp_lib._util.arrays import Floats, Ints
 from lipsdp_lib.chain.matrices import diagonal, scaled
 from lipsdp_lib.chain.relaxation import Relaxation, pieces
 from lipsdp_lib.chain.rounding import FLOOR, Weight, sum_error

@@ -120,7 +120,7 @@ def _progress(status: Callable[[str], None], method: str, on_boxes: bool) -> Pro
 
 
 def _witness(network: Network, result: Result, region: Region | None) -> LowerBound | None:
-    from lipsdp_lib.bounds.lower import lower_bound
+    from lipsdp_lib.bounds.lower.search import lower_bound
 
     if result.lower_bound is not None or not network.can_evaluate:
         return result.lower_bound

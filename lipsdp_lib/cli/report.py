@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats
+from lipsdp_lib._util.arrays import Floats
+from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.network import Network
 from lipsdp_lib.regions import Ball, Boxes, Region
 from lipsdp_lib.result import LowerBound, Result
-from lipsdp_lib.scaled import Scaled
 from lipsdp_lib.status import Status
 from lipsdp_lib.verifier.verdict import Verdict
 

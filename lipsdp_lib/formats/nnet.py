@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from lipsdp_lib import files
-from lipsdp_lib.arrays import Floats
+from lipsdp_lib._util import files
+from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.options import Options
 from lipsdp_lib.formats.signal import Signal

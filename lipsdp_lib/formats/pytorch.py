@@ -18,7 +18,7 @@ from scipy import special
 from torch import nn
 from torch.nn.utils import parametrize
 
-from lipsdp_lib.arrays import Floats
+from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats import operations
 from lipsdp_lib.formats.options import Options

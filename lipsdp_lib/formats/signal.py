@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.activations import Activation
-from lipsdp_lib.arrays import Floats
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.schedule import Step, stack_up
 from lipsdp_lib.formats.stack import is_exact

@@ -13,8 +13,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.activations import Activation
-from lipsdp_lib.arrays import Floats
 from lipsdp_lib.formats.unpacking import Budget
 from lipsdp_lib.network import Matrix, Network, as_dense
 

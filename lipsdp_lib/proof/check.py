@@ -9,13 +9,13 @@ import math
 
 import numpy as np
 
+from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.chain.chain import Chain
 from lipsdp_lib.chain.recursion import Rule, carry
 from lipsdp_lib.chain.reduction import Mask, Slopes, live_neurons
 from lipsdp_lib.chain.rounding import largest_eigenvalue_above
 from lipsdp_lib.network import Network
 from lipsdp_lib.proof.seal import Evidence, Proof, sealed
-from lipsdp_lib.scaled import Scaled
 
 
 def prove(chain: Chain, rule: Rule) -> list[Proof | None]:

@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lipsdp_lib.arrays import EPSILON, Floats
+from lipsdp_lib._util.arrays import EPSILON, Floats
+from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.chain.rounding import normalised
 from lipsdp_lib.network import Network, as_dense
 from lipsdp_lib.proof.naive import naive_bound
 from lipsdp_lib.proof.norms import norms_above
 from lipsdp_lib.proof.seal import Proof, sealed
-from lipsdp_lib.scaled import Scaled
 
 
 class _Layer(NamedTuple):

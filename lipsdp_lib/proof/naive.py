@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from lipsdp_lib.arrays import EPSILON
+from lipsdp_lib._util.arrays import EPSILON
+from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.chain.rounding import normalised
 from lipsdp_lib.network import Network
 from lipsdp_lib.proof.norms import norm_above
 from lipsdp_lib.proof.seal import Proof, sealed
-from lipsdp_lib.scaled import Scaled
 
 
 def naive_bound(network: Network) -> Proof:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lipsdp_lib.arrays import EPSILON, TINY, Floats
+from lipsdp_lib._util.arrays import EPSILON, TINY, Floats
 from lipsdp_lib.chain.rounding import Weight, largest_eigenvalue_above, sum_error
 from lipsdp_lib.network import Matrix
 

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from lipsdp_lib.arrays import Floats, Ints
-from lipsdp_lib.scaled import Scaled
+from lipsdp_lib._util.arrays import Floats, Ints
+from lipsdp_lib._util.scaled import Scaled
 
 
 class Evidence(NamedTuple):

@@ -5,7 +5,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from lipsdp_lib.arrays import Ints
+from lipsdp_lib._util.arrays import Ints
 
 
 def cliques(sizes: Sequence[int], tau: int) -> list[range]:

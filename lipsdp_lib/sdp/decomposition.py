@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import linalg
 
-from lipsdp_lib.arrays import Floats
+from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.errors import InputError
 
 

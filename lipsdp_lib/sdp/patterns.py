@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from lipsdp_lib.arrays import Ints
+from lipsdp_lib._util.arrays import Ints
 
 Mask = NDArray[np.bool_]
 

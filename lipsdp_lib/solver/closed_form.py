@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats, Ints
+from lipsdp_lib._util.arrays import Floats, Ints
 from lipsdp_lib.chain.chain import Chain
 from lipsdp_lib.chain.ellipsoids import Ellipsoid
 from lipsdp_lib.chain.recursion import Rule, carry

@@ -13,8 +13,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats, Ints
-from lipsdp_lib.blas import allowed_threads, threads_for
+from lipsdp_lib._util.arrays import Floats, Ints
+from lipsdp_lib._util.blas import allowed_threads, threads_for
 from lipsdp_lib.chain.chain import Chain
 from lipsdp_lib.chain.ellipsoids import Ellipsoid
 from lipsdp_lib.chain.recursion import Rule

@@ -5,7 +5,7 @@ import json
 import sys
 from pathlib import Path
 
-from lipsdp_lib import files
+from lipsdp_lib._util import files
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.study.store.folders import project_root
 

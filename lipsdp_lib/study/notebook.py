@@ -13,7 +13,7 @@ import pandas as pd
 from IPython.display import Markdown
 from matplotlib.figure import Figure
 
-from lipsdp_lib import files
+from lipsdp_lib._util import files
 from lipsdp_lib.study import books
 from lipsdp_lib.study.grid.parameters import (
     NOT_OVERRIDES,

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from lipsdp_lib import files
+from lipsdp_lib._util import files
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.study import books
 from lipsdp_lib.study.grid.parameters import NOT_OVERRIDES, PLACEMENT, ByProfile, refuse_unknown

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat, ctx
 
-from lipsdp_lib.arrays import Ints
+from lipsdp_lib._util.arrays import Ints
 from lipsdp_lib.network import Matrix, as_dense
 from lipsdp_lib.verifier.verdict import NotProved
 

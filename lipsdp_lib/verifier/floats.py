@@ -16,7 +16,7 @@ import numpy as np
 from flint import arb
 from scipy import linalg, sparse
 
-from lipsdp_lib.arrays import ROUNDOFF, Floats, Ints
+from lipsdp_lib._util.arrays import ROUNDOFF, Floats, Ints
 from lipsdp_lib.network import Matrix, as_dense
 from lipsdp_lib.verifier.verdict import NotProved
 

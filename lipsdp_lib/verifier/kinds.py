@@ -12,13 +12,13 @@ from functools import cache, partial
 import numpy as np
 from flint import ctx
 
+from lipsdp_lib._util.scaled import Scaled
+from lipsdp_lib.all_inputs import all_space, head_of, tail_of
 from lipsdp_lib.certificate.document import read_multipliers
 from lipsdp_lib.certificate.partition import Part, Partition, Tail
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
 from lipsdp_lib.regions import Ball, Region, members
-from lipsdp_lib.scaled import Scaled
-from lipsdp_lib.space import all_space, head_of, tail_of
 from lipsdp_lib.verifier.balls import ArbBalls
 from lipsdp_lib.verifier.floats import FloatBalls
 from lipsdp_lib.verifier.ranges import Ranges

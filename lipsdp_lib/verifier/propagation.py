@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lipsdp_lib.arrays import TINY, Ints
+from lipsdp_lib._util.arrays import TINY, Ints
 from lipsdp_lib.regions import Ball
 from lipsdp_lib.verifier.recursion import Arithmetic, Balls
 

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from lipsdp_lib.arrays import Ints
+from lipsdp_lib._util.arrays import Ints
 from lipsdp_lib.network import Network
 from lipsdp_lib.verifier.verdict import NotProved
 

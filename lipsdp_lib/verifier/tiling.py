@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats
+from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.certificate.partition import Part
 from lipsdp_lib.regions import Convex
 from lipsdp_lib.verifier.verdict import Rejected

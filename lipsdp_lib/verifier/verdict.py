@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.regions import Region
-from lipsdp_lib.scaled import Scaled
 
 
 class Rejected(Exception):

@@ -7,11 +7,11 @@ import numpy as np
 from flint import arb, arb_mat, ctx
 from numpy.typing import ArrayLike
 
+from lipsdp_lib._util.arrays import Floats
+from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.activations import Activation
-from lipsdp_lib.arrays import Floats
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Matrix, Network
-from lipsdp_lib.scaled import Scaled
 from lipsdp_lib.verifier import activations
 
 _ACCURATE_BITS = 56

@@ -19,8 +19,8 @@ from lipsdp_lib import (
     verify,
 )
 from lipsdp_lib.bounds import estimate as estimating
-from lipsdp_lib.bounds import optimum
 from lipsdp_lib.bounds.estimate import METHODS
+from lipsdp_lib.bounds.optimum import solve as solving
 
 SDP_METHODS = ("chordal", "lipsdp", "layer", "fast")
 KINDS = ["relu", "relu", "tanh", "sigmoid", "none", "leaky_relu:0.3", "gelu", "selu"]
@@ -178,7 +178,7 @@ def test_a_time_limit_gives_the_best_proved_bound(tmp_path):
 
 
 def test_without_a_proof_no_solvers_value_is_returned(monkeypatch):
-    for module in (estimating, optimum):
+    for module in (estimating, solving):
         monkeypatch.setattr(module, "prove", lambda *_: [None])
     result = estimate(paper_network("W10-D5"))
     assert (result.status, result.multipliers) == (Status.STALLED, None)

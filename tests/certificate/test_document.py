@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 from lipsdp_lib import Box, InputError, Network, estimate, save_certificate, verify
+from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.certificate.numbers import decode, encode
 from lipsdp_lib.paper_networks import random_network
-from lipsdp_lib.scaled import Scaled
 
 NETWORK = random_network(5, 4)
 

@@ -1,8 +1,8 @@
 import pytest
 
 from lipsdp_lib import InputError
+from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.certificate.numbers import decode, decode_float, encode
-from lipsdp_lib.scaled import Scaled
 
 
 @pytest.mark.parametrize("number", [0.0, 1.0, -0.1, 5e-324, 1.7976931348623157e308, 1 / 3])

@@ -18,7 +18,7 @@ CODE = "\nEDITED = 1\n"
     ("edits", "stale"),
     [
         ({"solver/interior/loop.py": CODE}, {"native", "cvxpy"}),
-        ({"sdp/programs.py": CODE, "bounds/lower.py": CODE}, {"cvxpy", "lower"}),
+        ({"sdp/programs.py": CODE, "bounds/lower/search.py": CODE}, {"cvxpy", "lower"}),
         ({"chain/reduction.py": CODE}, {"native", "cvxpy"}),
         ({"paper_networks.py": CODE}, set(SERIES)),
         (

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from lipsdp_lib import InputError, Network, paper_network
+from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.bounds.estimate import estimate
 from lipsdp_lib.bounds.saving import save_certificate
 from lipsdp_lib.certificate.partition import RECORD, Part, Partition
 from lipsdp_lib.regions import Box
-from lipsdp_lib.scaled import Scaled
 from lipsdp_lib.verifier.kinds import check_partition
 from lipsdp_lib.verifier.tiling import check_tiling
 from lipsdp_lib.verifier.verdict import Rejected

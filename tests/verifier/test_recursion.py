@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from lipsdp_lib import Activation, Network, estimate, lower_bound, save_certificate, verify
+from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.certificate.numbers import encode
 from lipsdp_lib.paper_networks import random_network
-from lipsdp_lib.scaled import Scaled
 from lipsdp_lib.verifier import kinds
 from lipsdp_lib.verifier.verdict import Rejected
 

@@ -8,22 +8,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats
-from lipsdp_lib.blas import allowed_threads, threads_for
-from lipsdp_lib.bounds.costs import needed_bytes
-from lipsdp_lib.bounds.optimum import solve_chain
+from lipsdp_lib._util.arrays import Floats
+from lipsdp_lib._util.blas import allowed_threads, threads_for
+from lipsdp_lib._util.memory import require_memory
+from lipsdp_lib._util.scaled import Scaled
+from lipsdp_lib.bounds.optimum.costs import needed_bytes
+from lipsdp_lib.bounds.optimum.solve import solve_chain
 from lipsdp_lib.bounds.request import Request
 from lipsdp_lib.certificate.partition import RECORD, Part
 from lipsdp_lib.chain.backward import gains_from_backward_bounds
 from lipsdp_lib.chain.chain import Sector
 from lipsdp_lib.chain.ranges import Ranges, propagate
 from lipsdp_lib.chain.reduction import reduce_network
-from lipsdp_lib.memory import require_memory
 from lipsdp_lib.network import Network
 from lipsdp_lib.proof import Proof
 from lipsdp_lib.proof.check import prove, prove_constant
 from lipsdp_lib.regions import Ball
-from lipsdp_lib.scaled import Scaled
 from lipsdp_lib.solver.power import PowerIteration
 from lipsdp_lib.status import Status
 

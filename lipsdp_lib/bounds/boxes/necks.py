@@ -11,6 +11,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
+from lipsdp_lib.all_inputs import all_space, head_of, tail_of
 from lipsdp_lib.bounds.boxes.bounder import Bounded, Bounder
 from lipsdp_lib.bounds.saving import proof_payload
 from lipsdp_lib.certificate.partition import Tail
@@ -18,7 +19,6 @@ from lipsdp_lib.network import Network
 from lipsdp_lib.proof import Proof
 from lipsdp_lib.proof.check import prove_in_series
 from lipsdp_lib.result import Result
-from lipsdp_lib.space import all_space, head_of, tail_of
 
 
 class Necks:

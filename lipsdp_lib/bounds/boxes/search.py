@@ -14,6 +14,7 @@ from functools import cached_property
 
 import numpy as np
 
+from lipsdp_lib.all_inputs import all_space
 from lipsdp_lib.bounds.boxes.bounder import FEW_INPUTS, Bounder, might_close
 from lipsdp_lib.bounds.boxes.necks import Necks
 from lipsdp_lib.bounds.boxes.tree import Node, Tree, pieces
@@ -27,7 +28,6 @@ from lipsdp_lib.proof.check import prove_constant
 from lipsdp_lib.regions import Ball, Convex, Region, members
 from lipsdp_lib.result import LowerBound, Result
 from lipsdp_lib.solver.power import PowerIteration
-from lipsdp_lib.space import all_space
 from lipsdp_lib.status import Progress, Status
 
 MOST_BYTES = 2**30  # of the tree

@@ -6,7 +6,7 @@ import heapq
 import math
 from dataclasses import dataclass
 
-from lipsdp_lib.arrays import Floats
+from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.bounds.boxes.bounder import Bounded, midpoint
 
 _HOPELESS = 1  # log2 of how far above the target

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from lipsdp_lib.bounds.boxes.search import bound_on_region
 from lipsdp_lib.bounds.boxes.witnesses import with_witness
-from lipsdp_lib.bounds.lower import lower_bound
+from lipsdp_lib.bounds.lower.search import lower_bound
 from lipsdp_lib.bounds.request import Request
 from lipsdp_lib.certificate.partition import Partition
 from lipsdp_lib.network import Network

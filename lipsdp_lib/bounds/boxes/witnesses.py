@@ -9,8 +9,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats
-from lipsdp_lib.bounds.lower import lower_bound, witness_near
+from lipsdp_lib._util.arrays import Floats
+from lipsdp_lib.bounds.lower.search import lower_bound, witness_near
 from lipsdp_lib.network import Network
 from lipsdp_lib.regions import Box, Convex
 from lipsdp_lib.result import LowerBound, Result

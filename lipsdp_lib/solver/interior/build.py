@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats, Ints
+from lipsdp_lib._util.arrays import Floats, Ints
 from lipsdp_lib.chain.chain import Chain
 from lipsdp_lib.sdp.cliques import cliques, pairs
 from lipsdp_lib.solver.interior.directions import Coupled, Directions, PerLayer, PerNeuron

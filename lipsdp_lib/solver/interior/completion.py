@@ -16,8 +16,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats
-from lipsdp_lib.blas import (
+from lipsdp_lib._util.arrays import Floats
+from lipsdp_lib._util.blas import (
     invert_upper,
     product,
     reverse_cholesky,

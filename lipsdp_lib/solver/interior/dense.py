@@ -14,8 +14,8 @@ from scipy.linalg import lapack
 from scipy.sparse import csr_array, eye_array
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
-from lipsdp_lib.arrays import Floats, Ints
-from lipsdp_lib.blas import apply, cholesky, product, solve_upper
+from lipsdp_lib._util.arrays import Floats, Ints
+from lipsdp_lib._util.blas import apply, cholesky, product, solve_upper
 from lipsdp_lib.solver.interior.directions import Coupled
 from lipsdp_lib.solver.interior.iterate import (
     CORRECTOR_ACCURACY,

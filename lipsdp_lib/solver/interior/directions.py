@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats, Ints
-from lipsdp_lib.blas import product
+from lipsdp_lib._util.arrays import Floats, Ints
+from lipsdp_lib._util.blas import product
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from lipsdp_lib.arrays import Floats
-from lipsdp_lib.blas import cholesky, product, solve_upper
+from lipsdp_lib._util.arrays import Floats
+from lipsdp_lib._util.blas import cholesky, product, solve_upper
 from lipsdp_lib.solver.interior.program import Program
 
 # One block row of U a clique: the triangle on its own coordinates, and the part on its separator.

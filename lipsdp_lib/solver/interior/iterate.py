@@ -12,8 +12,8 @@ from functools import cached_property
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats
-from lipsdp_lib.blas import product, times_upper, upper_times
+from lipsdp_lib._util.arrays import Floats
+from lipsdp_lib._util.blas import product, times_upper, upper_times
 from lipsdp_lib.solver.interior.completion import Completion
 from lipsdp_lib.solver.interior.factor import Factor, factorise
 from lipsdp_lib.solver.interior.newton import NewtonSystem

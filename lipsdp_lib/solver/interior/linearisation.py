@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats
-from lipsdp_lib.blas import product
+from lipsdp_lib._util.arrays import Floats
+from lipsdp_lib._util.blas import product
 from lipsdp_lib.solver.interior.completion import Completion
 from lipsdp_lib.solver.interior.products import Product
 from lipsdp_lib.solver.interior.program import Program

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats
-from lipsdp_lib.blas import allowed_threads, threads_for
+from lipsdp_lib._util.arrays import Floats
+from lipsdp_lib._util.blas import allowed_threads, threads_for
 from lipsdp_lib.solver.interior.iterate import Direction, Iterate, PredictorCorrector
 from lipsdp_lib.solver.interior.program import Program
 from lipsdp_lib.solver.interior.steps import longest_steps

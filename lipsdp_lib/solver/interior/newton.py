@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats
+from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.solver.interior.panels import PanelFactor
 from lipsdp_lib.solver.interior.schur import Schur
 from lipsdp_lib.solver.interior.working_set import Experience, choose_working_set

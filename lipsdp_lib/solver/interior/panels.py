@@ -16,8 +16,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats, Ints
-from lipsdp_lib.blas import apply, cholesky, gram, product, solve_upper, threads_for
+from lipsdp_lib._util.arrays import Floats, Ints
+from lipsdp_lib._util.blas import apply, cholesky, gram, product, solve_upper, threads_for
 from lipsdp_lib.solver.interior.schur import Schur
 
 

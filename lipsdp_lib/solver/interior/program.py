@@ -13,8 +13,8 @@ from functools import cached_property
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats, Ints
-from lipsdp_lib.blas import product
+from lipsdp_lib._util.arrays import Floats, Ints
+from lipsdp_lib._util.blas import product
 from lipsdp_lib.solver.interior.directions import Directions, PerNeuron
 
 

@@ -13,8 +13,8 @@ from functools import cached_property
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats, Ints
-from lipsdp_lib.blas import largest_eigenvalue
+from lipsdp_lib._util.arrays import Floats, Ints
+from lipsdp_lib._util.blas import largest_eigenvalue
 from lipsdp_lib.chain.chain import Chain
 from lipsdp_lib.chain.ellipsoids import Ellipsoid
 from lipsdp_lib.chain.recursion import Pass, Rule, carry

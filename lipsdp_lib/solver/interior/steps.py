@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats
-from lipsdp_lib.blas import cholesky
+from lipsdp_lib._util.arrays import Floats
+from lipsdp_lib._util.blas import cholesky
 from lipsdp_lib.solver.interior.factor import factorise
 from lipsdp_lib.solver.interior.iterate import Direction, Iterate
 

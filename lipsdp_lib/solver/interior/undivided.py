@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats
-from lipsdp_lib.blas import product
+from lipsdp_lib._util.arrays import Floats
+from lipsdp_lib._util.blas import product
 from lipsdp_lib.solver.interior.program import Program
 
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats, Ints
+from lipsdp_lib._util.arrays import Floats, Ints
 from lipsdp_lib.solver.interior.directions import Coupled, PerLayer
 from lipsdp_lib.solver.interior.panels import Plan, cheapest_plan, even_plan
 from lipsdp_lib.solver.interior.program import Program

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.bounds.estimate import estimate
 from lipsdp_lib.bounds.saving import save_certificate
 from lipsdp_lib.chain.chain import Chain
 from lipsdp_lib.chain.reduction import reduce_network
 from lipsdp_lib.paper_networks import random_network
-from lipsdp_lib.scaled import Scaled
 from lipsdp_lib.sdp.solvers import Run, blas_threads, run_solver
 from lipsdp_lib.solver.closed_form import normalised
 from lipsdp_lib.study.benchmark.cases import Case

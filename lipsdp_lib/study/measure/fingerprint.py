@@ -19,13 +19,13 @@ from lipsdp_lib.study.grid.cells import DSDP, NATIVE
 
 _LIBRARY = Path(__file__).resolve().parents[2]
 _METHODS = {
-    "chordal": "bounds.optimum",
-    "lipsdp": "bounds.optimum",
+    "chordal": "bounds.optimum.solve",
+    "lipsdp": "bounds.optimum.solve",
     "naive": "proof.naive",
     "cp": "proof.cp",
     "cp_literal": "proof.cp",
-    "lower": "bounds.lower",
-    "exact": "bounds.exact",
+    "lower": "bounds.lower.search",
+    "exact": "bounds.exact.enumeration",
 }
 _DISPATCHERS = ("study.measure.solve", "bounds.estimate")  # they import every method: not followed
 _CVXPY_ONLY = ("sdp.programs", "sdp.solvers", "sdp.isolation", "sdp.memory")

@@ -5,7 +5,7 @@ import time
 from typing import Any
 
 from lipsdp_lib.bounds.estimate import estimate
-from lipsdp_lib.bounds.lower import lower_bound
+from lipsdp_lib.bounds.lower.search import lower_bound
 from lipsdp_lib.network import Network
 from lipsdp_lib.proof.cp import cp_literal_sum
 from lipsdp_lib.result import LowerBound

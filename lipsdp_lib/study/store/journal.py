@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from lipsdp_lib import files
+from lipsdp_lib._util import files
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.study.store.folders import Folders
 from lipsdp_lib.study.store.rows import Row, cell_of, read_rows, to_text

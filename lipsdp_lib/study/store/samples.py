@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats, Ints
+from lipsdp_lib._util.arrays import Floats, Ints
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.npz import read_arrays
 from lipsdp_lib.formats.unpacking import read_file

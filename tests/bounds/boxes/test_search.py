@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from lipsdp_lib import InputError, Network, memory, paper_network
-from lipsdp_lib.bounds import costs
+from lipsdp_lib import InputError, Network, paper_network
+from lipsdp_lib._util import memory
 from lipsdp_lib.bounds.boxes import bounder, search
-from lipsdp_lib.bounds.costs import Plan
 from lipsdp_lib.bounds.estimate import estimate
+from lipsdp_lib.bounds.optimum import costs
+from lipsdp_lib.bounds.optimum.costs import Plan
 from lipsdp_lib.bounds.request import Request
 from lipsdp_lib.formats import load
 from lipsdp_lib.paper_networks import random_network
@@ -233,7 +234,7 @@ def test_a_time_limit_leaves_a_proved_interval(monkeypatch, ticks):
 @pytest.mark.parametrize("gap", [None, 0.05])
 def test_ctrl_c_anywhere_leaves_a_proved_interval(draw, gap):
     network = draw(4, [2, 5, 5, 2])
-    searching = ("lipsdp_lib.bounds.boxes", "lipsdp_lib.bounds.optimum", "lipsdp_lib.chain")
+    searching = ("lipsdp_lib.bounds.boxes", "lipsdp_lib.bounds.optimum.solve", "lipsdp_lib.chain")
 
     def run(interrupt_at):
         lines = itertools.count()

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from lipsdp_lib.arrays import Floats
+from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Matrix, Network
 from lipsdp_lib.regions import Box, Boxes

@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from lipsdp_lib import Activation, Ball, Box, InputError, Network, Status, estimate, paper_network
-from lipsdp_lib.bounds.exact import linear_regions
+from lipsdp_lib.bounds.exact.enumeration import linear_regions
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats, Ints
+from lipsdp_lib._util.arrays import Floats, Ints
 from lipsdp_lib.chain.relaxation import pieces
 from lipsdp_lib.network import Network
 

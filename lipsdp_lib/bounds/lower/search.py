@@ -10,8 +10,8 @@ import math
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from lipsdp_lib.arrays import Floats
-from lipsdp_lib.bounds.climbing import Climbers, input_scales
+from lipsdp_lib._util.arrays import Floats
+from lipsdp_lib.bounds.lower.climbing import Climbers, input_scales
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
 from lipsdp_lib.regions import Boxes, Convex, Region, nearest

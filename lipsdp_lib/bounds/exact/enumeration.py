@@ -14,16 +14,16 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from lipsdp_lib.arrays import Floats
-from lipsdp_lib.bounds.cells import Cells, centres, first_cells, linear_cells
-from lipsdp_lib.bounds.lower import witness_near
+from lipsdp_lib._util.arrays import Floats
+from lipsdp_lib._util.scaled import Scaled
+from lipsdp_lib.bounds.exact.polygons import Cells, centres, first_cells, linear_cells
+from lipsdp_lib.bounds.lower.search import witness_near
 from lipsdp_lib.bounds.request import Request
 from lipsdp_lib.chain.relaxation import pieces
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
 from lipsdp_lib.regions import Box, Region
 from lipsdp_lib.result import Result
-from lipsdp_lib.scaled import Scaled
 from lipsdp_lib.status import Status
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from lipsdp_lib.files import replacing, write_text
+from lipsdp_lib._util.files import replacing, write_text
 
 
 def test_a_failed_write_keeps_the_old_file_and_leaves_nothing_behind(tmp_path):

@@ -3,8 +3,9 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from lipsdp_lib import InputError, Network, Status, estimate, memory, paper_network
-from lipsdp_lib.bounds import costs
+from lipsdp_lib import InputError, Network, Status, estimate, paper_network
+from lipsdp_lib._util import memory
+from lipsdp_lib.bounds.optimum import costs
 from lipsdp_lib.bounds.request import Request
 
 

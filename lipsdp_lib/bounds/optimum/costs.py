@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lipsdp_lib import memory
+from lipsdp_lib._util import memory
 from lipsdp_lib.bounds.request import Request
 from lipsdp_lib.chain.chain import Chain
 from lipsdp_lib.chain.ellipsoids import is_wide

@@ -10,10 +10,10 @@ import math
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats
-from lipsdp_lib.bounds import costs
-from lipsdp_lib.bounds.low_rank import solve_low_rank
-from lipsdp_lib.bounds.multipliers import of_coupled_program
+from lipsdp_lib._util.arrays import Floats
+from lipsdp_lib.bounds.optimum import costs
+from lipsdp_lib.bounds.optimum.low_rank import solve_low_rank
+from lipsdp_lib.bounds.optimum.multipliers import of_coupled_program
 from lipsdp_lib.bounds.request import Answer, Request
 from lipsdp_lib.chain.chain import Chain
 from lipsdp_lib.proof.check import prove

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from lipsdp_lib.scaled import Scaled
+from lipsdp_lib._util.scaled import Scaled
 
 
 @pytest.mark.parametrize("seed", range(20))

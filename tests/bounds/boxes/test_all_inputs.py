@@ -14,9 +14,9 @@ from lipsdp_lib import (
     save_certificate,
     verify,
 )
+from lipsdp_lib.all_inputs import all_space, tail_of
 from lipsdp_lib.bounds.saving import proof_payload
 from lipsdp_lib.certificate.numbers import encode
-from lipsdp_lib.space import all_space, tail_of
 
 PRELU = Activation("prelu", (0.1, -0.5, 1, 2))
 

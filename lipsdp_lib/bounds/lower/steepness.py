@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.activations import Activation
-from lipsdp_lib.arrays import Floats
 from lipsdp_lib.chain.rounding import normalised
 from lipsdp_lib.network import Matrix, Network
 

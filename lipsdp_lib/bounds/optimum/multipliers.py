@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats
+from lipsdp_lib._util.arrays import Floats
+from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.chain.chain import Chain, Sector
 from lipsdp_lib.network import Network
 from lipsdp_lib.proof import Proof
 from lipsdp_lib.result import Multipliers
-from lipsdp_lib.scaled import Scaled
 from lipsdp_lib.sdp.cliques import pairs
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from lipsdp_lib import Box, InputError, Network, estimate, lower_bound, paper_network
-from lipsdp_lib.bounds.steepness import Probe, unit_rows
+from lipsdp_lib.bounds.lower.steepness import Probe, unit_rows
 from lipsdp_lib.paper_networks import random_network
 from lipsdp_lib.proof.cp import cp_bound
 from lipsdp_lib.verifier.witness import witnessed_ratio

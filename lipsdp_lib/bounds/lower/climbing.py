@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lipsdp_lib.arrays import Floats, Ints
-from lipsdp_lib.bounds.steepness import Probe, unit_rows
+from lipsdp_lib._util.arrays import Floats, Ints
+from lipsdp_lib.bounds.lower.steepness import Probe, unit_rows
 from lipsdp_lib.network import Network
 from lipsdp_lib.regions import Ball, Convex
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from lipsdp_lib.bounds import costs
+from lipsdp_lib.bounds.optimum import costs
 from lipsdp_lib.bounds.request import Answer, Request
 from lipsdp_lib.chain.chain import Chain
 from lipsdp_lib.proof.check import prove

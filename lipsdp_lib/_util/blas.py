@@ -12,7 +12,7 @@ import numpy as np
 from scipy.linalg import blas, lapack
 from threadpoolctl import ThreadpoolController
 
-from lipsdp_lib.arrays import Floats
+from lipsdp_lib._util.arrays import Floats
 
 # Below this order, waking a second thread costs more than it saves.
 THREADED_ORDER = 300

@@ -1,0 +1,1 @@
+"""Lower bounds: searches for steep inputs, whose results are checked in ball arithmetic."""
