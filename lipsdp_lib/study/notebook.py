@@ -14,6 +14,7 @@ from IPython.display import Markdown
 from matplotlib.figure import Figure
 
 from lipsdp_lib._util import files
+from lipsdp_lib.errors import InputError
 from lipsdp_lib.study import books
 from lipsdp_lib.study.grid.parameters import (
     NOT_OVERRIDES,
@@ -79,6 +80,13 @@ class Run:
     def save_results(self, table: pd.DataFrame, name: str) -> None:
         """Write measurements to data/results/PROFILE/NAME.csv."""
         files.write_text(_file(self.folders.results, f"{name}.csv"), tables.to_csv(table))
+
+    def load_results(self, name: str, **options: Any) -> pd.DataFrame:
+        """Read back what `save_results` wrote. `options` go to `pandas.read_csv`."""
+        path = self.folders.results / f"{name}.csv"
+        if not path.exists():
+            raise InputError(f"{shown(path)} does not exist: run with solve = True to measure it")
+        return tables.read_csv(path, **options)
 
     def __repr__(self) -> str:
         values = [

@@ -20,6 +20,9 @@ CODE = "\nEDITED = 1\n"
         ({"solver/interior/loop.py": CODE}, {"native", "cvxpy"}),
         ({"sdp/programs.py": CODE, "bounds/lower/search.py": CODE}, {"cvxpy", "lower"}),
         ({"chain/reduction.py": CODE}, {"native", "cvxpy"}),
+        ({"proof/__init__.py": CODE}, set(SERIES)),
+        ({"bounds/optimum/new.py": CODE}, {"native", "cvxpy"}),
+        ({"bounds/new.py": CODE}, set(SERIES)),
         ({"paper_networks.py": CODE}, set(SERIES)),
         (
             dict.fromkeys(
@@ -33,7 +36,8 @@ CODE = "\nEDITED = 1\n"
 def test_only_the_code_behind_a_row_makes_it_stale(project_dir, tmp_path, edits, stale):
     copy = shutil.copytree(project_dir / "lipsdp_lib", tmp_path / "lipsdp_lib")
     for name, addition in edits.items():
-        (copy / name).write_text((copy / name).read_text() + addition)
+        with (copy / name).open("a") as module:
+            module.write(addition)
     changed = {k for k, s in SERIES.items() if code_fingerprint(*s, copy) != code_fingerprint(*s)}
     assert changed == stale
 
@@ -51,3 +55,13 @@ def test_a_worker_with_other_code_refuses():
     task = Task.of(Plan.of("smoke", {}), Cell("naive", "none", Subject(10, 5)))
     with pytest.raises(InputError, match="same checkout"):
         perform(replace(task, code="other"))
+
+
+@pytest.mark.parametrize("moved", ["proof/naive.py", "sdp/memory.py", "proof/norms.py", "bounds"])
+def test_a_moved_module_is_an_error(project_dir, tmp_path, moved):
+    copy = shutil.copytree(project_dir / "lipsdp_lib", tmp_path / "lipsdp_lib")
+    (copy / moved).rename(copy / "elsewhere")
+    with pytest.raises(
+        InputError, match="no module " + moved.removesuffix(".py").replace("/", ".")
+    ):
+        code_fingerprint("naive", "none", copy)

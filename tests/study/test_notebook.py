@@ -2,7 +2,9 @@ import io
 
 import pandas as pd
 import pytest
+from bs4 import BeautifulSoup
 from matplotlib.figure import Figure
+from nbconvert.filters import markdown2html
 
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.study import notebook
@@ -87,5 +89,24 @@ def test_figures_and_tables_are_saved_in_every_form(output):
 def test_text_stays_text_in_every_form():
     table = pd.DataFrame({"name": ["=1+1", "a|b\n<i>$x$", r"\input{f} 5% τ", "-2"]})
     assert pd.read_csv(io.StringIO(tables.to_csv(table))).name[[0, 3]].tolist() == ["'=1+1", "-2"]
-    assert r"| a\|b &lt;i&gt;\$x\$ |" in tables.to_markdown(table)
+    assert r"| a\|b &lt;i&gt;" in tables.to_markdown(table)
     assert r"\textbackslash{}input\{f\} 5\% $\tau$ \\" in tables.to_latex(table)
+
+
+def test_names_that_were_quoted_for_spreadsheets_read_back_as_they_were(output):
+    names = ["=cmd.npz", "'=cmd.npz", "'plain.npz", " @a", "-2", "+b", None]
+    table = pd.DataFrame({"=name": names, "value": 0.5})
+    run = notebook.start({"profile": "smoke"})
+    run.save_results(table, "names")
+    assert (run.folders.results / "names.csv").read_text().startswith("'=name,value\n'=cmd.npz")
+    pd.testing.assert_frame_equal(run.load_results("names"), table)
+    with pytest.raises(InputError, match="solve = True"):
+        run.load_results("absent")
+
+
+@pytest.mark.parametrize("name", ["a$b$c.npz", "$$x$$", r"\(x\)", r"\begin{a}x\end{a}"])
+def test_no_formula_is_left_for_mathjax_in_html(name):
+    page = BeautifulSoup(markdown2html(tables.escape_markdown(name)), "html.parser")
+    assert page.p.get_text() == name
+    # MathJax looks for its delimiters within one piece of text.
+    assert all(len(text) == 1 or not {"$", "\\"} & set(text) for text in page.p.strings)

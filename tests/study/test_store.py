@@ -130,3 +130,33 @@ def test_two_sweeps_cannot_share_a_journal(output):
     plan = Plan.of("smoke", {})
     with Store(plan.folders).writing(), pytest.raises(InputError, match="another sweep"):
         sweep(plan)
+
+
+@pytest.mark.parametrize("kept", [0, 0.1, "the header", 0.9])
+def test_a_damaged_journal_file_costs_only_its_own_row(output, capsys, kept):
+    plan = Plan.of("smoke", {})
+    store = Store(plan.folders)
+    store.record(Task.of(plan, CELL).row(status="optimal", value=1.0))
+    [path] = store.journal.iterdir()
+    text = path.read_text()
+    path.write_text(to_text([]) if kept == "the header" else text[: int(kept * len(text))])
+    store.record(intact := Task.of(plan, CELL._replace(tau=2)).row(status="optimal", value=2.0))
+    assert sweep(plan, methods=[]) == [intact]
+    assert path.name in capsys.readouterr().out
+    assert not path.exists()
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda text: text[:-9], lambda text: "", lambda text: text.replace("0.25", "\0")]
+)
+def test_a_damaged_runs_file_names_a_remedy_that_works(output, damage):
+    plan = Plan.of("smoke", {})
+    store = Store(plan.folders)
+    store.record(measured := Task.of(plan, CELL).row(status="optimal", value=1.0, seconds=0.25))
+    store.publish([measured])
+    store.published.write_text(damage(store.published.read_text()))
+    for read in (lambda: sweep(plan, methods=[]), lambda: frames.load_runs(plan.folders.results)):
+        with pytest.raises(InputError, match=r"runs\.csv.*git restore.*delete"):
+            read()
+    store.published.unlink()
+    assert sweep(plan, methods=[]) == read_rows(store.published) == [measured]

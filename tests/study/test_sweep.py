@@ -147,3 +147,17 @@ def test_a_lost_worker_and_a_killed_solve_do_not_stop_the_sweep(launch, store, o
     assert statuses.pop(("cp_literal", "45")) == "out_of_memory"
     assert statuses.pop(("cp_literal", "50")) == "skipped"
     assert list(statuses.values()) == ["optimal"] * FINITE_CELLS
+
+
+def test_a_lost_scheduler_is_one_line(launch, store, output):
+    card = output / "scheduler.json"
+    scheduler = launch("dask", "scheduler", "--port", 0, "--scheduler-file", card, *LOOPBACK)
+    address = until(lambda: json.loads(card.read_text()))["address"]
+    launch("dask", "worker", address, "--nthreads", 1, "--no-nanny", *LOOPBACK)
+    sweep = launch(*SWEEP, f"scheduler={address}")
+    saved = until(store.journalled)
+    scheduler.terminate()
+    assert sweep.wait(300) == 2
+    _, last = sweep.log.read_text().splitlines()  # the first counts the cases
+    assert "rows are saved" in last
+    assert all(row in read_rows(store.published) for row in saved)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
 from lipsdp_lib.errors import InputError
@@ -29,11 +29,7 @@ def connect(scheduler: str | None, workers: int) -> Iterator[Client]:
     from distributed import Client, LocalCluster
 
     if scheduler:
-        try:
-            client = Client(scheduler)
-        except (OSError, ValueError) as error:
-            raise InputError(f"no Dask scheduler answers at {scheduler!r}: {error}") from None
-        with client:
+        with _remote(scheduler) as client:
             yield client
         return
     with (
@@ -49,6 +45,23 @@ def connect(scheduler: str | None, workers: int) -> Iterator[Client]:
         ) as cluster,
         Client(cluster) as client,
     ):
+        yield client
+
+
+@contextmanager
+def _remote(scheduler: str) -> Iterator[Client]:
+    from distributed import Client
+
+    # Dask logs a traceback from each of its loops that loses the scheduler. The sweep says it once.
+    logs = [logging.getLogger(name) for name in ("distributed", "distributed.client", "tornado")]
+    with ExitStack() as stack:
+        for log in logs:
+            stack.callback(log.setLevel, log.level)
+            log.setLevel(logging.CRITICAL)
+        try:
+            client = stack.enter_context(Client(scheduler))
+        except (OSError, ValueError) as error:
+            raise InputError(f"no Dask scheduler answers at {scheduler!r}: {error}") from None
         yield client
 
 

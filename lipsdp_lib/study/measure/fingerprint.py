@@ -1,7 +1,7 @@
 """A digest of the code and the packages that compute a cell, so that stale rows are not reused.
 
-It covers the method's module and all that this imports from the library. Comments, docstrings,
-layout and the wording of errors are left out.
+It covers the method's module or folder, and all that this imports from the library. Comments,
+docstrings, layout and the wording of errors are left out.
 """
 
 import ast
@@ -14,22 +14,26 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
+from lipsdp_lib.errors import InputError
 from lipsdp_lib.sdp.solvers import SOLVERS
 from lipsdp_lib.study.grid.cells import DSDP, NATIVE
 
 _LIBRARY = Path(__file__).resolve().parents[2]
+# Each name is a module, or a folder that stands for every module in it.
 _METHODS = {
-    "chordal": "bounds.optimum.solve",
-    "lipsdp": "bounds.optimum.solve",
+    "chordal": "bounds.optimum",
+    "lipsdp": "bounds.optimum",
     "naive": "proof.naive",
     "cp": "proof.cp",
     "cp_literal": "proof.cp",
     "lower": "bounds.lower.search",
-    "exact": "bounds.exact.enumeration",
+    "exact": "bounds.exact",
 }
-_DISPATCHERS = ("study.measure.solve", "bounds.estimate")  # they import every method: not followed
+# These import every method, so they count but their imports do not. Here a folder stands for the
+# modules directly in it.
+_DISPATCHERS = ("study.measure.solve", "bounds")
 _CVXPY_ONLY = ("sdp.programs", "sdp.solvers", "sdp.isolation", "sdp.memory")
-_DENSE_ONLY = "solver.interior.dense"
+_DENSE_ONLY = ("solver.interior.dense",)
 
 
 @cache
@@ -44,16 +48,19 @@ def code_fingerprint(method: str, solver: str, library: Path = _LIBRARY) -> str:
 @cache
 def source_modules(method: str, solver: str, library: Path = _LIBRARY) -> tuple[str, ...]:
     """The library's modules that compute this method, named from the package down."""
+
+    def modules(*names: str, pattern: str = "**/*.py") -> set[str]:
+        return {module for name in names for module in _modules(library, name, pattern)}
+
+    cvxpy_only, dense_only = modules(*_CVXPY_ONLY), modules(*_DENSE_ONLY)
+    unused = set() if solver in SOLVERS else cvxpy_only
+    unused |= set() if (method, solver) == ("lipsdp", NATIVE) else dense_only
     first = "study.measure.dsdp" if solver == DSDP else _METHODS[method]
-    waiting, found = [first, "paper_networks"], set(_DISPATCHERS)
-    while waiting:
-        module = waiting.pop()
-        unused = module in _CVXPY_ONLY and solver not in SOLVERS
-        unused |= module == _DENSE_ONLY and (method, solver) != ("lipsdp", NATIVE)
-        if module not in found and not unused and _path(library, module).is_file():
-            found.add(module)
-            waiting.extend(_imports(_parse(library, module)))
-    return tuple(sorted(found))
+    waiting, found = modules(first, "paper_networks"), set[str]()
+    while waiting := waiting - found - unused:
+        found.add(module := waiting.pop())
+        waiting.update(_imports(library, module))
+    return tuple(sorted(found | modules(*_DISPATCHERS, pattern="*.py")))
 
 
 @cache
@@ -76,23 +83,42 @@ def _version(package: str) -> str:
         return "unknown"
 
 
-def _path(library: Path, module: str) -> Path:
-    return library.joinpath(*module.split(".")).with_suffix(".py")
+def _file(library: Path, module: str) -> Path | None:
+    place = library.joinpath(*module.split("."))
+    return next(filter(Path.is_file, (place / "__init__.py", place.with_suffix(".py"))), None)
+
+
+def _required_file(library: Path, module: str) -> Path:
+    if path := _file(library, module):
+        return path
+    raise InputError(
+        f"the library has no module {module}, so stale rows cannot be told from fresh ones: "
+        "if it has moved, correct its name in study/measure/fingerprint.py or where it is imported"
+    )
+
+
+def _modules(library: Path, name: str, pattern: str) -> list[str]:
+    path = _required_file(library, name)
+    paths = path.parent.glob(pattern) if path.stem == "__init__" else [path]
+    names = (".".join(path.relative_to(library).with_suffix("").parts) for path in paths)
+    return [name.removesuffix(".__init__") for name in names if ".." not in name]  # no hidden file
 
 
 def _parse(library: Path, module: str) -> ast.Module:
-    return ast.parse(_path(library, module).read_bytes())
+    return ast.parse(_required_file(library, module).read_bytes())
 
 
-def _imports(tree: ast.Module) -> Iterator[str]:
-    """Every name that might be a module of the library, imports inside functions included."""
-    for node in ast.walk(tree):
+def _imports(library: Path, module: str) -> Iterator[str]:
+    """The library's modules and packages that this one imports, inside its functions too."""
+    prefix = "lipsdp_lib."
+    for node in ast.walk(_parse(library, module)):
         names = []
         if isinstance(node, ast.Import):
             names = [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom) and node.module:
-            names = [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
-        yield from (name.partition(".")[2] for name in names if name.startswith("lipsdp_lib."))
+            inner = (f"{node.module}.{alias.name}" for alias in node.names)  # or mere attributes
+            names = [node.module, *(n for n in inner if _file(library, n.removeprefix(prefix)))]
+        yield from (name.removeprefix(prefix) for name in names if name.startswith(prefix))
 
 
 class _Essence(ast.NodeTransformer):

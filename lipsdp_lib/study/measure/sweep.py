@@ -67,7 +67,11 @@ def sweep(
                 for solver in {cell.solver for cell in wanted if cell.uses_cvxpy}:
                     require_solver(solver)
             with connect(scheduler, count) as client:
-                _work(client, schedule, wanted, store)
+                try:
+                    _work(client, schedule, wanted, store)
+                except Exception:
+                    _slots(client)  # any of Dask's calls may be the first to miss the scheduler
+                    raise
         store.publish(_in_order(schedule))
     return _in_order(schedule)
 
@@ -112,12 +116,11 @@ def _work(client: Client, schedule: Schedule, wanted: set[Cell], store: Store) -
 
 
 def _slots(client: Client) -> int:
-    try:
+    # A client that closes in mid-call raises whatever its half-cleared state leads to.
+    with suppress(Exception):
         if client.status == "running":
             return int(sum(client.nthreads().values()))
-    except OSError:
-        pass
-    raise _scheduler_lost()
+    raise _scheduler_lost() from None
 
 
 def _row(future: Future, task: Task) -> Row:

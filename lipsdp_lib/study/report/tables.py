@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,12 +23,18 @@ _LATEX = str.maketrans(
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
     | {"…": r"\dots{}", "[": "{[}", "]": "{]}", "*": "{*}"}  # \\ would read [ or * as its option
 )
+_MARKDOWN = str.maketrans(
+    {special: "\\" + special for special in "`*_[]|~#"}
+    | {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
+    # MathJax reads the finished page, where Markdown's escapes are gone. It stops at a tag.
+    | {"$": "<span>&#36;</span>", "\\": "<span>&#92;</span>"}
+)
+_FORMULA = re.compile(r"'*\s*[=+\-@]")  # with quotes before it, so that quoting can be undone
 
 
 def escape_markdown(text: object) -> str:
     """`text` on one line, with nothing in it that Markdown, HTML or MathJax would act on."""
-    plain = _one_line(text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
-    return re.sub(r"([\\`*_\[\]|$~#])", r"\\\1", plain)
+    return _one_line(text).translate(_MARKDOWN)
 
 
 def escape_latex(text: object) -> str:
@@ -37,6 +44,16 @@ def escape_latex(text: object) -> str:
 def to_csv(table: pd.DataFrame) -> str:
     """Numbers keep all their digits."""
     return table.map(_no_formula).rename(columns=_no_formula).to_csv(index=False)
+
+
+def read_csv(path: Path, **options: Any) -> pd.DataFrame:
+    """What `to_csv` wrote, without the quotes that it added. `options` go to pandas."""
+    import pandas as pd
+
+    table = pd.read_csv(path, **options)
+    for name in table.select_dtypes(exclude=["number", "bool"]):
+        table[name] = table[name].map(_unquoted)
+    return table.rename(index=_unquoted, columns=_unquoted)
 
 
 def to_markdown(table: pd.DataFrame) -> str:
@@ -79,10 +96,14 @@ def _one_line(text: object) -> str:
 
 def _no_formula(cell: object) -> object:
     """A spreadsheet runs text that starts like a formula, unless a quote comes first."""
-    if not isinstance(cell, str) or not cell.lstrip().startswith(("=", "+", "-", "@")):
+    if not isinstance(cell, str) or not _FORMULA.match(cell):
         return cell
     try:
         float(cell)
     except ValueError:
         return "'" + cell
     return cell
+
+
+def _unquoted(entry: object) -> object:
+    return entry.removeprefix("'") if isinstance(entry, str) and _FORMULA.match(entry) else entry

@@ -39,8 +39,10 @@ BAND: dict[str, Any] = {"estimator": "median", "errorbar": ("pi", 100)}
 
 def apply() -> None:
     """Set the theme for all later figures."""
+    import pandas
     import seaborn
 
+    pandas.set_option("display.html.use_mathjax", False)  # a $ in a file's name stays text
     seaborn.set_theme(
         context="paper",
         style="whitegrid",

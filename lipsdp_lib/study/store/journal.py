@@ -6,7 +6,7 @@ pass for a fresh one.
 
 import fcntl
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from lipsdp_lib._util import files
@@ -32,12 +32,13 @@ class Store:
                 fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
                 raise InputError(f"another sweep is writing to {self.journal}") from None
+            self._discard_damaged_files()
             self._keep_committed_rows()
             yield
 
     def journalled(self) -> list[Row]:
         """Every row that this checkout has measured, whatever its fingerprint."""
-        return [row for path in sorted(self.journal.glob("[!.]*.csv")) for row in read_rows(path)]
+        return [row for rows in self._journal_files().values() for row in rows]
 
     def record(self, row: Row) -> None:
         """One file a row, written atomically: a kill leaves the whole row or nothing."""
@@ -46,6 +47,20 @@ class Store:
 
     def publish(self, rows: Iterable[Row]) -> None:
         _write(self.published, rows)
+
+    def _journal_files(self) -> dict[Path, list[Row]]:
+        """The rows of each file. A damaged one has none."""
+        found: dict[Path, list[Row]] = {path: [] for path in sorted(self.journal.glob("[!.]*.csv"))}
+        for path in found:
+            with suppress(InputError):
+                found[path] = read_rows(path)
+        return found
+
+    def _discard_damaged_files(self) -> None:
+        for path, rows in self._journal_files().items():
+            if not rows:
+                path.unlink()
+                print(f"The journal's {path.name} is damaged, so that case is measured again.")
 
     def _keep_committed_rows(self) -> None:
         """Copy aside the published rows that this checkout did not measure."""

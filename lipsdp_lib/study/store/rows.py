@@ -23,6 +23,7 @@ _FROM_FORMAT_1 = {"seed": "0", "activation": "relu", "file": "", "digest": "", "
 SKIPPED = "skipped"
 OVER_A_CAP = ("time_limit", "out_of_memory")
 _ROUNDED = ("gap", "seconds", "peak_memory_mb", "base_memory_mb")
+_NUMBERS = ("value", "time_cap", *_ROUNDED)
 
 Row = dict[str, str]
 
@@ -61,7 +62,9 @@ def from_text(text: str, source: object) -> list[Row]:
                 )
             if missing := [name for name in COLUMNS if row.get(name) is None]:
                 raise ValueError(f"it has no {missing[0]}")
-            cell_of(row), float(row["value"] or 0), float(row["tolerance"])
+            if None in row:
+                raise ValueError("it has more fields than the header")
+            cell_of(row), float(row["tolerance"]), [float(row[name] or 0) for name in _NUMBERS]
             rows.append(row)
     except (ValueError, csv.Error) as error:
         raise InputError(f"{source}, line {reader.line_num}, is no row of runs: {error}") from None
@@ -74,7 +77,13 @@ def read_rows(path: Path) -> list[Row]:
     """The rows of a file, or none if it does not exist."""
     if not path.exists():
         return []
-    return from_text(path.read_text(encoding="utf-8-sig", errors="replace"), path)
+    try:
+        return from_text(path.read_text(encoding="utf-8-sig", errors="replace"), path)
+    except InputError as error:
+        raise InputError(
+            f"{error}. If the file is committed, `git restore` brings it back. Otherwise delete "
+            "it and run again: no row that this checkout measured is lost, as the journal has them"
+        ) from None
 
 
 def _text(value: Any, rounded: bool) -> str:
