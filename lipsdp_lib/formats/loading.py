@@ -19,7 +19,7 @@ from lipsdp_lib.network import ActivationSpec, Network
 _READERS = {
     ".onnx": "onnx.reader",
     ".nnet": "nnet",
-    ".mat": "mat",
+    ".mat": "mat.reader",
     ".npz": "npz",
     ".safetensors": "safetensors",
     ".h5": "keras.reader",
@@ -30,7 +30,7 @@ _READERS = {
     ".ckpt": "state_dict",
     ".zip": "stable_baselines",
 }
-_OBJECT_READERS = {"torch": "pytorch", "sklearn": "scikit_learn"}
+_OBJECT_READERS = {"torch": "pytorch.reader", "sklearn": "scikit_learn"}
 SUFFIXES = tuple(_READERS)
 
 

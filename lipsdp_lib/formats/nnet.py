@@ -14,8 +14,8 @@ import numpy as np
 from lipsdp_lib._util import files
 from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.errors import InputError
+from lipsdp_lib.formats.graph.signal import Signal
 from lipsdp_lib.formats.options import Options
-from lipsdp_lib.formats.signal import Signal
 from lipsdp_lib.formats.unpacking import Budget, as_text
 from lipsdp_lib.formats.wording import one_line
 from lipsdp_lib.network import Network, as_dense

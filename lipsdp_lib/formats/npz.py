@@ -9,7 +9,7 @@ from numpy.lib import format as npy
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.options import Options
 from lipsdp_lib.formats.unpacking import Budget, open_zip, read_member
-from lipsdp_lib.formats.weights import chain_weights
+from lipsdp_lib.formats.weights.chaining import chain_weights
 from lipsdp_lib.network import Network
 
 

@@ -10,7 +10,7 @@ import safetensors
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.options import Options
 from lipsdp_lib.formats.unpacking import Budget
-from lipsdp_lib.formats.weights import chain_weights, torch_layout
+from lipsdp_lib.formats.weights.chaining import chain_weights, torch_layout
 from lipsdp_lib.network import Network
 
 _TYPES = {

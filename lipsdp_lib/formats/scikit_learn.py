@@ -8,8 +8,8 @@ from sklearn.neural_network import MLPClassifier, MLPRegressor
 from sklearn.pipeline import Pipeline
 
 from lipsdp_lib.errors import InputError
+from lipsdp_lib.formats.graph.signal import Signal
 from lipsdp_lib.formats.options import Options
-from lipsdp_lib.formats.signal import Signal
 from lipsdp_lib.network import Network
 
 

@@ -12,12 +12,12 @@ from pathlib import Path
 from typing import Any
 
 from lipsdp_lib.errors import InputError
+from lipsdp_lib.formats.graph.signal import Signal
 from lipsdp_lib.formats.options import Options
-from lipsdp_lib.formats.signal import Signal
 from lipsdp_lib.formats.state_dict import read_tensors
-from lipsdp_lib.formats.tensors import Tensors
 from lipsdp_lib.formats.unpacking import open_zip, read_member
-from lipsdp_lib.formats.weights import chain_weights
+from lipsdp_lib.formats.weights.chaining import chain_weights
+from lipsdp_lib.formats.weights.tensors import Tensors
 from lipsdp_lib.network import Network
 
 # The modules of each kind of actor, in the order in which they are applied.

@@ -12,9 +12,9 @@ from typing import Any
 
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.options import Options
-from lipsdp_lib.formats.tensors import Entries, Tensors
 from lipsdp_lib.formats.unpacking import Budget, open_zip
-from lipsdp_lib.formats.weights import chain_weights, torch_layout
+from lipsdp_lib.formats.weights.chaining import chain_weights, torch_layout
+from lipsdp_lib.formats.weights.tensors import Entries, Tensors
 from lipsdp_lib.network import Network
 
 _ADVICE = "save model.state_dict() alone, or export to ONNX"

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.formats import operations, windows
+from lipsdp_lib.formats.graph import operations, windows
+from lipsdp_lib.formats.graph.signal import Signal
 from lipsdp_lib.formats.keras.topology import Spec, is_builtin
-from lipsdp_lib.formats.signal import Signal
 
 NO_EFFECT = ("InputLayer", "Identity", "ActivityRegularization")
 _NAMED = {

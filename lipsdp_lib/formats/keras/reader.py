@@ -13,14 +13,14 @@ import h5py
 import numpy as np
 
 from lipsdp_lib.errors import InputError
+from lipsdp_lib.formats.graph.signal import Signal
 from lipsdp_lib.formats.hdf5 import datasets, open_hdf5, text
 from lipsdp_lib.formats.keras.layers import NO_EFFECT, Call
 from lipsdp_lib.formats.keras.topology import Layer, input_shape, layers_in_order
 from lipsdp_lib.formats.options import Options
-from lipsdp_lib.formats.signal import Signal
-from lipsdp_lib.formats.tensors import numbers_in
 from lipsdp_lib.formats.unpacking import open_zip, read_member
-from lipsdp_lib.formats.weights import chain_weights
+from lipsdp_lib.formats.weights.chaining import chain_weights
+from lipsdp_lib.formats.weights.tensors import numbers_in
 from lipsdp_lib.formats.wording import listing
 from lipsdp_lib.network import Network, SourceLayer
 

@@ -8,9 +8,9 @@ from collections.abc import Callable
 import numpy as np
 
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.formats import operations
+from lipsdp_lib.formats.graph import operations
+from lipsdp_lib.formats.graph.signal import Signal
 from lipsdp_lib.formats.onnx.graph import Node
-from lipsdp_lib.formats.signal import Signal
 
 
 def _named(*parameters: str) -> Callable[[Node, Signal], Signal]:

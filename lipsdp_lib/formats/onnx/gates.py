@@ -10,9 +10,9 @@ import math
 from contextlib import suppress
 from itertools import product
 
+from lipsdp_lib.formats.graph.operations import SOFTPLUS_NOTE, SOFTPLUS_THRESHOLD
 from lipsdp_lib.formats.onnx.constants import Constants
 from lipsdp_lib.formats.onnx.graph import Node, Subgraph
-from lipsdp_lib.formats.operations import SOFTPLUS_NOTE, SOFTPLUS_THRESHOLD
 
 Polynomial = dict[tuple[int, int], float]  # (power of x, power of the gate) -> coefficient
 _X, _GATE, _BOTH, _ONE = (1, 0), (0, 1), (1, 1), (0, 0)

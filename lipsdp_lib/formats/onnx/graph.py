@@ -11,7 +11,7 @@ import onnx
 from onnx import TensorProto, defs, helper
 
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.formats.signal import Signal
+from lipsdp_lib.formats.graph.signal import Signal
 
 FLOAT_TYPES = (TensorProto.FLOAT, TensorProto.DOUBLE, TensorProto.FLOAT16, TensorProto.BFLOAT16)
 SHAPE_QUERIES = ("Shape", "Size")

@@ -13,13 +13,13 @@ import numpy as np
 from onnx import TensorProto
 
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.formats import operations
+from lipsdp_lib.formats.graph import operations
+from lipsdp_lib.formats.graph.signal import Signal, real
 from lipsdp_lib.formats.onnx.activations import ACTIVATIONS
 from lipsdp_lib.formats.onnx.constants import ARITHMETIC, legacy_aligned
 from lipsdp_lib.formats.onnx.graph import FLOAT_TYPES, SCALER, Node
 from lipsdp_lib.formats.onnx.layout import LAYOUTS
 from lipsdp_lib.formats.onnx.spatial import SPATIAL
-from lipsdp_lib.formats.signal import Signal, real
 
 Operand = Signal | np.ndarray
 

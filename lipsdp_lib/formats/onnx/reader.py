@@ -9,13 +9,13 @@ import numpy as np
 import onnx
 
 from lipsdp_lib.errors import InputError
+from lipsdp_lib.formats.graph.signal import Signal
 from lipsdp_lib.formats.onnx import operators
 from lipsdp_lib.formats.onnx.constants import Constants
 from lipsdp_lib.formats.onnx.gates import match_gated
 from lipsdp_lib.formats.onnx.graph import FLOAT_TYPES, Graph, Node, Subgraph
 from lipsdp_lib.formats.onnx.spellings import match_spelling
 from lipsdp_lib.formats.options import Options
-from lipsdp_lib.formats.signal import Signal
 from lipsdp_lib.formats.wording import listing
 from lipsdp_lib.network import Network, SourceLayer
 

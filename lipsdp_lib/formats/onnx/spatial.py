@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.formats import operations
+from lipsdp_lib.formats.graph import operations
+from lipsdp_lib.formats.graph.signal import Signal, real
+from lipsdp_lib.formats.graph.windows import Window, average_pool, convolve, max_pool
 from lipsdp_lib.formats.onnx.graph import Node
-from lipsdp_lib.formats.signal import Signal, real
-from lipsdp_lib.formats.windows import Window, average_pool, convolve, max_pool
 
 _REDUCTIONS = {
     "ReduceSum": operations.total,

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from lipsdp_lib.formats import operations
+from lipsdp_lib.formats.graph import operations
+from lipsdp_lib.formats.graph.signal import Signal
 from lipsdp_lib.formats.onnx.constants import Constants
 from lipsdp_lib.formats.onnx.graph import Node, Subgraph
-from lipsdp_lib.formats.signal import Signal
 
 # A pattern is a number, a symbol or (operator, *patterns). "x" is the signal, and "t" any number.
 Pattern = float | str | tuple[Any, ...]

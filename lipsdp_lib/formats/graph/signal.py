@@ -14,8 +14,8 @@ from scipy import sparse
 from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.activations import Activation
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.formats.schedule import Step, stack_up
-from lipsdp_lib.formats.stack import is_exact
+from lipsdp_lib.formats.graph.schedule import Step, stack_up
+from lipsdp_lib.formats.graph.stack import is_exact
 from lipsdp_lib.formats.unpacking import Budget
 from lipsdp_lib.network import Matrix, Network, SourceLayer
 

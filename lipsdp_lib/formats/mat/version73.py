@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from lipsdp_lib.formats.hdf5 import open_hdf5, text
-from lipsdp_lib.formats.tensors import Entries, cell_items
 from lipsdp_lib.formats.unpacking import Budget
+from lipsdp_lib.formats.weights.tensors import Entries, cell_items
 
 
 def entries(data: bytes) -> Entries:

@@ -20,9 +20,9 @@ from torch.nn.utils import parametrize
 
 from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.formats import operations
+from lipsdp_lib.formats.graph import operations
+from lipsdp_lib.formats.graph.signal import Signal
 from lipsdp_lib.formats.options import Options
-from lipsdp_lib.formats.signal import Signal
 from lipsdp_lib.formats.unpacking import Budget
 from lipsdp_lib.network import Network
 

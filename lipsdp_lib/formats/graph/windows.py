@@ -9,8 +9,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.formats import operations
-from lipsdp_lib.formats.signal import NOTHING, Signal, Term, combine, real
+from lipsdp_lib.formats.graph import operations
+from lipsdp_lib.formats.graph.signal import NOTHING, Signal, Term, combine, real
 
 _OVERHANG = NOTHING - 1  # beyond even the padding, where the output size is rounded up
 

@@ -35,7 +35,7 @@ def test_a_scaler_and_a_label_as_scikit_learn_exports_them(tmp_path, refused):
 
 
 def test_a_network_too_large_is_refused_before_any_matrix_is_built(save, refused, monkeypatch):
-    monkeypatch.delattr("lipsdp_lib.formats.signal.stack_up")
+    monkeypatch.delattr("lipsdp_lib.formats.graph.signal.stack_up")
     conv = op("Conv", ..., floats(64, 64, 3, 3), pads=[1] * 4)
     # Twice 64² · 9 · 64² entries, of 16 bytes each, and the tensors.
     refused(save(conv, op("Relu"), conv, shape=(1, 64, 64, 64)), "it needs 4,6")

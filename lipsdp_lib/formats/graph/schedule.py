@@ -16,7 +16,7 @@ from scipy import sparse
 
 from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.activations import Activation
-from lipsdp_lib.formats.stack import Stack, as_sparse
+from lipsdp_lib.formats.graph.stack import Stack, as_sparse
 from lipsdp_lib.network import Matrix
 
 

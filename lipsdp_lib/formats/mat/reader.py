@@ -11,20 +11,20 @@ import numpy as np
 from scipy import sparse
 from scipy.io import matlab
 
-from lipsdp_lib.formats.mat_elements import check_elements
+from lipsdp_lib.formats.mat.elements import check_elements
 from lipsdp_lib.formats.options import Options
-from lipsdp_lib.formats.tensors import Entries, cell_items
 from lipsdp_lib.formats.unpacking import Budget
-from lipsdp_lib.formats.weights import chain_weights
+from lipsdp_lib.formats.weights.chaining import chain_weights
+from lipsdp_lib.formats.weights.tensors import Entries, cell_items
 from lipsdp_lib.network import Network
 
 
 def read(data: bytes, path: Path, options: Options) -> Network:
     version, _ = matlab.matfile_version(io.BytesIO(data))
     if version == 2:
-        from lipsdp_lib.formats import mat_hdf5
+        from lipsdp_lib.formats.mat import version73
 
-        return chain_weights(dict(mat_hdf5.entries(data)), options)
+        return chain_weights(dict(version73.entries(data)), options)
     if version == 1:
         check_elements(data)
     with warnings.catch_warnings():

@@ -8,9 +8,14 @@ import numpy as np
 
 from lipsdp_lib.activations import Activation
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.formats.named_activations import activation_texts, named_activations
 from lipsdp_lib.formats.options import LAYOUTS, Options, is_bare_prelu, listed_activations
-from lipsdp_lib.formats.tensors import StoredLayer, Tensors, numbering_is_uneven, select_layers
+from lipsdp_lib.formats.weights.named_activations import activation_texts, named_activations
+from lipsdp_lib.formats.weights.tensors import (
+    StoredLayer,
+    Tensors,
+    numbering_is_uneven,
+    select_layers,
+)
 from lipsdp_lib.formats.wording import listing
 from lipsdp_lib.network import ActivationSpec, Network
 

@@ -7,7 +7,7 @@ import re
 from lipsdp_lib.activations import Activation
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.options import Options, is_bare_prelu, listed_activations
-from lipsdp_lib.formats.tensors import Tensors, numbers_in
+from lipsdp_lib.formats.weights.tensors import Tensors, numbers_in
 from lipsdp_lib.formats.wording import listing
 
 _MENTION = re.compile(r"activation|nonlinearit|(?<![a-z])acts?(?![a-z])|actf", re.IGNORECASE)

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from lipsdp_lib import InputError
-from lipsdp_lib.formats.operations import across, add, maximum, subtract
-from lipsdp_lib.formats.signal import Signal
-from lipsdp_lib.formats.stack import WIDEST_DIAGONAL
+from lipsdp_lib.formats.graph.operations import across, add, maximum, subtract
+from lipsdp_lib.formats.graph.signal import Signal
+from lipsdp_lib.formats.graph.stack import WIDEST_DIAGONAL
 from lipsdp_lib.network import as_dense
 
 exact = np.vectorize(lambda value: Fraction(float(value)), otypes=[object])

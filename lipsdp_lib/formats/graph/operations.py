@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.formats.signal import NOTHING, Signal, Term, combine, real
+from lipsdp_lib.formats.graph.signal import NOTHING, Signal, Term, combine, real
 
 PRODUCT = "a product of two signals, as in attention or gating, is not Lipschitz"
 JUMP = "a threshold makes it discontinuous"

@@ -1,0 +1,1 @@
+"""What the readers of graphs share: from tensors and their operations to one chain of layers."""
