@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import itertools
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
 
@@ -12,11 +13,14 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from lipsdp_lib._util.arrays import Floats
+from lipsdp_lib._util.display import html_table
+from lipsdp_lib._util.given import as_array
 from lipsdp_lib.activations import Activation
 from lipsdp_lib.errors import InputError
 
 ActivationSpec = str | Activation | Sequence[str | Activation]
 Matrix: TypeAlias = "Floats | sparse.csr_array"
+_SPARSE_PARTS = ("data", "indices", "indptr")
 
 
 class SourceLayer(NamedTuple):
@@ -33,9 +37,22 @@ class Network:
 
     Each weight is (out, in). One that is given as a SciPy sparse matrix is held as a `csr_array`
     with sorted indices and no stored zeros. `activations` is one for all hidden layers, one a
-    hidden layer, or one a layer, the output included; a string may list them with commas. `notes`
-    says what a reader folded or left out.
+    hidden layer, or one a layer, the output included; a string may list them with commas.
+
+    Attributes:
+        notes: what a reader folded or left out.
+        caveats: those of the notes that change what a bound means, such as a dropped softmax.
+        input_shape: of one sample, where known. The inputs are its entries in row-major order.
+        input_limits: the least and greatest inputs, if the source clips its inputs to those.
+            The network itself does not clip.
     """
+
+    caveats: tuple[str, ...] = ()
+    input_shape: tuple[int, ...] | None = None
+    input_limits: tuple[Floats, Floats] | None = None
+    source_layers: tuple[SourceLayer, ...] = ()
+    layout_is_assumed = False  # one matrix, whose norm is the same either way
+    selected_output: int | None = None
 
     def __init__(
         self,
@@ -45,15 +62,17 @@ class Network:
         *,
         name: str = "network",
         notes: Sequence[str] = (),
+        caveats: Sequence[str] = (),
+        input_shape: Sequence[int] | None = None,
     ) -> None:
         self.weights = _checked_weights(weights)
         self.biases = _checked_biases(biases, self.weights)
         self.activations = _per_layer(activations, len(self.weights))
         self.name = name
-        self.notes = tuple(notes)
-        self.source_layers: tuple[SourceLayer, ...] = ()
-        self.layout_is_assumed = False  # one matrix, whose norm is the same either way
-        self.selected_output: int | None = None
+        self.notes = (*notes, *(caveat for caveat in caveats if caveat not in notes))
+        self.caveats = tuple(caveats)
+        if input_shape is not None:
+            self.input_shape = _checked_shape(input_shape, self.sizes[0])
         self.slopes = tuple(
             activation.slopes(weight.shape[0])
             for activation, weight in zip(self.activations, self.weights, strict=True)
@@ -120,8 +139,10 @@ class Network:
             [*self.activations[:-1], last],
             name=self.name,
             notes=(*self.notes, f"only output {index} of {outputs} is kept"),
+            caveats=self.caveats,
+            input_shape=self.input_shape,
         )
-        selected.source_layers = self.source_layers
+        selected.source_layers, selected.input_limits = self.source_layers, self.input_limits
         earlier = self.selected_output
         selected.selected_output = int(index) if earlier is None else earlier
         return selected
@@ -144,15 +165,34 @@ class Network:
         return digest.hexdigest()
 
     def _checked_input(self, x: ArrayLike) -> Floats:
-        points = np.asarray(x, dtype=float)
+        points = np.asarray(as_array(x), dtype=float)
         if points.shape[-1:] != self.sizes[:1]:
             raise InputError(f"the network has {self.sizes[0]} inputs, not shape {points.shape}")
         return points
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Pickling makes arrays writable, and a proof relies on their staying as they are."""
+        vars(self).update(state)
+        for array in (*self.weights, *self.biases, *(self.input_limits or ())):
+            _freeze(array)
+
     def __repr__(self) -> str:
+        return f"<Network {self.name!r}: {self._sizes_text()}>"
+
+    def _repr_html_(self) -> str:
+        shape = self.input_shape or ()
+        rows = [
+            ("sizes", self._sizes_text()),
+            *[("input shape", str(shape))] * (len(shape) > 1),
+            ("activations", ", ".join(dict.fromkeys(map(str, self.activations)))),
+            *(("caveat" if note in self.caveats else "note", note) for note in self.notes),
+        ]
+        return html_table(f"Network {self.name}", rows)
+
+    def _sizes_text(self) -> str:
         runs = [(size, len(list(run))) for size, run in itertools.groupby(self.sizes)]
         parts = (f"({size}×{n})" if n > 3 else "-".join([str(size)] * n) for size, n in runs)
-        return f"<Network {self.name!r}: {'-'.join(parts)}>"
+        return "-".join(parts)
 
 
 def as_dense(matrix: Matrix) -> Floats:
@@ -168,16 +208,22 @@ def _times(rows: Floats, matrix: Matrix) -> Floats:
 
 def _frozen(values: Any, label: str) -> Floats:
     try:
-        given = np.asarray(values)
+        given = as_array(values)
         if given.dtype.kind in "cSU":
             raise TypeError
         array = np.array(given, dtype=np.float64, order="C")
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, RuntimeError):
         raise InputError(f"{label} is not an array of real numbers") from None
     if not np.isfinite(array).all():
         raise InputError(f"{label} holds NaN or infinity")
-    array.setflags(write=False)
+    _freeze(array)
     return array
+
+
+def _freeze(matrix: Matrix) -> None:
+    is_dense = isinstance(matrix, np.ndarray)
+    for array in [matrix] if is_dense else [getattr(matrix, part) for part in _SPARSE_PARTS]:
+        array.setflags(write=False)
 
 
 def _frozen_sparse(given: Any, label: str) -> sparse.csr_array:
@@ -187,8 +233,7 @@ def _frozen_sparse(given: Any, label: str) -> sparse.csr_array:
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     matrix.data = _frozen(matrix.data, label)
-    matrix.indices.setflags(write=False)
-    matrix.indptr.setflags(write=False)
+    _freeze(matrix)
     return matrix
 
 
@@ -225,6 +270,13 @@ def _checked_biases(
             raise InputError(f"b{k} has shape {bias.shape}, but W{k} has {outputs} outputs")
         biases.append(bias.reshape(-1))
     return tuple(biases)
+
+
+def _checked_shape(given: Sequence[int], inputs: int) -> tuple[int, ...]:
+    shape = tuple(np.ravel(given).tolist())
+    if not all(type(size) is int and size > 0 for size in shape) or math.prod(shape) != inputs:
+        raise InputError(f"input_shape {given!r} is not a shape of the {inputs} inputs")
+    return shape
 
 
 def _per_layer(spec: ActivationSpec, depth: int) -> tuple[Activation, ...]:

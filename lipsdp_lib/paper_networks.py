@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 import psutil
 
+from lipsdp_lib._util.memory import require_memory
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import ActivationSpec, Network
 
@@ -24,6 +25,7 @@ def paper_network(name: str, activation: ActivationSpec = "relu") -> Network:
     drawn from `numpy.random.RandomState([1234, width, depth, seed])`.
     """
     width, depth, seed = parse_name(name)
+    require_memory(_bytes_needed(width, depth), f"drawing {name}", "choose a smaller network")
     if is_in_paper(width, depth, seed):
         # One stream serves all 50, so every earlier network must be drawn first.
         stream = np.random.RandomState(_SEED)
@@ -48,9 +50,7 @@ def parse_name(name: str) -> tuple[int, int, int]:
             f"{name!r} names no random network: write W30-D20, or W30-D20-S7 for another seed, "
             "with a positive width and depth and every number below 2^32"
         )
-    # The weights as drawn and as the network copies them, and the objects of each layer.
-    needed = 16 * width * (width * max(depth - 2, 0) + depth + 4) + 2000 * depth
-    if needed > psutil.virtual_memory().total:
+    if (needed := _bytes_needed(width, depth)) > psutil.virtual_memory().total:
         raise InputError(f"{name} would need {needed / 1e9:.3g} GB of memory for its weights alone")
     return width, depth, seed
 
@@ -63,6 +63,11 @@ def random_network(width: int, depth: int, seed: int = 0) -> Network:
     """A ReLU network from `RandomState(seed)`, as the benchmark's rows off the grid record it."""
     weights, biases = _draw(np.random.RandomState(seed), width, depth)
     return Network(weights, biases, name=f"random W{width}-D{depth} (seed {seed})")
+
+
+def _bytes_needed(width: int, depth: int) -> int:
+    """For the weights as drawn and as the network copies them, and the objects of each layer."""
+    return 16 * width * (width * max(depth - 2, 0) + depth + 4) + 2000 * depth
 
 
 def _draw(stream: np.random.RandomState, width: int, depth: int) -> _Layers:

@@ -2,25 +2,34 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable
 from fractions import Fraction
+from typing import TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lipsdp_lib._util.arrays import EPSILON, Floats
+from lipsdp_lib._util.given import as_array, pixel_notes, require_shape
 from lipsdp_lib.errors import InputError
+from lipsdp_lib.network import Network
 
 
 class Box:
     """The inputs x with `lower` ≤ x ≤ `upper`, entry by entry.
 
     A single number stands for every input. An input with equal limits is held fixed. Arrays of
-    any shape, such as images, are read in row-major order.
+    any shape, such as images, are read in row-major order, and must fit the network's input shape.
     """
+
+    notes: tuple[str, ...] = ()  # doubts about the numbers that were given
+    shapes: tuple[tuple[int, ...], ...] = ()  # of the arrays that were given
+    declared_inputs: int | None = None  # where a file lists them, so that one cannot stand for all
 
     def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
         self.lower, self.upper = _matched("lower limit", lower, "upper limit", upper)
+        self.shapes = np.shape(lower), np.shape(upper)
         crossed = np.flatnonzero(self.lower > self.upper)
         if crossed.size:
             i = crossed[0]
@@ -40,11 +49,21 @@ class Box:
         middle, reach = _matched("center", center, "radius", radius)
         if (reach < 0).any():
             raise InputError(f"the radius must not be negative, but is {reach.min()}")
-        return cls(0.0 - _sum_above(-middle, reach), _sum_above(middle, reach))
+        box = cls(0.0 - _sum_above(-middle, reach), _sum_above(middle, reach))
+        box.shapes = np.shape(center), np.shape(radius)
+        box.notes = pixel_notes("the center", as_array(center))
+        return box
 
     def for_inputs(self, inputs: int) -> Box:
         """This box with one entry for each of a network's inputs."""
-        return Box(_for_inputs(self.lower, inputs), _for_inputs(self.upper, inputs))
+        if self.declared_inputs not in (None, inputs):
+            raise InputError(
+                f"the region declares {self.declared_inputs} input(s), "
+                f"but the network has {inputs} inputs"
+            )
+        box = copy.copy(self)
+        box.lower, box.upper = _for_inputs(self.lower, inputs), _for_inputs(self.upper, inputs)
+        return box
 
     def contains(self, x: ArrayLike) -> bool:
         point = np.asarray(x, dtype=float)
@@ -66,12 +85,15 @@ class Ball:
         if len(reach) > 1:
             raise InputError(f"a ball has one radius, not {len(reach)}")
         hull = Box.around(center, reach)
+        self.notes, self.shapes = hull.notes, hull.shapes
         self.center, self.radius = _matched("center", center, "radius", reach)[0], float(reach[0])
         self.lower, self.upper = hull.lower, hull.upper
 
     def for_inputs(self, inputs: int) -> Ball:
         """This ball with one entry of its centre for each of a network's inputs."""
-        return Ball(_for_inputs(self.center, inputs), self.radius)
+        ball = Ball(_for_inputs(self.center, inputs), self.radius)
+        ball.notes, ball.shapes = self.notes, self.shapes
+        return ball
 
     def contains(self, x: ArrayLike) -> bool:
         """Decided in exact arithmetic."""
@@ -105,6 +127,7 @@ class Boxes:
         self.boxes = tuple(boxes)
         if not self.boxes or not all(isinstance(box, Box) for box in self.boxes):
             raise InputError("a union needs at least one Box, and takes nothing else")
+        self.notes = tuple(dict.fromkeys(note for box in self.boxes for note in box.notes))
 
     def for_inputs(self, inputs: int) -> Boxes:
         return Boxes(box.for_inputs(inputs) for box in self.boxes)
@@ -118,6 +141,45 @@ class Boxes:
 
 Convex = Box | Ball
 Region = Box | Ball | Boxes
+_AnyRegion = TypeVar("_AnyRegion", bound=Region)
+
+
+def fitted(network: Network, region: _AnyRegion) -> _AnyRegion:
+    """The region with one entry for each input, if a bound on it holds for the network's source."""
+    if not isinstance(region, Region):
+        raise InputError(f"a region is a Box, a Ball or Boxes, not a {type(region).__name__}")
+    whole = region.for_inputs(network.sizes[0])
+    for member in members(whole):
+        for shape in member.shapes:
+            require_shape("the region", tuple(shape), network.input_shape)
+        if network.input_limits is not None:
+            _require_closed_under_clipping(member, *network.input_limits)
+    return cast(_AnyRegion, whole)
+
+
+def _require_closed_under_clipping(region: Convex, least: Floats, greatest: Floats) -> None:
+    """Clipping moves no two points apart. So a bound survives it if it keeps them in the region.
+
+    It does for a box that meets the limits, and for a ball whose centre lies within them.
+    """
+    lower, upper = (np.clip(end, least, greatest) for end in (region.lower, region.upper))
+    outside = (lower < region.lower) | (upper > region.upper)
+    if isinstance(region, Ball):
+        center = region.center
+        # Any other ball is safe if it holds the farthest corner of the clipped box around it.
+        sides = zip(*(map(Fraction, side) for side in (lower, center, upper)), strict=True)
+        farthest = (float(a if c - a > b - c else b) for a, c, b in sides)
+        outside = (center < least) | (center > greatest)
+        if outside.any() and region.contains(list(farthest)):
+            return
+    if outside.any():
+        i = np.argmax(outside)
+        what = "center of the ball" if isinstance(region, Ball) else "region"
+        raise InputError(
+            f"in input {i} the {what} lies outside the limits [{least[i]}, {greatest[i]}] to "
+            "which the network's file clips it, so a bound would not hold for the clipped "
+            "network; move the region within the limits"
+        )
 
 
 def members(region: Region) -> tuple[Convex, ...]:
@@ -152,10 +214,11 @@ def _matched(name: str, given: ArrayLike, other_name: str, other: ArrayLike) -> 
 
 def _numbers(name: str, given: ArrayLike) -> Floats:
     try:
-        if np.asarray(given).dtype.kind in "cSU":
+        array = as_array(given)
+        if array.dtype.kind in "cSU":
             raise TypeError
-        values = np.array(given, dtype=float).reshape(-1)
-    except (TypeError, ValueError, OverflowError):
+        values = np.array(array, dtype=float).reshape(-1)
+    except (TypeError, ValueError, OverflowError, RuntimeError):
         raise InputError(f"the region's {name} is not an array of real numbers") from None
     if not values.size:
         raise InputError(f"the region's {name} has no entries")

@@ -1,3 +1,6 @@
+import copy
+import pickle
+
 import numpy as np
 import pytest
 from scipy import sparse
@@ -91,3 +94,37 @@ def test_a_network_does_not_follow_its_source():
 def test_bad_networks_name_their_fault(arguments, cause):
     with pytest.raises(InputError, match=cause):
         Network(*arguments)
+
+
+@pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda n: pickle.loads(pickle.dumps(n))])
+def test_a_copy_is_read_only_and_keeps_what_was_read(duplicate):
+    weights = [sparse.eye_array(6), np.ones((2, 6))]
+    original = Network(weights, notes=["a note"], caveats=["on logits"], input_shape=(2, 3))
+    original.input_limits = np.zeros(6), np.ones(6)
+    network = duplicate(original.select_output(1))
+    first, last = network.weights
+    arrays = (first.data, first.indices, first.indptr, last, *network.biases, *network.input_limits)
+    assert not any(array.flags.writeable for array in arrays)
+    assert network.digest() == original.select_output(1).digest()
+    assert (network.caveats, network.input_shape) == (("on logits",), (2, 3))
+    assert network.notes[:2] == ("a note", "on logits")
+
+
+def test_the_input_shape_must_hold_the_inputs():
+    with pytest.raises(InputError, match="not a shape of the 6 inputs"):
+        Network([np.eye(6)], input_shape=(2, 2))
+
+
+def test_the_table_in_a_notebook_keeps_text_as_text():
+    html = Network([np.eye(2)], name="<b>net", caveats=["a < b"])._repr_html_()
+    assert "&lt;b&gt;net" in html
+    assert "a &lt; b" in html
+    assert "2-2" in html
+
+
+def test_tensors_that_need_gradients_are_taken():
+    torch = pytest.importorskip("torch", reason="torch is an optional extra")
+    layer = torch.nn.Linear(3, 2).to(torch.bfloat16)
+    x = torch.ones(3, requires_grad=True)
+    expected = layer.weight.double().sum(1) + layer.bias.double()
+    np.testing.assert_allclose(Network([layer.weight], [layer.bias])(x), expected.detach())

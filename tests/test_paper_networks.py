@@ -33,3 +33,10 @@ def test_seed_0_is_the_papers():
 def test_a_name_that_cannot_be_drawn_is_refused(name, cause):
     with pytest.raises(InputError, match=cause):
         paper_network(name)
+
+
+def test_a_network_beyond_the_memory_of_the_process_is_refused_before_it_is_drawn(monkeypatch):
+    monkeypatch.setattr("lipsdp_lib._util.memory.available_bytes", lambda: 10**6)
+    monkeypatch.delattr("lipsdp_lib.paper_networks._draw")
+    with pytest.raises(InputError, match=r"drawing W1000-D3 needs about 0.016\d GB"):
+        paper_network("W1000-D3")

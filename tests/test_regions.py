@@ -4,8 +4,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from lipsdp_lib import InputError
-from lipsdp_lib.regions import Ball, Box, Boxes
+from lipsdp_lib import InputError, Network
+from lipsdp_lib.regions import Ball, Box, Boxes, fitted
 
 
 def test_around_is_the_least_box_that_holds_the_exact_one():
@@ -74,3 +74,44 @@ def test_the_nearest_point_is_inside_a_ball_of_any_size(radius, size):
 def test_bad_regions_are_refused(build, message):
     with pytest.raises(InputError, match=message):
         build()
+
+
+@pytest.mark.parametrize(
+    ("shape", "fits"),
+    [((3, 4, 2), True), ((1, 3, 4, 2), True), ((24,), True), ((3, 8), True), ((), True),
+     ((4, 2, 3), False), ((8, 3), False)],
+)  # fmt: skip
+def test_an_array_must_fit_the_input_shape(shape, fits):
+    network, zeros = Network([np.ones((1, 24))], input_shape=(3, 4, 2)), np.zeros(shape)
+    regions = Box(zeros, 1), Box.around(0, zeros + 1), Ball(zeros, 1), Boxes([Box(-1, zeros)])
+    for region in regions:
+        assert fitted(Network(network.weights), region).contains(np.zeros(24))
+        if fits:
+            assert fitted(network, region).contains(np.zeros(24))
+        else:
+            with pytest.raises(InputError, match=r"takes inputs of shape \(3, 4, 2\)"):
+                fitted(network, region.for_inputs(24))
+
+
+def test_a_region_is_taken_only_if_clipping_keeps_it():
+    network, random, verdicts = Network([np.eye(2)]), np.random.default_rng(0), set()
+    network.input_limits = np.array([-0.5, -1.0]), np.array([0.5, 1.0])
+    for center, radius in zip(random.normal(size=(60, 2)), random.uniform(0.1, 2, 60), strict=True):
+        for region in Box.around(center, radius), Ball(center, radius):
+            points = region.nearest(center + 2 * radius * random.normal(size=(40, 2)))
+            is_kept = all(map(region.contains, np.clip(points, *network.input_limits)))
+            try:
+                verdicts.add(bool(fitted(network, region)))
+                assert is_kept
+            except InputError:
+                verdicts.add(False)
+                assert not is_kept or isinstance(region, Ball)
+                assert not Box(*network.input_limits).contains(center)
+    assert verdicts == {True, False}
+
+
+def test_raw_pixels_are_noted():
+    pixels = np.arange(0, 256, 17)
+    assert "0 to 255" in Ball(pixels, 1).for_inputs(16).notes[0]
+    assert Box.around(np.array([0, 255], np.uint8), 1).notes
+    assert not any(Box.around(center, 1).notes for center in (pixels / 255, pixels - 1, [1, 2]))

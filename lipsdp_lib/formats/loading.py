@@ -72,6 +72,7 @@ def load(
         raise InputError(one_line(f"{label}: {error}")) from error.__cause__
     network.name = one_line(Path(label).name)
     network.notes = tuple(one_line(note) for note in network.notes)
+    network.caveats = tuple(one_line(caveat) for caveat in network.caveats)
     network.source_layers = tuple(
         layer._replace(name=one_line(layer.name)) for layer in network.source_layers
     )

@@ -21,6 +21,10 @@ from lipsdp_lib.formats.wording import one_line
 from lipsdp_lib.network import Network, as_dense
 
 _NO_CLIPPING = 3.4e38  # the format wants finite limits, and some readers hold them in float32
+_CLIPPING = (
+    "input clipping is left out: an upper bound also holds with it, but a lower bound may use "
+    "inputs beyond the header's limits"
+)
 _FIELD = re.compile(r"[^,;\s\ufeff]+")
 
 
@@ -36,24 +40,45 @@ def read(data: bytes, path: Path, options: Options) -> Network:
     weights, biases = _read_layers(lines, sizes)
 
     is_placeholder = [len(line) == 1 and line[0] == 0 for line in (lows, highs, means, ranges)]
-    if not all(is_placeholder[:2]) and (np.abs([*lows, *highs]) < _NO_CLIPPING).any():
-        notes.append("input clipping is left out: a bound without it also holds with it")
+    limits = None if all(is_placeholder[:2]) else _limits(lows, highs, sizes[0])
+    caveats = [] if limits is None else [_CLIPPING]
+    notes += caveats
     if all(is_placeholder[2:]):
         notes.append("the header gives no scaling")
     elif means.any() or (ranges != 1).any():
         _check_scaling(means, ranges, sizes[0], options)
         applied = "left out" if options.no_scaling else "applied (--no-scaling leaves it out)"
         notes.append(f"the header's input and output scaling is {applied}")
-    scaled = not options.no_scaling and len(ranges) == len(means) == sizes[0] + 1
+        caveats += notes[-1:] * bool(options.no_scaling)
+    has_scaling = len(ranges) == len(means) == sizes[0] + 1
+    if limits is not None and options.no_scaling and has_scaling and ranges[:-1].all():
+        limits = np.sort((limits - means[:-1]) / ranges[:-1], axis=0)  # in the inputs' new units
 
     plain = Network(weights, biases, options.activation or "relu")
     if plain.activations != Network(weights, biases).activations:
         notes.append("--activation replaces the ReLU that the format assumes")
     x = Signal.input((sizes[0],)).noting(*notes)
-    if not scaled:
-        return x.through(plain).network()
-    y = x.standardize(means[:-1], ranges[:-1]).through(plain)
-    return y.scale(ranges[-1]).shift(means[-1]).network()
+    if has_scaling and not options.no_scaling:
+        y = x.standardize(means[:-1], ranges[:-1]).through(plain).scale(ranges[-1]).shift(means[-1])
+    else:
+        y = x.through(plain)
+    network = y.network()
+    network.caveats = tuple(caveats)
+    if limits is not None:
+        limits.setflags(write=False)
+        network.input_limits = limits[0], limits[1]
+    return network
+
+
+def _limits(lows: Floats, highs: Floats, inputs: int) -> Floats | None:
+    """The least and the greatest value of each input, as two rows. None if nothing is clipped."""
+    limits = np.outer([-np.inf, np.inf], np.ones(inputs))
+    for row, given in zip(limits, (lows, highs), strict=True):
+        row[: inputs if len(given) == 1 else len(given)] = given[:inputs]
+    if (crossed := limits[0] > limits[1]).any():
+        raise InputError(f"the header's minimum of input {np.argmax(crossed)} exceeds its maximum")
+    # Limits that are all 0 are placeholders: clipping to them would leave a constant.
+    return limits if limits.any() and (np.abs(limits) < _NO_CLIPPING).any() else None
 
 
 def write_nnet(network: Network, path: str | os.PathLike[str]) -> None:
@@ -63,12 +88,12 @@ def write_nnet(network: Network, path: str | os.PathLike[str]) -> None:
     """
     layers = _relu_layers(network)
     sizes = [network.sizes[0], *(len(weight) for weight, _ in layers)]
+    limits = network.input_limits or np.outer([-np.inf, np.inf], np.ones(sizes[0]))
     rows: list[Iterable[float]] = [
         [len(layers), sizes[0], sizes[-1], max(sizes)],
         sizes,
         [0],
-        [-_NO_CLIPPING] * sizes[0],
-        [_NO_CLIPPING] * sizes[0],
+        *np.clip(limits, -_NO_CLIPPING, _NO_CLIPPING).tolist(),
         [0.0] * (sizes[0] + 1),
         [1.0] * (sizes[0] + 1),
     ]

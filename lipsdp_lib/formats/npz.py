@@ -27,12 +27,12 @@ def read_arrays(data: bytes) -> dict[str, np.ndarray]:
     archive, budget = open_zip(data), Budget()
     keys = {member: member.removesuffix(".npy") for member in archive.namelist()}
     return {
-        key: _array(io.BytesIO(read_member(archive, member)), key, budget)
+        key: read_array(io.BytesIO(read_member(archive, member)), key, budget)
         for member, key in keys.items()
     }
 
 
-def _array(stream: io.BytesIO, key: str, budget: Budget) -> np.ndarray:
+def read_array(stream: io.BytesIO, key: str, budget: Budget) -> np.ndarray:
     is_old = npy.read_magic(stream) == (1, 0)
     shape, _, dtype = (npy.read_array_header_1_0 if is_old else npy.read_array_header_2_0)(stream)
     if dtype.hasobject:

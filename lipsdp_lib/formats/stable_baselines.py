@@ -57,14 +57,17 @@ def read(data: bytes, path: Path, options: Options) -> Network:
     if plain.activations[-1].name != "none":
         raise InputError("--activation is for the hidden layers; the archive decides the output's")
     x = Signal.input(plain.sizes[:1]).through(plain)
-    x.noting(f"only the {kind} actor is read, without sampling or clipping", *plain.notes)
+    x.with_caveat(f"only the {kind} actor is read, without sampling or clipping")
+    x.noting(*plain.notes)
     if "actor.log_std" in tensors and "actor.mu.0.weight" in tensors:  # SAC with gSDE
         limit = float(keywords.get("clip_mean", 2.0))
         x = x.activate("clip", -limit, limit)
     if kind == "SAC or TD3" or keywords.get("squash_output"):
         x = x.activate("tanh")
-        x.noting("the action is squashed to [−1, 1]; its rescaling to the action box is left out")
-    x.noting("VecNormalize, image scaling and one-hot encoding of observations are left out")
+        x.with_caveat(
+            "the action is squashed to [−1, 1]; its rescaling to the action box is left out"
+        )
+    x.with_caveat("VecNormalize, image scaling and one-hot encoding of observations are left out")
     return x.network()
 
 

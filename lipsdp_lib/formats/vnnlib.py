@@ -55,6 +55,7 @@ def load_region(path: str | os.PathLike[str]) -> Box | Boxes:
 class _Property:
     def __init__(self, text: str) -> None:
         self._inputs: dict[str, int] = {}  # each name, with its place in row-major order
+        self._shapes: tuple[tuple[int, ...], ...] = ()  # only version 2 declares one
         self._outputs: set[str] = set()
         self._asserted: list[Choices] = []
         for line, command in _commands(text):
@@ -90,6 +91,7 @@ class _Property:
                     self._read(declaration)
             case ["declare-input", str(name), _, str(shape), *_] if not self._inputs:
                 self._inputs = {entry: i for i, entry in enumerate(_entries(name, shape))}
+                self._shapes = (tuple(map(int, re.findall("[0-9]+", shape))),)
             case ["declare-input", *_]:
                 raise InputError(
                     f"{_text(command)}: only one input tensor, of one network, is read"
@@ -138,7 +140,9 @@ class _Property:
             for which, end in zip(("lower", "upper"), ends[index], strict=True):
                 if end.is_infinite():
                     raise InputError(f"input {name} has no {which} limit")
-        return Box(*np.transpose([_outward(low, high) for low, high in ends]))
+        box = Box(*np.transpose([_outward(low, high) for low, high in ends]))
+        box.shapes, box.declared_inputs = self._shapes, len(ends)
+        return box
 
 
 def _commands(text: str) -> Iterator[tuple[int, Term]]:

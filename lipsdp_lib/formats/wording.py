@@ -1,4 +1,4 @@
-"""Names from a file, made fit for a one-line message."""
+"""Words that several readers use, and names from a file made fit for a one-line message."""
 
 from collections.abc import Iterable
 
@@ -13,3 +13,7 @@ def listing(names: Iterable[str], most: int = 12) -> str:
     names = list(names)
     rest = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + rest
+
+
+def logits_caveat(left_out: str = "softmax") -> str:
+    return f"the final {left_out} is left out: the bound is on the logits"

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from lipsdp_lib import Activation, InputError, paper_network
+from lipsdp_lib import Activation, Ball, Box, InputError, paper_network
 from lipsdp_lib.formats import load, write_nnet
+from lipsdp_lib.regions import fitted
 
 TEXT = """// a comment, café
 2,2,1,3,
@@ -128,3 +129,20 @@ def test_writing_refuses_what_the_format_cannot_hold(tmp_path, make_network, act
     with pytest.raises(InputError, match="cannot be written"):
         write_nnet(make_network(2, 3, 1), tmp_path / "missing" / "net.nnet")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_region_beyond_the_limits_of_the_header_is_refused(save, tmp_path):
+    network = load(save(TEXT))
+    assert "clipping" in network.caveats[0]
+    write_nnet(network, tmp_path / "copy.nnet")
+    for subject in network, network.select_output(0), load(tmp_path / "copy.nnet"):
+        assert fitted(subject, Box(9, 11)).upper.tolist() == [11, 11]
+        for region in Box([0, 10.5], [1, 11]), Ball([0, 10.5], 1):
+            with pytest.raises(InputError, match=r"in input 1 .* limits \[-10.0, 10.0\]"):
+                fitted(subject, region)
+    bare = load(save(TEXT), scaling=False)
+    np.testing.assert_allclose(bare.input_limits, [[-3.5, -85], [9.5 / 3, 115]])
+
+
+def test_limits_that_cross_are_refused(save, refused):
+    refused(save(TEXT.replace("-10.0,-10.0", "-10.0,11.0")), "minimum of input 1 exceeds")

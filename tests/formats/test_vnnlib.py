@@ -4,8 +4,8 @@ from fractions import Fraction
 
 import pytest
 
-from lipsdp_lib import InputError, load_region
-from lipsdp_lib.regions import members
+from lipsdp_lib import InputError, Network, load_region
+from lipsdp_lib.regions import fitted, members
 
 HEAD = "; a (comment\n(declare-const X_0 Real)\n(declare-const X_1 Real) (declare-const Y_0 Real)\n"
 SECOND = "(assert (<= X_1 4)) (assert (>= X_1 3))"
@@ -110,3 +110,10 @@ def test_public_files(shared_dir, name, inputs, boxes, last):
     found = members(load_region(shared_dir / "networks" / f"{name}.vnnlib"))
     assert [len(box.lower) for box in found] == [inputs] * boxes
     assert found[-1].upper[-1] == pytest.approx(last)
+
+
+def test_one_declared_input_does_not_stand_for_all(tmp_path):
+    (path := tmp_path / "p.vnnlib").write_text("(declare-const X_0 Real) (assert (<= 0 X_0 1))")
+    assert fitted(Network([[[1.0]]]), load_region(path)).upper.tolist() == [1]
+    with pytest.raises(InputError, match=r"declares 1 input\(s\), but the network has 2"):
+        fitted(Network([[[1.0, 1.0]]]), load_region(path))

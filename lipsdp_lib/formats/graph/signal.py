@@ -17,6 +17,7 @@ from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.graph.schedule import Step, stack_up
 from lipsdp_lib.formats.graph.stack import is_exact
 from lipsdp_lib.formats.unpacking import Budget
+from lipsdp_lib.formats.wording import logits_caveat
 from lipsdp_lib.network import Matrix, Network, SourceLayer
 
 NOTHING = -1  # in place of an index: padding, which reads as 0
@@ -28,8 +29,10 @@ class Reading:
     """What the signals of one network share."""
 
     samples: int
+    input_shape: tuple[int, ...] | None = None  # of one sample, where the source gives it
     steps: list[Step] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    caveats: list[str] = field(default_factory=list)
     layers: list[SourceLayer] = field(default_factory=list)
     budget: Budget = field(default_factory=Budget)
     nonzeros: int = 0  # of the sparse matrices that are yet to be built
@@ -60,6 +63,11 @@ class Signal:
     def noting(self, *texts: str) -> Signal:
         self.reading.notes += texts
         return self
+
+    def with_caveat(self, text: str) -> Signal:
+        """Add a note that changes what a bound means."""
+        self.reading.caveats.append(text)
+        return self.noting(text)
 
     def moved(self, index: np.ndarray) -> Signal:
         """The tensor of the entries that `index` names. It may omit, repeat or pad."""
@@ -129,7 +137,7 @@ class Signal:
         return x.activate("prelu", *(values[:1] if np.ptp(values) == 0 else values))
 
     def softmax(self, name: str = "softmax") -> Signal:
-        self.noting(f"the final {name} is left out: the bound is on the logits")
+        self.with_caveat(logits_caveat(name))
         return replace(self._then(), ends_in=name)
 
     def through(self, chain: Network) -> Signal:
@@ -166,7 +174,8 @@ class Signal:
             x.noting("the last layer only puts the outputs in the model's order")
         reading.budget.spend(_BYTES_A_NONZERO * reading.nonzeros, "as matrices, it needs")
         network = stack_up(reading.steps, x.step).network(list(reading.notes))
-        network.source_layers = tuple(reading.layers)
+        network.source_layers, network.input_shape = tuple(reading.layers), reading.input_shape
+        network.caveats = tuple(dict.fromkeys(reading.caveats))
         return network
 
     def _activated(self, activation: Activation) -> Signal:

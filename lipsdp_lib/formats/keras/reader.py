@@ -85,6 +85,7 @@ def _input(
     if None in shape:
         raise InputError(f"the input has no fixed shape: {shape}")
     x = Signal.input((1, *(size or 0 for size in shape)))
+    x.reading.input_shape = x.shape[1:]
     if sum(size > 1 for size in x.shape) > 1:
         x.noting(f"the input, of shape {shape}, is flattened in row-major order")
     return x

@@ -39,6 +39,7 @@ def read(data: bytes, path: Path, options: Options) -> Network:
         y.noting(f"the input is a batch of {shape[0]}, and one sample is read")
     if open_axis and y.reading.nonzeros:
         raise InputError(f"axis {open_axis} of the input {source} has no fixed size; give it one")
+    y.reading.input_shape = _one_sample(shape, open_axis, y.reading.samples)
     if sum(size > 1 for size in shape[y.reading.samples > 1 :]) > 1:
         y.noting(f"the input, of shape {shape}, is flattened in row-major order")
     return options.confirm_activation(y.noting(*_left_out(graph, head, source)).network())
@@ -81,6 +82,11 @@ def _input_shape(declared: onnx.ValueInfoProto, steps: Steps) -> tuple[tuple[int
             f"the input {declared.name} has no fixed shape; export it with only the batch size open"
         )
     return tuple(max(size, 1) for size in sizes), next(iter(open_axes), None)
+
+
+def _one_sample(shape: tuple[int, ...], open_axis: int | None, samples: int) -> tuple[int, ...]:
+    has_batch = open_axis is not None or (len(shape) > 1 and shape[0] == samples)
+    return tuple(np.delete(shape, open_axis or 0).tolist()) or (1,) if has_batch else shape
 
 
 def _follow(

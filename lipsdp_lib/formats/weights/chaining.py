@@ -16,7 +16,7 @@ from lipsdp_lib.formats.weights.tensors import (
     numbering_is_uneven,
     select_layers,
 )
-from lipsdp_lib.formats.wording import listing
+from lipsdp_lib.formats.wording import listing, logits_caveat
 from lipsdp_lib.network import ActivationSpec, Network
 
 _BOTH_WAYS = "the shapes fit both ways; give --layout out-in or --layout in-out"
@@ -66,6 +66,7 @@ def chain_weights(
     if is_open and network.activations[0].name != "none":  # on a region, the layout then matters
         raise InputError(_BOTH_WAYS)
     network.layout_is_assumed = is_open
+    network.caveats = tuple(note for note in notes if note == logits_caveat())
     return network
 
 

@@ -8,7 +8,7 @@ from lipsdp_lib.activations import Activation
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.options import Options, is_bare_prelu, listed_activations
 from lipsdp_lib.formats.weights.tensors import Tensors, numbers_in
-from lipsdp_lib.formats.wording import listing
+from lipsdp_lib.formats.wording import listing, logits_caveat
 
 _MENTION = re.compile(r"activation|nonlinearit|(?<![a-z])acts?(?![a-z])|actf", re.IGNORECASE)
 _PLAIN_KEY = re.compile(
@@ -50,7 +50,7 @@ def named_activations(
         and all(map(_PLAIN_KEY.fullmatch, texts))
         and all(map(_is_known, names))
     ):
-        notes += ["the final softmax is left out: the bound is on the logits"] * ends_in_softmax
+        notes += [logits_caveat()] * ends_in_softmax
         return ",".join(_with_slope(name, options) for name in names)
     stored = listing(f"{key} = {text[:60]!r}" for key, text in texts.items())
     if (
