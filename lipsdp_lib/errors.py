@@ -3,3 +3,7 @@
 
 class InputError(ValueError):
     """A request that cannot be met. The message names the cause and, where one exists, the fix."""
+
+
+class Fault(RuntimeError):
+    """Two of the library's own results contradict each other. No input is to blame."""

@@ -5,7 +5,9 @@ the other. So the solver uses `@` only on stacks of small matrices. Fortran sees
 array as its transpose, which is why the arguments below appear mirrored.
 """
 
-from contextlib import AbstractContextManager, nullcontext
+import threading
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from functools import cache
 
 import numpy as np
@@ -110,4 +112,28 @@ def threads_for(order: int, allowed: int) -> AbstractContextManager[object]:
     """Use the allowed threads on matrices of this order only if they pay."""
     if allowed == 1:
         return nullcontext()
-    return _pools().limit(limits=allowed if order >= THREADED_ORDER else 1)
+    return limited_threads(allowed if order >= THREADED_ORDER else 1)
+
+
+_lock, _restore = threading.Lock(), ExitStack()
+_limits: dict[object, int] = {}  # of the blocks that are open, in any Python thread
+
+
+@contextmanager
+def limited_threads(limit: int) -> Iterator[None]:
+    """The limit is the whole process's, so only the last block to end restores the user's own."""
+    block = object()
+    try:
+        with _lock:
+            limiter = _pools().limit(limits=limit)
+            if not _limits:
+                _restore.enter_context(limiter)
+            _limits[block] = limit
+        yield
+    finally:
+        with _lock:
+            _limits.pop(block, None)
+            if _limits:
+                _pools().limit(limits=next(reversed(_limits.values())))
+            else:
+                _restore.close()

@@ -34,8 +34,8 @@ class _NotebookBar(tqdm):
     _handle: Any = None
 
     @staticmethod
-    def status_printer(_file: Any) -> None:
-        return None
+    def status_printer(_file: Any) -> Any:
+        return print  # never called, but tqdm clears no bar that lacks one
 
     def display(self, msg: str | None = None, pos: int | None = None) -> bool:
         from IPython.display import display

@@ -6,7 +6,8 @@ line where it is negative. What arrives is an affine function of the input, whos
 on a box or on a ball is known.
 
 A coefficient's rounding error is multiplied by a signal whose size is known. So all rounding is
-paid for by moving the two lines apart a little, and it does not grow with depth.
+paid for by moving the two lines apart a little, and it does not grow with depth. Underflow is the
+exception: it can erase a coefficient, however large the signal, so it is paid for by that size.
 """
 
 from __future__ import annotations
@@ -15,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lipsdp_lib._util.arrays import Floats
+from lipsdp_lib._util.arrays import TINY, Floats
 from lipsdp_lib.chain.matrices import entrywise, stored_best
 from lipsdp_lib.chain.relaxation import Relaxation, relax
 from lipsdp_lib.chain.rounding import FLOOR, sum_error
@@ -50,6 +51,7 @@ class BackwardBounds:
         self._size = np.maximum(-lower, upper) + FLOOR  # of the latest layer's outputs
         self._sides = upper / 2 - lower / 2 + self._rounding * self._size
         self._lines: list[_Lines] = []
+        self._underflow = np.zeros(len(lower))  # its most on the way back from the latest layer
 
     def affine(self, k: int) -> tuple[Floats, Floats]:
         """Ranges from the sizes of the layer's inputs alone."""
@@ -61,8 +63,8 @@ class BackwardBounds:
         """Narrow the wanted ranges of layer k, in place."""
         weight, bias = self._network.weights[k], self._network.biases[k]
         count = max(1, _ENTRIES_AT_ONCE // max(self._network.sizes[: k + 1]))
-        padding = self._rounding * np.abs(bias) + FLOOR
         for box in range(len(low)):
+            padding = self._rounding * np.abs(bias) + FLOOR + self._underflow[box]
             neurons = np.flatnonzero(wanted[box])
             for start in range(0, len(neurons), count):
                 mine = neurons[start : start + count]
@@ -83,7 +85,10 @@ class BackwardBounds:
         top, bottom = relaxed.offset + relaxed.radius, below.offset - below.radius
         steepest = np.maximum(np.abs(relaxed.line), np.abs(below.line))
         heights = np.abs(top) + np.abs(bottom) + relaxed.radius + below.radius + FLOOR
-        margin = self._rounding * (steepest * self.affine(k)[1] + heights)
+        incoming = self.affine(k)[1]
+        margin = self._rounding * (steepest * incoming + heights)
+        # A coefficient of u is one product, and one of the layer's input is a sum of many.
+        self._underflow += 2 * TINY * (incoming.sum(axis=1) + low.shape[1] * self._size.sum(axis=1))
         self._lines.append(_Lines(relaxed.line, top + margin, below.line, bottom - margin))
         self._size = (steepest * np.maximum(-low, high) + heights) * (1 + self._rounding)
         return below.line

@@ -110,7 +110,7 @@ class Unformed:
         return multipliers  # the diagonal of F costs more than the cap would gain
 
     def load(self, multipliers: Floats, at_least: float = 0.0) -> Floats:
-        roots = self._roots(multipliers)
+        roots = self.weight.roots_above(multipliers)
         return _largest_eigenvalues(roots @ self.shapes @ roots.mT, at_least)
 
     def next(self, multipliers: Floats, sector: Sector, onward: Weight) -> Floats:
@@ -119,7 +119,7 @@ class Unformed:
         is_linear = np.repeat([[0.0, 1.0]], [count, width], axis=1)
         keep_linear = Weight(sparse.eye_array(width, count + width, k=count, format="csr"))
         image = onward.image_above(_noise(multipliers, sector.radius))
-        for box, root in enumerate(self._roots(multipliers)):
+        for box, root in enumerate(self.weight.roots_above(multipliers)):
             through = onward.after(Weight(diagonal_matrix(sector.centre[box])).after(self.weight))
             assert through.error is not None
             both = Weight(
@@ -131,13 +131,6 @@ class Unformed:
             image[box] += stand_in.next(1 - is_linear, sector_of_stand_in, keep_linear)[0]
         diagonal(image)[...] *= 1 + width * sum_error(0)
         return image
-
-    def _roots(self, multipliers: Floats) -> Floats:
-        """R with RᵀR ⪰ Wᵀ D W, or NaN."""
-        grams = self.weight.transposed().image_above(multipliers)
-        diagonal(grams)[...] *= 1 + 2 * grams.shape[-1] * sum_error(grams.shape[-1])
-        roots = [blas.cholesky(gram) for gram in grams]
-        return np.stack([np.nan * grams[0] if root is None else root for root in roots])
 
 
 Ellipsoid = Formed | Unformed

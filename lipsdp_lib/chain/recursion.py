@@ -48,6 +48,8 @@ def carry(chain: Chain, rule: Rule) -> Pass:
     layers, boxes = chain.layers, chain.boxes
     if len(layers) == 1 and layers[0].shape[0] > layers[0].shape[1]:
         layers = (layers[0].transposed(),)  # the same norm from a smaller matrix
+    if is_wide(*layers[-1].shape[::-1], 0):
+        layers = (*layers[:-1], layers[-1].square)  # only the output's length matters
     widths = [layers[0].shape[1], *(layer.shape[0] for layer in layers)]
     wide = [is_wide(*widths[k : k + 3]) for k in range(len(layers) - 1)] + [False]
     # The ellipsoid stops short of a wide layer's weight.

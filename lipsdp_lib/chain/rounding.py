@@ -63,12 +63,30 @@ class Weight:
     @cached_property
     def doubt(self) -> Matrix:
         """`doubt @ |x|` bounds the distance of the computed `matrix @ x` from the true product."""
-        rounding = sum_error(longest_row(self.matrix)) * self.size
+        share = sum_error(longest_row(self.matrix))
+
+        def rounding_of(entries: Floats, _rows: Ints, _columns: Ints) -> Floats:
+            found = share * entries  # this can underflow where the product with x does not
+            return np.maximum(found, TINY, out=found, where=entries > 0)
+
+        rounding = entrywise(self.size, rounding_of)
         return rounding if self.error is None else rounding + 2 * self.error
 
     @cached_property
     def links(self) -> Matrix:
         return pattern(self.size)
+
+    @cached_property
+    def square(self) -> Weight:
+        """For a matrix of many rows, a square one that stretches every vector at least as much."""
+        return Weight(self.roots_above(np.ones((1, self.shape[0])))[0])
+
+    def roots_above(self, diagonals: Floats) -> Floats:
+        """For each diagonal D ⪰ 0 of a stack, an R with RᵀR ⪰ Wᵀ D W, or NaN."""
+        grams = self.transposed().image_above(diagonals)
+        diagonal(grams)[...] *= 1 + 2 * grams.shape[-1] * sum_error(grams.shape[-1])
+        roots = [blas.cholesky(gram) for gram in grams]
+        return np.stack([np.nan * grams[0] if root is None else root for root in roots])
 
     def transposed(self) -> Weight:
         error = None if self.error is None else stored_best(self.error.T)

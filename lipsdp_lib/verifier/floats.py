@@ -2,6 +2,9 @@
 
 It assumes only IEEE 754 doubles, and that an entry of a product is a sum of products in some order.
 Factorisations are guesses, whose residuals are bounded here. An overflow proves nothing.
+
+Underflow is covered by one rule. Each entry that is not known to be exactly 0 counts as at least
+`_LEAST` in a product, so each term adds a radius that is far above what its underflow can lose.
 """
 
 from __future__ import annotations
@@ -16,7 +19,7 @@ import numpy as np
 from flint import arb
 from scipy import linalg, sparse
 
-from lipsdp_lib._util.arrays import ROUNDOFF, Floats, Ints
+from lipsdp_lib._util.arrays import ROUNDOFF, TINY, Floats, Ints
 from lipsdp_lib.network import Matrix, as_dense
 from lipsdp_lib.verifier.verdict import NotProved
 
@@ -97,13 +100,10 @@ class FloatBalls:
 
     def __mul__(self, vector: FloatBalls) -> FloatBalls:
         """Each column times its entry of the vector."""
-        return self._product(vector, operator.mul, 1)
+        return self._product(vector, operator.mul)
 
     def __matmul__(self, other: FloatBalls) -> FloatBalls:
-        terms = self.shape[-1]
-        if sparse.issparse(self.mid):
-            terms = int(np.diff(sparse.csr_array(self.mid).indptr).max(initial=0))
-        return self._product(other, operator.matmul, terms)
+        return self._product(other, operator.matmul)
 
     def times_powers(self, exponents: Ints | int) -> FloatBalls:
         """Times 2**exponents. A power out of range overflows, or is covered as an underflow."""
@@ -132,7 +132,7 @@ class FloatBalls:
         squares = np.abs(_diagonal(mid)) + _diagonal(rad) + _LEAST**2
         # Any positive sizes are sound. These keep a row that is all radius from costing the others.
         sizes = np.sqrt(squares) * (1 + 2.0**30 * _diagonal(rad) / squares)
-        loss = _SAFETY * sizes * (1 / sizes @ rad) + _LEAST
+        loss = _SAFETY * sizes * _over(sizes, rad) + _LEAST
         _diagonal(mid)[...] = np.nextafter(_diagonal(mid) + loss, np.inf)
         return FloatBalls(mid)
 
@@ -176,8 +176,8 @@ class FloatBalls:
         missed = abs(FloatBalls(Y) - U.T @ Z).upper()
         sizes = np.sqrt(least)
         lengths = np.linalg.norm(Z.mid, axis=-2, keepdims=True) + np.sqrt(_diagonal(B))
-        _require_dominant(T - U.T @ U, sizes, 1 / lengths @ missed.mT)
-        extra = FloatBalls(_SAFETY * lengths * (1 / sizes @ missed))
+        _require_dominant(T - U.T @ U, sizes, _over(lengths, missed.mT))
+        extra = FloatBalls(_SAFETY * lengths * _over(sizes, missed))
         return (FloatBalls(B) + Z.T @ Z).plus_diagonal(extra)
 
     def _radius(self) -> Matrix:
@@ -186,12 +186,22 @@ class FloatBalls:
     def _each(self, function: Callable[[Matrix], Matrix]) -> FloatBalls:
         return FloatBalls(function(self.mid), None if self.rad is None else function(self.rad))
 
-    def _product(self, other: FloatBalls, times: Any, terms: int) -> FloatBalls:
-        size = _magnitude(other.mid)
+    def _size(self) -> Matrix:
+        """|mid|, raised to `_LEAST` also where a sparse midpoint has lost its entry."""
+        size = _magnitude(self.mid)
+        if self.rad is None or isinstance(size, np.ndarray):
+            return size
+        return size + _LEAST * (self.rad != 0)
+
+    def _product(self, other: FloatBalls, times: Any) -> FloatBalls:
+        own, size = self._size(), other._size()
+        terms = 1 if times is operator.mul else self.shape[-1]
+        if sparse.issparse(own):
+            terms = min(terms, int(np.diff(sparse.csr_array(own).indptr).max(initial=0)))
         doubt = (terms + 1) * ROUNDOFF * size
         if other.rad is not None:
             doubt, size = doubt + other.rad, size + other.rad
-        rad = times(_magnitude(self.mid), doubt)
+        rad = times(own, doubt)
         if self.rad is not None:
             rad = rad + times(self.rad, size)
         return _rounded(times(self.mid, other.mid), rad, terms)
@@ -210,10 +220,15 @@ def _magnitude(matrix: Matrix) -> Matrix:
     return size
 
 
+def _over(sizes: Floats, matrix: Floats) -> Floats:
+    """Each column's sum, with row i divided by `sizes[i]`, and with what underflow can lose."""
+    return 1 / sizes @ matrix + TINY * matrix.shape[-2]
+
+
 def _rounded(mid: Matrix, rad: Matrix, terms: int = 0) -> FloatBalls:
     """A new result, whose radius also covers its own rounding."""
     rad *= 1 + 2 * (terms + 8) * ROUNDOFF
-    if isinstance(mid, np.ndarray) or mid.nnz > 0.2 * mid.shape[0] * mid.shape[1]:
+    if isinstance(mid, np.ndarray) or max(mid.nnz, rad.nnz) > 0.2 * mid.shape[0] * mid.shape[1]:
         return FloatBalls(as_dense(mid), as_dense(rad))
     return FloatBalls(sparse.csr_array(mid), sparse.csr_array(rad))
 
@@ -236,5 +251,5 @@ def _require_dominant(square: FloatBalls, sizes: Floats, beside: Floats | float)
     """Each diagonal entry outweighs the rest of its row, with column j divided by `sizes[j]`."""
     others = abs(square).upper()
     _diagonal(others)[...] = _diagonal(square._radius())
-    if not np.all(_SAFETY * sizes * (1 / sizes @ others.mT + beside) < _diagonal(square.mid)):
+    if not np.all(_SAFETY * sizes * (_over(sizes, others.mT) + beside) < _diagonal(square.mid)):
         raise NotProved("a matrix is too close to singular")

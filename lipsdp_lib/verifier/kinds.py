@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 
 import numpy as np
-from flint import ctx
+from lipsdp_lib.verifier.precision import precision
 
 from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.all_inputs import all_space, head_of, tail_of
@@ -182,7 +182,7 @@ def _failure(
     attempt: _Attempt, kind: Arithmetic, bits: int = 128, leeway: float = 0.0
 ) -> NotProved | None:
     try:
-        with ctx.workprec(bits), np.errstate(all="ignore"):
+        with precision(bits), np.errstate(all="ignore"):
             attempt(kind, leeway)
     except NotProved as reason:
         return reason
@@ -198,8 +198,8 @@ def _decide(network: Network, attempt: _Attempt, claim: str) -> None:
         return
     if entries <= _COSTLY or (entries <= _OUT_OF_REACH and not failure(FloatBalls, 128, _CLOSE)):
         bits = 128 + 4 * network.depth  # radii outgrow the signals by a few bits a layer
-        for precision in (bits, 4 * bits, 2200 + 16 * bits):
-            earlier, failed = failed.pivot, failure(ArbBalls, precision)
+        for digits in (bits, 4 * bits, 2200 + 16 * bits):
+            earlier, failed = failed.pivot, failure(ArbBalls, digits)
             if failed is None:
                 return
             both = earlier is not None and failed.pivot is not None

@@ -73,6 +73,8 @@ def require_bound(
     stages, output = _stages(kind, network, live, layers)
     if not stages and output.shape[-2] > output.shape[-1]:
         output = output.T  # the same norm
+    if output.shape[-2] > max(512, 1.5 * output.shape[-1]):
+        output = (output.T @ output).root_above()  # no less a norm, from a smaller matrix
     weights = [*(stage.weight for stage in stages), output]
     widths = [weights[0].shape[-1], *(weight.shape[-2] for weight in weights)]
     # A wide layer's F is not formed. It stays W P Wᵀ, and the step before it yields P.

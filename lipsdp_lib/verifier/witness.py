@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
-from flint import arb, arb_mat, ctx
+from flint import arb, arb_mat
 from numpy.typing import ArrayLike
 
 from lipsdp_lib._util.arrays import Floats
@@ -13,6 +13,7 @@ from lipsdp_lib.activations import Activation
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Matrix, Network
 from lipsdp_lib.verifier import activations
+from lipsdp_lib.verifier.precision import precision
 
 _ACCURATE_BITS = 56
 _NEGLIGIBLE_EXPONENT = -(2**20)  # a saturated tanh gives slopes like exp(−1e30): report 0
@@ -32,11 +33,11 @@ def witnessed_ratios(network: Network, x: ArrayLike, others: Iterable[ArrayLike]
         raise InputError(f"a witness point must be {network.sizes[0]} finite numbers")
     # Radii outgrow the signal by a few bits a layer. More is needed only after cancellation.
     for factor in (1, 4, 16):
-        with ctx.workprec(factor * (128 + 4 * network.depth)):
+        with precision(factor * (128 + 4 * network.depth)):
             ratios = _ratios(network, np.array(points))
             if all(_is_settled(ratio) for ratio in ratios):
                 break
-    with ctx.workprec(128):
+    with precision(128):
         negligible = arb(2) ** _NEGLIGIBLE_EXPONENT
         return [_below(ratio) if ratio > negligible else Scaled(0.0) for ratio in ratios]
 

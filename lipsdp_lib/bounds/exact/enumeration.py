@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from lipsdp_lib._util.blas import limited_threads
 
 from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib._util.scaled import Scaled
@@ -37,7 +37,7 @@ def true_constant(network: Network, region: Region | None, request: Request) -> 
     began, plane = time.monotonic(), _Plane(network, region)
     best, visited, done, status = None, 0, 0.0, Status.OPTIMAL
     try:
-        with threadpool_limits(1, "blas"):  # the products are small
+        with limited_threads(1):  # the products are small
             for cells in plane.cells():
                 if best is not None and request.seconds_left <= 0:
                     status = Status.TIME_LIMIT

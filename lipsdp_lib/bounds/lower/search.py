@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from lipsdp_lib._util.blas import limited_threads
 
 from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.bounds.lower.climbing import Climbers, input_scales
@@ -46,7 +46,7 @@ def lower_bound(
     work = sum(weight.size for weight in network.weights) + _WORK_PER_NEURON * sum(network.sizes)
     work += _WORK_PER_INPUT * network.sizes[0]
     budget = max(int(effort * min(_WORK / work, _MOST_POINTS)), _FEWEST_POINTS)
-    with threadpool_limits(1, "blas"):  # the products are small, and threads change rounding
+    with limited_threads(1):  # the products are small, and threads change rounding
         search = Climbers(network, region, np.random.default_rng(seed))
         if network.sizes[0] <= _FEW_INPUTS:
             # All of input space has slivers at every distance, so it gets more work than a region.

@@ -113,6 +113,8 @@ def needed_bytes(network: Network, request: Request) -> int:
 
 def _proof_orders(widths: Sequence[int]) -> list[int]:
     """The order of the matrices that the check forms for each layer."""
+    if is_wide(*widths[-2:], 0):
+        widths = (*widths[:-1], widths[-2])
     triples = zip(widths, widths[1:], widths[2:], strict=False)
     hidden = [three[0] + three[2] if is_wide(*three) else three[1] for three in triples]
     return [*hidden, widths[-1]] if hidden else [min(widths)]
