@@ -24,13 +24,13 @@ from lipsdp_lib.regions import Box, Boxes
 _HOMOGENEOUS = ("relu", "leaky_relu", "prelu", "none")
 
 
-class Space(NamedTuple):
+class AllInputs(NamedTuple):
     network: Network  # of (x, t)
     faces: Boxes
     free: np.ndarray  # the inputs in which the bound is taken: every x, and never t
 
 
-def all_space(network: Network) -> Space:
+def all_inputs(network: Network) -> AllInputs:
     for phi in network.activations:
         if phi.name not in _HOMOGENEOUS:
             raise InputError(
@@ -46,7 +46,7 @@ def all_space(network: Network) -> Space:
         lower, upper = np.append(-np.ones(inputs), 0), np.ones(inputs + 1)
         lower[axis] = upper[axis] = sign
         faces.append(Box(lower, upper))
-    return Space(_with_bias_input(network), Boxes(faces), np.arange(inputs + 1) < inputs)
+    return AllInputs(_with_bias_input(network), Boxes(faces), np.arange(inputs + 1) < inputs)
 
 
 def head_of(network: Network, layer: int) -> Network:

@@ -1,4 +1,4 @@
-"""The one error that a user can cause."""
+"""The error that a user can cause, and the one that only we can."""
 
 
 class InputError(ValueError):

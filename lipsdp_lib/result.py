@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from lipsdp_lib._util.arrays import Floats, Ints
+from lipsdp_lib._util.display import html_table, shortened
 from lipsdp_lib._util.scaled import Scaled
+from lipsdp_lib.certificate.numbers import encode
 from lipsdp_lib.certificate.partition import Partition
+from lipsdp_lib.errors import InputError
 from lipsdp_lib.proof import Proof
+from lipsdp_lib.regions import Region
 from lipsdp_lib.status import Status
+from lipsdp_lib.verifier.guard import require_above
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +38,7 @@ class Multipliers:
         return np.ldexp(self.mantissas, self.exponents)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class LowerBound:
     """Two inputs with ‖f(x) − f(y)‖ ≥ bound · ‖x − y‖, checked against rounding."""
 
@@ -44,12 +50,21 @@ class LowerBound:
     def value(self) -> float:
         return self.bound.float_below()
 
+    def __repr__(self) -> str:
+        return f"<LowerBound {self.bound.text(upward=False)}, reached by two inputs>"
+
+    def _repr_html_(self) -> str:
+        x, y = (np.array2string(point, separator=", ", threshold=6) for point in (self.x, self.y))
+        rows = [("‖f(x) − f(y)‖ / ‖x − y‖", self.bound.text(upward=False)), ("x", x), ("y", y)]
+        return html_table("Lower bound, reached by two inputs", rows)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """An estimate of the Lipschitz constant in the ℓ2 norm. It is a bound only if `certified`.
 
-    `certified` is false, whatever is passed for it, unless `proof` covers the value.
+    `certified` is false, whatever is passed for it, unless `proof` covers the value. A certified
+    value under its own lower bound would be a fault of ours, and cannot be made.
     """
 
     exact_value: Scaled
@@ -65,12 +80,16 @@ class Result:
     lower_bound: LowerBound | None = None  # with a region or a gap, and for method exact
     partition: Partition | None = None  # with a region or a gap: the boxes and their multipliers
     proof: Proof | None = None  # with a partition, that of the worst box
+    region: Region | None = None  # the inputs that the value speaks of; None for all
+    caveats: tuple[str, ...] = ()  # on what the value means, such as that a softmax was dropped
 
     def __post_init__(self) -> None:
         proved = (
             self.proof is not None and self.proof.bound.fraction() <= self.exact_value.fraction()
         )
         object.__setattr__(self, "certified", bool(self.certified and proved and not self.tau))
+        if self.certified and self.lower_bound is not None:
+            require_above(self.exact_value, self.lower_bound.bound)
 
     @property
     def value(self) -> float:
@@ -81,14 +100,38 @@ class Result:
     def log10_value(self) -> float:
         return self.exact_value.log10()
 
+    def payload(self) -> dict[str, Any]:
+        """The proof as a certificate holds it."""
+        if self.partition is not None:
+            return self.partition.payload()
+        if (gamma := self.multipliers) is None:
+            raise InputError("the result holds no multipliers, so it has no certificate")
+        numbers = map(Scaled, gamma.mantissas.tolist(), gamma.exponents.tolist())
+        return {"gamma_ell": encode(gamma.gamma_ell), "gamma_alpha": list(map(encode, numbers))}
+
     def __repr__(self) -> str:
+        parts = [f"{self.exact_value.text()} ({self._claim()})", self.method, self.status]
+        return f"<Result {'; '.join([', '.join(parts), *self.caveats])}>"
+
+    def _repr_html_(self) -> str:
+        lower = self.lower_bound
+        measure = "duality gap" if lower is None else "upper / lower − 1"
+        rows = [
+            ("upper bound" if self.certified else "value", self.exact_value.text()),
+            ("lower bound", "not sought" if lower is None else lower.bound.text(upward=False)),
+            ("inputs", "all" if self.region is None else shortened(repr(self.region))),
+            ("method", f"{self.method}, τ = {self.tau}" if self.solver else self.method),
+            ("status", self.status),
+            *([] if self.gap is None else [(measure, f"{self.gap:.2g}")]),
+            ("time", f"{self.seconds:.3g} s"),
+            *(("note", caveat) for caveat in self.caveats),
+        ]
+        return html_table(f"Result: {self._claim()}", rows)
+
+    def _claim(self) -> str:
         if self.certified:
-            claim = "certified"
-        elif self.method == "exact":
-            found = (
-                "true constant in floats" if self.status is Status.OPTIMAL else "steepest so far"
-            )
-            claim = f"{found}, not certified"
-        else:
-            claim = "not a bound: only τ = 0 certifies" if self.tau else "not certified"
-        return f"<Result {self.exact_value.text()} ({claim}), {self.method}, {self.status}>"
+            return "certified"
+        if self.method != "exact":
+            return "not a bound: only τ = 0 certifies" if self.tau else "not certified"
+        found = "true constant in floats" if self.status is Status.OPTIMAL else "steepest so far"
+        return f"{found}, not certified"

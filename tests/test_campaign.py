@@ -4,6 +4,7 @@ The tests run the first seeds. `python tests/test_campaign.py 0 20000` runs a ra
 """
 
 import json
+import math
 import sys
 import tempfile
 from collections import Counter
@@ -13,6 +14,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 from lipsdp_lib import Ball, Box, Network, estimate, lower_bound, save_certificate, verify
 from lipsdp_lib._util.scaled import Scaled
@@ -43,10 +45,42 @@ def draw_network(random, homogeneous):
     return Network(weights, biases, [str(name) for name in random.choice(names, len(weights))])
 
 
+def draw_extreme_network(random, homogeneous):
+    """Signals that climb far out of the usual range for several layers, and then come back.
+
+    Each bias has the size of its layer's signal, so that kinks still cross the region.
+    """
+    width, step = random.integers(1, 5), random.choice([-1, 1]) * random.choice([50, 75, 100, 150])
+    out = random.integers(1, 300 // abs(step) + 1)
+    back = out + random.integers(0, 3)
+    powers = [*[step] * out, *[-step] * back, *[step] * random.integers(0, back - out + 1)]
+    weights, biases = [], []
+    for power, level in zip(powers, np.cumsum(powers), strict=True):
+        weight = np.eye(width) if random.random() < 0.5 else random.normal(size=(width, width))
+        weights.append((abs(weight) if random.random() < 0.7 else weight) * 10.0**power)
+        size = 10.0 ** np.clip(level, -320, 300) * (random.random() < 0.4)
+        biases.append(random.uniform(-1, 0.3, width) * size)
+    names = [*["relu"] * 4, *HOMOGENEOUS, *([] if homogeneous or random.random() < 0.7 else OTHERS)]
+    activations = [str(name) for name in random.choice(names, len(weights))]
+    if random.random() < 0.3:  # linear layers, which are folded into one
+        activations[:-1] = ["none"] * (len(weights) - 1)
+    return Network(weights, biases, activations)
+
+
+def with_sparse_layers(network, copies):
+    """Copies side by side, since small and full matrices are made dense."""
+    weights = [sparse.block_diag([weight] * copies, format="csr") for weight in network.weights]
+    biases = [np.tile(bias, copies) for bias in network.biases]
+    return Network(weights, biases, network.activations)
+
+
 def draw_options(random, kind, inputs):
     centre, radius = random.normal(size=inputs), 10 ** random.uniform(-4, 1)
     sides = radius * (random.random(inputs) < 0.8)
     sides[0] = radius
+    if random.random() < 0.3:  # where the neurons of positive weights are on
+        centre, radius = np.full(inputs, 0.5), 0.4
+        sides = np.full(inputs, radius)
     box = Box.around(centre.round() if random.random() < 0.2 else centre, sides)
     brief, split = {"time_limit": 0.2}, {"gap": 0.05, "time_limit": 0.05}
     return {
@@ -57,6 +91,24 @@ def draw_options(random, kind, inputs):
         "ball": {"region": Ball(centre, radius), **(split if random.random() < 0.3 else brief)},
         "all space": split | brief,
     }.get(kind, {})
+
+
+def invented(path, network, exponent, random):
+    """A certificate for a false claim, with multipliers that no solver found."""
+    widths = zip(network.sizes[1:], network.activations, strict=True)
+    neurons = sum(width for width, phi in widths if not phi.is_linear)
+    spread = random.choice([0, 0, 3, 300], p=[0.3, 0.3, 0.2, 0.2])
+    exponents = (
+        2 * exponent + random.integers(-4, 45) + random.integers(-spread, spread + 1, neurons)
+    )
+    bound = Scaled(1.0, exponent)
+    proof = {
+        "gamma_ell": encode(Scaled(1.0, 2 * exponent)),
+        "gamma_alpha": [encode(Scaled(1.0, int(each))) for each in exponents],
+    }
+    claims = {"kind": "global", "bound": encode(bound), "value": bound.text(), "proof": proof}
+    path.write_text(json.dumps(json.loads(path.read_text()) | claims))
+    return path
 
 
 def lowered(path, factor):
@@ -76,15 +128,18 @@ def lowered(path, factor):
 
 def check(seed, folder):
     random, kind = np.random.default_rng(seed), KINDS[seed % len(KINDS)]
-    network = draw_network(random, kind == "all space")
+    draw = draw_extreme_network if random.random() < 0.3 else draw_network
+    network = draw(random, kind == "all space")
+    if random.random() < 0.2:
+        network = with_sparse_layers(network, 1 if kind == "all space" else random.choice([1, 7]))
     options = draw_options(random, kind, network.sizes[0])
-    plan = costs.plan if kind != "low rank" else lambda *_: costs.Plan(200, False, False)
-    with patch.object(costs, "plan", plan):
+    plan = costs.choose_route if kind != "low rank" else lambda *_: costs.Route(200, False, False)
+    with patch.object(costs, "choose_route", plan):
         result = estimate(network, **options)
     witness = result.lower_bound or lower_bound(network, effort=0.01)
     upper, lower = result.exact_value.fraction(), witness.bound.fraction()
     assert result.certified
-    assert lower <= upper
+    assert lower <= upper, "the bound is false"
 
     save_certificate(path := folder / "certificate.json", network, result)
     verdict = verify(network, path)
@@ -94,6 +149,9 @@ def check(seed, folder):
     factor = (1 - result.gap) ** 0.5 if is_solved else float(lower / (upper or Fraction(1)))
     if upper and factor > 1e-100:
         assert not verify(network, lowered(path, factor * (1 - 1e-5)))
+    if lower:
+        exponent = math.floor(witness.bound.log2()) - int(random.choice([1, 20, 400]))
+        assert not verify(network, invented(path, network, exponent, random)), "it was invented"
     return f"{kind}: {result.status.value}"
 
 

@@ -18,3 +18,7 @@ def html_table(title: str, rows: Iterable[tuple[str, str]]) -> str:
         for label, value in rows
     )
     return f'<table class="tex2jax_ignore mathjax_ignore">{head}<tbody>{body}</tbody></table>'
+
+
+def shortened(text: str, most: int = 160) -> str:
+    return text if len(text) <= most else f"{text[:most]} …"

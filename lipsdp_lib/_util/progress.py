@@ -1,15 +1,19 @@
-"""One progress bar for terminals and notebooks. It needs no widget extension."""
+"""One progress bar for terminals and notebooks. tqdm loads only when one is shown."""
 
 from __future__ import annotations
 
 import sys
-from typing import Any
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
-from tqdm import tqdm
+if TYPE_CHECKING:
+    from tqdm import tqdm
 
-from lipsdp_lib._util.display import html_text
-
+Steps = Callable[[int, int], None]  # called with the steps done, and their total
 _DELAY = 0.5  # seconds; work that is over by then shows nothing
+_TICK = 0.6
 _WITHOUT_TOTAL = "{elapsed}  {desc}"
 
 
@@ -17,39 +21,58 @@ def bar(
     total: int | None = None, description: str = "", unit: str = "step", **settings: Any
 ) -> tqdm:
     """A bar that disappears when it is closed. With no `total`, it is one line of text."""
+    from tqdm import tqdm
+
+    from lipsdp_lib._util.notebook_bar import NotebookBar
+
     defaults = {"delay": _DELAY, "leave": False, "miniters": 1, "dynamic_ncols": True}
     layout = {"bar_format": None if total is not None else _WITHOUT_TOTAL}
-    kind = _NotebookBar if in_notebook() else tqdm
+    kind = NotebookBar if in_notebook() else tqdm
     return kind(total=total, desc=description, unit=unit, **(defaults | layout | settings))
+
+
+@contextmanager
+def status_line(text: str) -> Iterator[Callable[[str], None]]:
+    """Yield a function that replaces the text. The clock beside it runs during a long step too."""
+    with bar(description=text, miniters=0) as line, _ticking(line):
+
+        def show(text: str) -> None:
+            line.set_description_str(text, refresh=False)
+            line.update()
+
+        yield show
+
+
+@contextmanager
+def counting(progress: bool | Steps | None, description: str, unit: str) -> Iterator[Steps]:
+    """What a caller's `progress` asks for: a bar if it is True, or its own function."""
+    if not progress or callable(progress):
+        yield progress if callable(progress) else lambda done, total: None
+        return
+    with bar(1, description, unit, miniters=0) as line, _ticking(line):
+
+        def show(done: int, total: int) -> None:
+            line.total = total
+            line.update(done - line.n)
+
+        yield show
+
+
+@contextmanager
+def _ticking(line: tqdm) -> Iterator[None]:
+    def tick() -> None:
+        while not is_over.wait(_TICK):
+            line.update(0)
+
+    is_over, clock = threading.Event(), threading.Thread(target=tick, daemon=True)
+    clock.start()
+    try:
+        yield
+    finally:
+        is_over.set()
+        clock.join()
 
 
 def in_notebook() -> bool:
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     return hasattr(shell, "kernel")
-
-
-class _NotebookBar(tqdm):
-    """Draws itself in one output of the running cell."""
-
-    _handle: Any = None
-
-    @staticmethod
-    def status_printer(_file: Any) -> Any:
-        return print  # never called, but tqdm clears no bar that lacks one
-
-    def display(self, msg: str | None = None, pos: int | None = None) -> bool:
-        from IPython.display import display
-
-        bundle = {}
-        if msg != "":  # tqdm clears a bar by displaying ""
-            text = self.format_meter(**(self.format_dict | {"ncols": 0, "bar_format": None}))
-            amount = f' value="{self.n}" max="{self.total}"' if self.total else ""
-            if not self.total:
-                text = f"{self.format_interval(self.format_dict['elapsed'])}  {self.desc}"
-            picture = f"<progress{amount}></progress> {html_text(text)}"
-            bundle = {"text/html": picture, "text/plain": text}
-        if self._handle is None:
-            self._handle = display(bundle, raw=True, display_id=True) if bundle else None
-        else:
-            self._handle.update(bundle or {"text/plain": ""}, raw=True)
-        return False  # so that tqdm writes no carriage return

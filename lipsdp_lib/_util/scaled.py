@@ -16,6 +16,19 @@ class Scaled:
     mantissa: float
     exponent: int = 0
 
+    @classmethod
+    def roughly(cls, log10: float) -> str:
+        """The text of a number in progress, from its logarithm."""
+        if not math.isfinite(log10):
+            return f"{10**log10:g}"
+        whole, part = divmod(log10 * math.log2(10), 1)
+        return cls(2**part, int(whole)).text()
+
+    def __repr__(self) -> str:
+        if not math.isfinite(self.mantissa):
+            return f"<Scaled {self.mantissa}>"
+        return f"<Scaled about {self.text(digits=8)}>"
+
     def fraction(self) -> Fraction:
         return Fraction(self.mantissa) * Fraction(2) ** int(self.exponent)
 

@@ -9,21 +9,24 @@ from dataclasses import dataclass
 from lipsdp_lib.proof import Proof
 from lipsdp_lib.status import Progress, ProgressCallback, Status
 
+OWN_SOLVERS = ("native",)
+
 
 @dataclass(frozen=True)
 class Request:
     tolerance: float
     deadline: float | None = None  # a `time.monotonic` value
     progress: ProgressCallback | None = None
-    method: str = "chordal"
+    method: str = "chordal"  # a name for results and messages; the fields below say what it means
+    tied: bool = False  # whether the neurons of a layer share one multiplier
+    decomposed: bool = True  # whether the program is split into the paper's cliques
     tau: int = 0
     solver: str = "native"
     log2_target: float | None = None  # stop once it is plain on which side the optimum lies
 
     @property
-    def tied(self) -> bool:
-        """Whether the neurons of a layer share one multiplier."""
-        return self.method == "layer"
+    def by_general_solver(self) -> bool:
+        return self.solver not in OWN_SOLVERS
 
     @property
     def seconds_left(self) -> float:
@@ -36,10 +39,10 @@ class Request:
 
 @dataclass
 class Answer:
-    """The best proof, and a floor under the program's optimum, which is not proved."""
+    """The best proof, and a dual bound: an unproved value under the program's optimum."""
 
     proof: Proof | None = None
-    log2_floor: float | None = None
+    log2_dual: float | None = None
     status: Status = Status.STALLED
     iterations: int = 0
 
@@ -49,26 +52,19 @@ class Answer:
 
     @property
     def gap(self) -> float | None:
-        """Relative, in γ_ℓ."""
-        if self.proof is None or self.log2_floor is None:
+        """The relative duality gap, in γ_ℓ."""
+        if self.proof is None or self.log2_dual is None:
             return None
-        return 1 - 4 ** (self.log2_floor - self.log2_bound) if self.is_above_floor else 0.0
-
-    @property
-    def is_above_floor(self) -> bool:
-        return self.log2_floor is not None and self.log2_floor < self.log2_bound
+        is_open = self.log2_dual < self.log2_bound
+        return 1 - 4 ** (self.log2_dual - self.log2_bound) if is_open else 0.0
 
     def is_within(self, tolerance: float) -> bool:
         return self.gap is not None and self.gap <= tolerance
 
-    def offer(self, proof: Proof | None) -> bool:
-        """Keep the proof if it is the best so far, and say whether it is."""
-        if proof is None or proof.bound.log2() >= self.log2_bound:
-            return False
-        self.proof = proof
-        return True
+    def offer(self, proof: Proof | None) -> None:
+        """Keep the proof if it is the best so far."""
+        if proof is not None and proof.bound.log2() < self.log2_bound:
+            self.proof = proof
 
-    def raise_floor(self, log2_floor: float) -> None:
-        self.log2_floor = (
-            log2_floor if self.log2_floor is None else max(self.log2_floor, log2_floor)
-        )
+    def raise_dual(self, log2_dual: float) -> None:
+        self.log2_dual = log2_dual if self.log2_dual is None else max(self.log2_dual, log2_dual)

@@ -5,13 +5,13 @@ from __future__ import annotations
 import json
 import os
 from pathlib import Path
-from typing import Any
 
 from lipsdp_lib._util import files
-from lipsdp_lib._util.scaled import Scaled
+from lipsdp_lib.bounds.methods import METHODS
 from lipsdp_lib.bounds.optimum.multipliers import has_multiplier
 from lipsdp_lib.certificate.document import FORMAT, VERSION
 from lipsdp_lib.certificate.numbers import encode
+from lipsdp_lib.checks import require_network
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
 from lipsdp_lib.result import Result
@@ -22,6 +22,9 @@ def save_certificate(path: str | os.PathLike[str], network: Network, result: Res
 
     A network from `select_output` is recorded as such, so `verify` also takes the whole network.
     """
+    require_network(network, "save_certificate(path, network, result)")
+    if not isinstance(result, Result):
+        raise InputError(f"the result must come from estimate, not be a {type(result).__name__}")
     require_certifiable(result.method, result.tau)
     if not result.certified:
         raise InputError("the result is not certified, so it has no certificate")
@@ -36,7 +39,7 @@ def save_certificate(path: str | os.PathLike[str], network: Network, result: Res
         "tau": 0,
         "bound": encode(result.exact_value),
         "value": result.exact_value.text(),
-        "proof": proof_payload(result),
+        "proof": result.payload(),
     }
     text = json.dumps(document, indent=None if result.partition else 1, allow_nan=False)
     require_writable(path)
@@ -50,13 +53,8 @@ def require_certifiable(method: str, tau: int) -> None:
     """Refuse a request that can have no certificate, whatever its solve would find."""
     if tau != 0:
         raise InputError(f"no certificate exists at tau = {tau}: only tau = 0 certifies")
-    if method == "exact":
-        raise InputError("method exact rests on floats, so it has no certificate: use --gap")
-    if method in ("cp", "naive"):
-        raise InputError(
-            f"method {method} has no multipliers to put in a certificate: "
-            "use chordal, lipsdp, layer or fast"
-        )
+    if method in METHODS and (reason := METHODS[method].why_no_certificate):
+        raise InputError(f"method {method} {reason}")
 
 
 def require_writable(path: str | os.PathLike[str]) -> None:
@@ -72,15 +70,3 @@ def require_writable(path: str | os.PathLike[str]) -> None:
         probe.unlink()
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-
-
-def proof_payload(result: Result) -> dict[str, Any]:
-    if result.partition is not None:
-        return result.partition.payload()
-    if (multipliers := result.multipliers) is None:
-        raise InputError("the result holds no multipliers, so it has no certificate")
-    pairs = zip(multipliers.mantissas.tolist(), multipliers.exponents.tolist(), strict=True)
-    return {
-        "gamma_ell": encode(multipliers.gamma_ell),
-        "gamma_alpha": [encode(Scaled(mantissa, exponent)) for mantissa, exponent in pairs],
-    }

@@ -59,7 +59,7 @@ class Part:
 class Partition:
     """For a ball, the parts tile the box around it, and each bound holds within the ball.
 
-    For a global bound, the region is the faces that stand for all inputs, as `space` gives them.
+    For a global bound, the region is the faces of `all_inputs`.
     """
 
     region: Region

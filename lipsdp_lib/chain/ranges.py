@@ -24,6 +24,11 @@ class Ranges(NamedTuple):
     blame: Floats  # (boxes, inputs): how much of the slopes' spread each side of the box causes
 
 
+def ranged_depth(network: Network) -> int:
+    """The layers up to the last nonlinear one. The rest need no ranges, and may be very wide."""
+    return max((k + 1 for k, phi in enumerate(network.activations) if not phi.is_linear), default=0)
+
+
 @np.errstate(all="ignore")  # an overflow makes the ranges infinite from there on
 def propagate(
     network: Network, lower: Floats, upper: Floats, backward: bool = False, ball: Ball | None = None
@@ -37,8 +42,13 @@ def propagate(
     bounds = BackwardBounds(network, lower, upper, ball) if backward or zonotopes is None else None
     first = zonotopes or bounds
     assert first is not None
-    layers, lost = [], np.zeros(len(lower), dtype=bool)
+    layers, lost, depth = [], np.zeros(len(lower), dtype=bool), ranged_depth(network)
     for k, phi in enumerate(network.activations):
+        if k >= depth:
+            unknown = np.full((len(lower), network.sizes[k + 1]), np.inf)
+            relaxed = relax(phi, -unknown, unknown)
+            layers.append((-unknown, unknown, *relaxed, relaxed.line))
+            continue
         low, high = first.affine(k)
         if bounds is not None:
             relaxed = relax(phi, low, high)

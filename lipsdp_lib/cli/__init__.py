@@ -4,7 +4,7 @@ import sys
 from collections.abc import Sequence
 
 from lipsdp_lib.cli import arguments, terminal
-from lipsdp_lib.errors import InputError
+from lipsdp_lib.errors import Fault, InputError
 
 BAD_INPUT, FAULT, INTERRUPTED = 2, 3, 130
 
@@ -18,6 +18,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         terminal.complain(str(error))
         return BAD_INPUT
+    except Fault as error:
+        terminal.complain(f"a fault in lipsdp: {error}")
+        return FAULT
     except MemoryError:
         terminal.complain("this machine has too little memory for the request")
         return BAD_INPUT

@@ -3,7 +3,6 @@
 import json
 import os
 from argparse import Namespace
-from collections.abc import Callable
 from contextlib import suppress
 
 from lipsdp_lib import formats
@@ -12,9 +11,8 @@ from lipsdp_lib.cli import report, terminal
 from lipsdp_lib.cli.region import FLAGS, read_region
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
-from lipsdp_lib.regions import Region
 from lipsdp_lib.result import LowerBound, Result
-from lipsdp_lib.status import Progress, ProgressCallback
+from lipsdp_lib.verifier.guard import require_above
 
 SUCCESS, REJECTED = 0, 1
 
@@ -36,27 +34,25 @@ def _bound(options: Namespace) -> int:
     if options.certificate is not None:
         _require_certificate_possible(options)
     network = _load(options, options.output)
-    if region is not None:
-        region = region.for_inputs(network.sizes[0])
-    with terminal.status_line() as status:
-        result = estimate(
-            network,
-            method=options.method,
-            tau=options.tau,
-            solver=options.solver,
-            tolerance=options.tolerance,
-            time_limit=options.time_limit,
-            region=region,
-            gap=options.gap,
-            progress=_progress(status, options.method.lower(), bool(region or options.gap)),
-        )
+    result = estimate(
+        network,
+        method=options.method,
+        tau=options.tau,
+        solver=options.solver,
+        tolerance=options.tolerance,
+        time_limit=options.time_limit,
+        region=region,
+        gap=options.gap,
+        progress=terminal.is_watched(),
+    )
+    witness = _witness(network, result)
     saved = None
     try:
         if options.certificate is not None:
             saving.save_certificate(options.certificate, network, result)
             saved = options.certificate
     finally:  # a disk that filled up during the solve must not cost the answer as well
-        answer = report.of_result(result, _witness(network, result, region), region, saved)
+        answer = report.of_result(result, witness, saved)
         if options.region is not None:
             answer.lines.append(("note", f"the output condition of {options.region} is not used"))
         _print(options, report.of_network(network), answer)
@@ -67,12 +63,7 @@ def _verify(options: Namespace) -> int:
     from lipsdp_lib.verifier.verify import verify  # loads flint
 
     network = _load(options, None)
-    with terminal.status_line() as status:
-        verdict = verify(
-            network,
-            options.certificate,
-            progress=lambda done, total: status(f"checked {done} of {total}"),
-        )
+    verdict = verify(network, options.certificate, progress=terminal.is_watched())
     _print(options, report.of_network(network), report.of_verdict(verdict))
     if not verdict:
         terminal.complain(f"{options.certificate}: rejected: {verdict.reason}")
@@ -105,27 +96,20 @@ def _require_certificate_possible(options: Namespace) -> None:
             raise InputError(f"the certificate would overwrite {existing.name}, a binary file")
 
 
-def _progress(status: Callable[[str], None], method: str, on_boxes: bool) -> ProgressCallback:
-    step = "step" if on_boxes else "iteration"
-
-    def show(progress: Progress) -> None:
-        value = report.roughly(progress.log10_value)
-        count, gap = progress.iterations, progress.gap
-        if method == "exact":
-            status(f"{count} linear regions, roughly {1 - gap:.0%}: steepest so far {value}")
-        else:
-            status(f"{step} {count}: {value} (not proved yet), gap {gap:.1e}")
-
-    return show
-
-
-def _witness(network: Network, result: Result, region: Region | None) -> LowerBound | None:
+def _witness(network: Network, result: Result) -> LowerBound | None:
+    """It comes before anything is printed or saved, since it is also a check on the bound."""
     from lipsdp_lib.bounds.lower.search import lower_bound
 
     if result.lower_bound is not None or not network.can_evaluate:
         return result.lower_bound
-    with suppress(KeyboardInterrupt):  # the upper bound is still worth printing
-        return lower_bound(network, region=region)
+    known = "upper bound" if result.certified else "value"
+    waiting = f"{known} {result.exact_value.text()}; now searching for a lower bound"
+    # After Ctrl-C the upper bound is still worth printing.
+    with suppress(KeyboardInterrupt), terminal.meanwhile(waiting):
+        witness = lower_bound(network, region=result.region)
+        if result.certified:
+            require_above(result.exact_value, witness.bound)
+        return witness
     return None
 
 

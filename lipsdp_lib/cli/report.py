@@ -16,6 +16,7 @@ from lipsdp_lib.result import LowerBound, Result
 from lipsdp_lib.status import Status
 from lipsdp_lib.verifier.verdict import Verdict
 
+_LISTED = 8  # boxes of a union
 _NOT_A_BOUND = "not a bound: only tau = 0 certifies, and this value can be below the true constant"
 
 
@@ -47,12 +48,10 @@ def of_network(network: Network, *, in_full: bool = False) -> Report:
     return Report(lines, fields | details)
 
 
-def of_result(
-    result: Result, lower: LowerBound | None, region: Region | None, certificate: str | None
-) -> Report:
+def of_result(result: Result, lower: LowerBound | None, certificate: str | None) -> Report:
     value, warning = result.exact_value.text(), _warning(result)
     lines = [
-        *_region_lines(region),
+        *_region_lines(result.region),
         ("method", _method(result)),
         ("status", _status(result)),
         ("value", f"{value} ({warning})") if warning else ("upper bound", f"{value} (certified)"),
@@ -60,12 +59,14 @@ def of_result(
     ]
     if lower is not None and lower.bound.fraction() > result.exact_value.fraction():
         lines.append(("note", "the value is below the lower bound, so below the true constant"))
+    lines += [("note", note) for note in (result.region.notes if result.region else ())]
     if certificate is not None:
         lines.append(("certificate", certificate))
     fields = {
         **_number_fields("value", result.exact_value, upward=True),
         "certified": bool(result.certified),
         "warning": warning,
+        "caveats": list(result.caveats),
         **_number_fields("lower_bound", None if lower is None else lower.bound, upward=False),
         "witness": None if lower is None else {"x": lower.x.tolist(), "y": lower.y.tolist()},
         "method": result.method,
@@ -75,7 +76,7 @@ def of_result(
         "gap": _finite(result.gap),
         "iterations": int(result.iterations),
         "seconds": float(result.seconds),
-        "region": _region_field(region),
+        "region": _region_field(result.region),
         "certificate": certificate,
     }
     return Report(lines, fields)
@@ -97,14 +98,6 @@ def of_verdict(verdict: Verdict) -> Report:
         "region": _region_field(verdict.region),
     }
     return Report(lines, fields)
-
-
-def roughly(log10: float) -> str:
-    """A number in progress, from its logarithm."""
-    if not math.isfinite(log10):
-        return f"{10**log10:g}"
-    whole, part = divmod(log10 * math.log2(10), 1)
-    return Scaled(2**part, int(whole)).text()
 
 
 def _parameters(network: Network) -> int:
@@ -190,7 +183,10 @@ def _region_lines(region: Region | None) -> list[tuple[str, str]]:
         return []
     if isinstance(region, Boxes):
         note = f"the bound holds within each of the {len(region.boxes)} boxes, not between them"
-        return [*(line for box in region.boxes for line in _region_lines(box)), ("note", note)]
+        lines = [line for box in region.boxes[:_LISTED] for line in _region_lines(box)]
+        if len(region.boxes) > _LISTED:
+            lines.append(("region", f"and {len(region.boxes) - _LISTED} more boxes"))
+        return [*lines, ("note", note)]
     if isinstance(region, Ball):
         return [("region", f"within {region.radius!r} of {_corner(region.center)} in the l2 norm")]
     return [("region", f"from {_corner(region.lower)} to {_corner(region.upper)}")]

@@ -3,10 +3,11 @@
 import os
 import sys
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable
+from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import TextIO
 
+from lipsdp_lib._util.progress import bar
 from lipsdp_lib.errors import InputError
 
 _IN_ASCII = {"…": "...", "≤": "<=", "≥": ">=", "−": "-", "×": "x", "→": "->", "·": "*", "±": "+-"}
@@ -27,23 +28,14 @@ def complain(message: str) -> None:
         _write(sys.stderr, [f"lipsdp: {message}"])
 
 
-@contextmanager
-def status_line() -> Iterator[Callable[[str], None]]:
-    """Yield a function that shows the progress of long work on stderr, if that is a terminal."""
-    if sys.stderr is None or not sys.stderr.isatty():
-        yield lambda text: None
-        return
-    from tqdm import tqdm
+def is_watched() -> bool:
+    """Whether stderr is a terminal, on which progress can be shown."""
+    return sys.stderr is not None and sys.stderr.isatty()
 
-    with tqdm(
-        bar_format="{elapsed}  {desc}", delay=0.5, leave=False, miniters=1, dynamic_ncols=True
-    ) as line:
 
-        def update(text: str) -> None:
-            line.set_description_str(text, refresh=False)
-            line.update()
-
-        yield update
+def meanwhile(text: str) -> AbstractContextManager[object]:
+    """Show a line at once, and take it away at the end."""
+    return bar(description=text, delay=0, bar_format="{desc}") if is_watched() else nullcontext()
 
 
 def _write(stream: TextIO | None, lines: Iterable[str]) -> None:

@@ -45,7 +45,7 @@ class PowerIteration:
             random.standard_normal((rank, 1, weight.shape[1])).repeat(chain.boxes, axis=1)
             for weight in self._weights
         ]
-        self._log2_gain = self.log2_floor = np.full(chain.boxes, -np.inf)
+        self._log2_gain = self.log2_dual = np.full(chain.boxes, -np.inf)
         self._run = np.zeros(chain.boxes)  # sweeps since the gain last fell
         self.sweeps = 0
 
@@ -63,7 +63,7 @@ class PowerIteration:
                 self._ahead = [new + momentum * (new - old) for new, old in changes]
                 self._state, self._log2_gain = state, log2_gain
                 self.sweeps += 1
-            self.log2_floor = np.fmax(self.log2_floor, self._forward(self._state, 0.0)[0])
+            self.log2_dual = np.fmax(self.log2_dual, self._forward(self._state, 0.0)[0])
         return self
 
     def rule(self, slack: float) -> Rule:

@@ -228,7 +228,7 @@ def _over(sizes: Floats, matrix: Floats) -> Floats:
 def _rounded(mid: Matrix, rad: Matrix, terms: int = 0) -> FloatBalls:
     """A new result, whose radius also covers its own rounding."""
     rad *= 1 + 2 * (terms + 8) * ROUNDOFF
-    if isinstance(mid, np.ndarray) or max(mid.nnz, rad.nnz) > 0.2 * mid.shape[0] * mid.shape[1]:
+    if isinstance(mid, np.ndarray) or max(mid.size, rad.size) > 0.2 * math.prod(mid.shape):
         return FloatBalls(as_dense(mid), as_dense(rad))
     return FloatBalls(sparse.csr_array(mid), sparse.csr_array(rad))
 

@@ -1,19 +1,20 @@
 """The two kinds of certificate. Each becomes claims for the one recursion.
 
 A global one holds multipliers, or boxes: the faces that stand for all inputs, and the tails of
-their necks. A local one holds boxes.
+their bottlenecks. A local one holds boxes.
 """
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 
 import numpy as np
-from lipsdp_lib.verifier.precision import precision
 
+from lipsdp_lib._util.progress import Steps
 from lipsdp_lib._util.scaled import Scaled
-from lipsdp_lib.all_inputs import all_space, head_of, tail_of
+from lipsdp_lib.all_inputs import all_inputs, head_of, tail_of
 from lipsdp_lib.certificate.document import read_multipliers
 from lipsdp_lib.certificate.partition import Part, Partition, Tail
 from lipsdp_lib.errors import InputError
@@ -21,12 +22,12 @@ from lipsdp_lib.network import Network
 from lipsdp_lib.regions import Ball, Region, members
 from lipsdp_lib.verifier.balls import ArbBalls
 from lipsdp_lib.verifier.floats import FloatBalls
+from lipsdp_lib.verifier.precision import precision
 from lipsdp_lib.verifier.ranges import Ranges
 from lipsdp_lib.verifier.recursion import SPARSE_FROM, Arithmetic, Claims, anywhere, require_bound
 from lipsdp_lib.verifier.tiling import check_tiling
 from lipsdp_lib.verifier.verdict import NotProved, Rejected
 
-Steps = Callable[[int, int], None]  # called with the layers or boxes done, and their total
 # In dense weights: above the first, ball arithmetic takes minutes, and above the second, hours.
 _COSTLY, _OUT_OF_REACH = 2 * 10**5, 10**7
 _CLOSE = 1e-6  # a large network goes on to balls only if floats fail by less
@@ -41,7 +42,7 @@ def check_global(
     if not (isinstance(payload, dict) and "parts" in payload):
         return _check_multipliers(network, payload, bound, progress)
     try:
-        space = all_space(network)
+        space = all_inputs(network)
     except InputError:
         raise Rejected("boxes prove a global bound only for relu and its leaky forms") from None
     partition = Partition.from_payload(payload, bound, sum(space.network.sizes[1:]), is_global=True)
@@ -123,7 +124,7 @@ def _check_parts(
         raise Rejected("a box's input weight is not positive")
     ends = np.cumsum(network.sizes[1:])
     if any(p.tail and (p.records["neuron"] >= ends[p.tail.layer]).any() for p in partition.parts):
-        raise Rejected("a box lists neurons beyond its neck")
+        raise Rejected("a box lists neurons beyond its bottleneck")
     stacks = list(_stacks(network, partition))
     done, total = 0, sum(len(parts) for _, parts in stacks)
     head = cache(lambda tail: head_of(network, tail.layer) if tail else network)
@@ -134,7 +135,7 @@ def _check_parts(
         layers = ranges(kind, tail).claims_on(parts)
         if tail is not None:  # the tail's bound is proved, and the head may have the rest
             if set(anywhere(layers[-1].sloped[..., :-1])) - {tail.neuron}:  # the last carries t
-                raise NotProved("a neuron beside the neck is not shown to be off")
+                raise NotProved("a neuron beside the bottleneck is not shown to be off")
             if not tail.bound.mantissa:
                 return
             root = root * kind.of(np.array([[tail.bound.mantissa]])).reciprocal()
@@ -163,19 +164,21 @@ def _stacks(network: Network, partition: Partition) -> Iterator[tuple[np.ndarray
     widest = max(network.sizes)
     is_small = network.is_plain and widest <= SPARSE_FROM
     together = _STACKED_ENTRIES // (widest + 20) ** 2 if is_small else 1
+    of_member, alike = defaultdict(list), defaultdict(list)
+    for part in partition.parts:
+        of_member[part.member].append(part)
     for index, region in enumerate(members(partition.region)):
         if len(region.lower) != network.sizes[0]:
             raise Rejected(
                 f"the region has {len(region.lower)} inputs, but the network has {network.sizes[0]}"
             )
-        parts = [part for part in partition.parts if part.member == index]
-        check_tiling(region, parts)
-        if isinstance(region, Ball):
-            parts = [part for part in parts if region.meets(part.lower, part.upper)]
-        for tail in (None, *partition.tails):
-            alike = [part for part in parts if part.tail is tail]
-            for start in range(0, len(alike), together):
-                yield region.lower < region.upper, alike[start : start + together]
+        check_tiling(region, of_member[index])
+        for part in of_member[index]:
+            if not isinstance(region, Ball) or region.meets(part.lower, part.upper):
+                alike[(region.lower < region.upper).tobytes(), part.tail].append(part)
+    for (varying, _), parts in alike.items():
+        for start in range(0, len(parts), together):
+            yield np.frombuffer(varying, dtype=bool), parts[start : start + together]
 
 
 def _failure(

@@ -54,9 +54,13 @@ class Ranges:
             methods.append(backward)
 
         ends, layers, is_bounded = np.cumsum(network.sizes[1:-1]), [], True
+        last_nonlinear = max(
+            (k for k, phi in enumerate(network.activations) if not phi.is_linear), default=-1
+        )
         layered = (np.split(table.reshape(shape), ends, axis=-1) for table in (records, listed))
         for k, (mine, nonlinear) in enumerate(zip(*layered, strict=True)):
             low, high = np.full(mine.shape, -np.inf), np.full(mine.shape, np.inf)
+            is_bounded = is_bounded and k <= last_nonlinear  # later ranges are of no use
             if is_bounded:
                 (low, high), *_ = [method.affine(*self._affine[k]) for method in methods]
             if is_bounded and backward:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from lipsdp_lib._util.display import html_table, shortened
 from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.regions import Region
 
@@ -30,6 +31,8 @@ class Verdict:
     bound: Scaled | None = None
     output: int | None = None  # the one output that the bound covers; None for all together
     region: Region | None = None  # the inputs that the bound covers; None for all
+    seconds: float = 0.0
+    caveats: tuple[str, ...] = ()  # the network's
 
     @property
     def value(self) -> float | None:
@@ -45,3 +48,15 @@ class Verdict:
         output = "" if self.output is None else f" for output {self.output}"
         region = "" if self.region is None else " on a region"
         return f"<Verdict accepted: {self.bound.text()}{output}{region}>"
+
+    def _repr_html_(self) -> str:
+        if self.bound is None:
+            return html_table("Certificate rejected", [("reason", self.reason)])
+        rows = [
+            ("upper bound", self.bound.text()),
+            ("inputs", "all" if self.region is None else shortened(repr(self.region))),
+            ("outputs", "all" if self.output is None else f"only {self.output}"),
+            ("time", f"{self.seconds:.3g} s"),
+            *(("note", caveat) for caveat in self.caveats),
+        ]
+        return html_table("Certificate accepted", rows)

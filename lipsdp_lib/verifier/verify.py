@@ -3,24 +3,35 @@
 from __future__ import annotations
 
 import os
+import time
 from fractions import Fraction
 
+from lipsdp_lib._util.progress import Steps, counting
 from lipsdp_lib.certificate.document import Certificate, read_certificate
+from lipsdp_lib.checks import require_network
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
-from lipsdp_lib.verifier.kinds import Steps, check_global, check_partition
+from lipsdp_lib.regions import fitted
+from lipsdp_lib.verifier.guard import require_no_steeper_pair
+from lipsdp_lib.verifier.kinds import check_global, check_partition
 from lipsdp_lib.verifier.verdict import Rejected, Verdict
 
 
 def verify(
-    network: Network, certificate_path: str | os.PathLike[str], *, progress: Steps | None = None
+    network: Network,
+    certificate_path: str | os.PathLike[str],
+    *,
+    progress: bool | Steps | None = None,
 ) -> Verdict:
     """Check a certificate. The verdict is true only if its bound is proved.
 
-    A file that cannot be read as a certificate raises `InputError`.
+    A file that cannot be read as a certificate raises `InputError`. `progress` is True for a bar,
+    or a function to call with the layers or boxes done and their total.
     """
+    require_network(network, "verify(network, certificate_path)")
     try:
-        return _check(network, read_certificate(certificate_path), progress)
+        with counting(progress, "verifying", "step") as report:
+            return _check(network, read_certificate(certificate_path), report)
     except Rejected as rejection:
         return Verdict(False, str(rejection))
     except InputError as error:
@@ -28,6 +39,7 @@ def verify(
 
 
 def _check(network: Network, certificate: Certificate, progress: Steps | None) -> Verdict:
+    began = time.monotonic()
     network, bound = _subject(network, certificate), certificate.bound
     if certificate.tau != 0:
         raise Rejected(f"it has tau = {certificate.tau}, and only tau = 0 certifies")
@@ -38,9 +50,16 @@ def _check(network: Network, certificate: Certificate, progress: Steps | None) -
     region = None
     if certificate.kind == "local":
         region = check_partition(network, certificate.proof, bound, progress)
+        try:
+            fitted(network, region)
+        except InputError as error:
+            raise Rejected(str(error)) from None
     else:
         check_global(network, certificate.proof, bound, progress)
-    return Verdict(True, bound=bound, output=certificate.output, region=region)
+    require_no_steeper_pair(network, region, bound)
+    return Verdict(
+        True, "", bound, certificate.output, region, time.monotonic() - began, network.caveats
+    )
 
 
 def _subject(network: Network, certificate: Certificate) -> Network:

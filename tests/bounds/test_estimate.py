@@ -2,6 +2,7 @@
 
 import csv
 import math
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -18,10 +19,10 @@ from lipsdp_lib import (
     save_certificate,
     verify,
 )
-from lipsdp_lib.bounds import estimate as estimating
-from lipsdp_lib.bounds.estimate import METHODS
-from lipsdp_lib.bounds.optimum import solve as solving
+from lipsdp_lib.bounds import methods
+from lipsdp_lib.bounds.optimum import everywhere, interior, low_rank
 
+METHODS = [name for name, method in methods.METHODS.items() if method.certifies]
 SDP_METHODS = ("chordal", "lipsdp", "layer", "fast")
 KINDS = ["relu", "relu", "tanh", "sigmoid", "none", "leaky_relu:0.3", "gelu", "selu"]
 
@@ -178,7 +179,7 @@ def test_a_time_limit_gives_the_best_proved_bound(tmp_path):
 
 
 def test_without_a_proof_no_solvers_value_is_returned(monkeypatch):
-    for module in (estimating, solving):
+    for module in (everywhere, interior, low_rank):
         monkeypatch.setattr(module, "prove", lambda *_: [None])
     result = estimate(paper_network("W10-D5"))
     assert (result.status, result.multipliers) == (Status.STALLED, None)
@@ -207,10 +208,24 @@ def test_the_densest_tau_and_a_zero_optimum():
         ({"tolerance": "tight"}, "tolerance"),
         ({"time_limit": math.nan}, "time limit"),
         ({"gap": 0.1, "tau": 1}, "or a gap needs the default method"),
-        ({"region": (0, 1)}, "must be a Box"),
+        ({"region": (0, 1)}, "is a Box"),
         ({"region": Box(0, 1), "tau": 1}, "τ = 0"),
     ],
 )
 def test_bad_requests_name_their_cause(options, cause):
     with pytest.raises(InputError, match=cause):
         estimate(paper_network("W10-D5"), **options)
+
+
+@pytest.mark.parametrize("region", [None, Box(-0.1, 0.1)])
+def test_many_outputs_cost_only_what_the_hidden_layers_do(draw, region, tmp_path):
+    network = draw(0, [10, 20, 20, 10000])
+    square = np.linalg.qr(network.weights[-1], mode="r")  # the same lengths in 20 outputs
+    small = Network([*network.weights[:-1], square], [*network.biases[:-1], None])
+    tracemalloc.start()
+    result = estimate(network, region=region)
+    assert_verifies(network, result, tmp_path)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 100e6  # one matrix of order 10,000 takes 800e6
+    assert result.value == pytest.approx(estimate(small, region=region).value, rel=2e-6)

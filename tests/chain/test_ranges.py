@@ -55,7 +55,7 @@ def test_ranges_on_a_ball_hold_and_are_reached_in_the_first_layer(draw, stored, 
 
 
 def test_backward_bounds_narrow_the_zonotopes(draw):
-    network, side = draw(0, [20, 30, 30, 30, 2]), np.full((1, 20), 0.2)
+    network, side = draw(0, [20, 30, 30, 30, 2], ["relu"] * 4), np.full((1, 20), 0.2)
     alone, both = (propagate(network, -side, side, backward) for backward in (False, True))
     assert np.all(both.high - both.low <= (alone.high - alone.low) * (1 + 1e-12))
     assert np.sum(both.high - both.low) < 0.95 * np.sum(alone.high - alone.low)
@@ -63,8 +63,8 @@ def test_backward_bounds_narrow_the_zonotopes(draw):
 
 def test_rounding_does_not_swamp_fifty_layers():
     """Entrywise radii would be larger than the signal here, by many orders."""
-    point = np.array([0.3, 0.2])
-    ranges = assert_ranges_hold(paper_network("W50-D50"), point, np.nextafter(point, 1), [point])
+    point, network = np.array([0.3, 0.2]), paper_network("W50-D50", ["relu"] * 50)
+    ranges = assert_ranges_hold(network, point, np.nextafter(point, 1), [point])
     assert np.max((ranges.high - ranges.low)[0, -2:]) < 1e-8 * np.abs(ranges.high[0, -2:]).max()
 
 

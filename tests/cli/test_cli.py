@@ -4,6 +4,7 @@ import math
 import os
 import subprocess
 import sys
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -122,7 +123,7 @@ def test_info_passes_on_the_reader_options(as_json):
         ("bound W10-D5 --center 0,0,0 --radius 1", "3 entries"),
         ("bound W10-D5 --lower -inf --upper 1", "finite"),
         ("bound W10-D5 --center missing.npy --radius 1", "missing.npy"),
-        ("bound W10-D5 --center pickled.npy --radius 1", "not a complete .npy array"),
+        ("bound W10-D5 --center pickled.npy --radius 1", "nothing is unpickled"),
         ("verify W10-D5 missing.json", "missing.json"),
         ("verify W10-D5 net.npz", "not valid JSON"),
     ],
@@ -175,7 +176,7 @@ def test_ctrl_c_gives_the_best_proved_answer(as_json, monkeypatch):
             raise KeyboardInterrupt
 
     optimum = as_json("bound", "W10-D5")["value"]
-    monkeypatch.setattr("lipsdp_lib.cli.commands._progress", lambda *_: interrupt)
+    monkeypatch.setattr(estimating, "_reporting", lambda *_: nullcontext(interrupt))
     found = as_json("bound", "W10-D5", "--certificate", "proof.json")
     assert (found["status"], found["certified"]) == ("interrupted", True)
     assert as_json("verify", "W10-D5", "proof.json")["value"] == found["value"] > optimum

@@ -12,13 +12,13 @@ from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib._util.blas import allowed_threads, threads_for
 from lipsdp_lib._util.memory import require_memory
 from lipsdp_lib._util.scaled import Scaled
-from lipsdp_lib.bounds.optimum.costs import needed_bytes
+from lipsdp_lib.bounds.optimum.costs import proof_bytes
 from lipsdp_lib.bounds.optimum.solve import solve_chain
 from lipsdp_lib.bounds.request import Request
 from lipsdp_lib.certificate.partition import RECORD, Part
 from lipsdp_lib.chain.backward import gains_from_backward_bounds
 from lipsdp_lib.chain.chain import Sector
-from lipsdp_lib.chain.ranges import Ranges, propagate
+from lipsdp_lib.chain.ranges import Ranges, propagate, ranged_depth
 from lipsdp_lib.chain.reduction import reduce_network
 from lipsdp_lib.network import Network
 from lipsdp_lib.proof import Proof
@@ -44,8 +44,8 @@ class Bounded:
     upper: Floats
     nonlinear: int  # neurons
     axes: list[int]  # the one to halve, and the one after that; none if splitting cannot help
-    neck: tuple[int, int] | None = None  # layer and neuron, on the faces of all inputs
-    log2_floor: float = -math.inf  # no multipliers prove less
+    bottleneck: tuple[int, int] | None = None  # layer and neuron, on the faces of all inputs
+    log2_dual: float = -math.inf  # no multipliers prove less
     log2_bound: float = math.inf
     proof: Proof | None = None
     part: Part | None = None  # the proof as a certificate holds it
@@ -56,8 +56,9 @@ class Bounder:
 
     def __init__(self, network: Network, free: np.ndarray, ball: Ball | None = None) -> None:
         # The least stack has two boxes. A plain network's have zonotopes.
-        needed = 2 * needed_bytes(network, Request(1.0))
-        needed += 64 * max(network.sizes[1:]) * sum(network.sizes) * network.is_plain
+        ranged = network.sizes[1 : ranged_depth(network) + 1] or (0,)
+        needed = 2 * proof_bytes(network)
+        needed += 64 * max(ranged) * sum(network.sizes) * network.is_plain
         work = f"{network.name}: a bound on a region"
         require_memory(needed, work, "try --method naive with no region")
         self._network, self._free, self._ball = network, free, ball
@@ -71,9 +72,8 @@ class Bounder:
     def boxes_at_once(self, nonlinear: int) -> int:
         """How many boxes to stack, if each has about this many nonlinear neurons."""
         symbols = self._network.sizes[0] + nonlinear // 2
-        work = sum(
-            (n + w) * w * (symbols + 4 * w) for n, w in itertools.pairwise(self._network.sizes)
-        )
+        sizes = self._network.sizes[: max(ranged_depth(self._network), 1) + 1]
+        work = sum((n + w) * w * (symbols + 4 * w) for n, w in itertools.pairwise(sizes))
         return min(max(_WORK_AT_ONCE // work, 2), _MOST_BOXES_AT_ONCE)
 
     def bound(self, lower: Floats, upper: Floats, log2_target: float = math.inf) -> list[Bounded]:
@@ -90,8 +90,8 @@ class Bounder:
             least, greatest = ranges.relaxed[:2]
             counts = np.count_nonzero(least < greatest, axis=1)
             axes = _axes(lower, upper, ranges.blame, counts > 0)
-            necks = _necks(self._network, (least != 0) | (greatest != 0))
-            found = list(map(Bounded, lower, upper, counts.tolist(), axes, necks))
+            bottlenecks = _bottlenecks(self._network, (least != 0) | (greatest != 0))
+            found = list(map(Bounded, lower, upper, counts.tolist(), axes, bottlenecks))
             open_boxes = np.arange(len(found))
             for sweeps, slack in _ATTEMPTS:
                 proofs = [self._constant] * len(open_boxes)
@@ -99,9 +99,9 @@ class Bounder:
                 if self._constant is None:
                     chain = self._chain.on_boxes(least[open_boxes], greatest[open_boxes])
                     iteration = PowerIteration(chain, _RANK, _SOFTENING).sweep(sweeps)
-                    proofs, floors = prove(chain, iteration.rule(slack)), iteration.log2_floor
+                    proofs, floors = prove(chain, iteration.rule(slack)), iteration.log2_dual
                 for box, floor, proof in zip(open_boxes.tolist(), floors, proofs, strict=False):
-                    found[box].log2_floor = max(found[box].log2_floor, floor)
+                    found[box].log2_dual = max(found[box].log2_dual, floor)
                     _improve(found[box], ranges, box, proof)
                 open_boxes = np.flatnonzero([might_close(box, log2_target) for box in found])
                 if not open_boxes.size:
@@ -110,7 +110,7 @@ class Bounder:
 
     def solve(self, box: Bounded, request: Request) -> Status:
         """Improve one box's bound with the native solver. With a target, only if that is cheap."""
-        if box.log2_bound <= box.log2_floor + request.tolerance / 2:
+        if box.log2_bound <= box.log2_dual + request.tolerance / 2:
             return Status.OPTIMAL
         ranges = self._ranges(box.lower[None], box.upper[None])
         ends = np.cumsum(self._network.sizes[1:-1])
@@ -138,7 +138,7 @@ def _outside(lower: Floats, upper: Floats) -> Bounded:
 
 
 def might_close(box: Bounded, log2_target: float) -> bool:
-    return box.log2_floor <= log2_target < box.log2_bound
+    return box.log2_dual <= log2_target < box.log2_bound
 
 
 def midpoint(lower: Floats, upper: Floats) -> Floats:
@@ -161,7 +161,7 @@ def _improve(found: Bounded, ranges: Ranges, box: int, proof: Proof | None) -> N
     found.part = Part(found.lower, found.upper, proof.bound, 1.0, records)
 
 
-def _necks(network: Network, sloped: np.ndarray) -> list[tuple[int, int] | None]:
+def _bottlenecks(network: Network, sloped: np.ndarray) -> list[tuple[int, int] | None]:
     """For each box, the first neuron that is on alone in its layer, beside the one for t."""
     found: list[tuple[int, int] | None] = [None] * len(sloped)
     for k, layer in enumerate(np.split(sloped, np.cumsum(network.sizes[1:-1]), axis=1)):

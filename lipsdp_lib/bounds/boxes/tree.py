@@ -97,7 +97,7 @@ class Tree:
 def pieces(box: Bounded, log2_target: float) -> list[tuple[Floats, Floats]]:
     """The limits of its halves; or of its quarters, where the halves would not close either."""
     found = [(box.lower, box.upper)]
-    for axis in box.axes[: 1 + (box.log2_floor > log2_target + _HOPELESS)]:
+    for axis in box.axes[: 1 + (box.log2_dual > log2_target + _HOPELESS)]:
         wholes, found = found, []
         for lower, upper in wholes:
             middle = midpoint(lower[axis], upper[axis])

@@ -23,7 +23,7 @@ _OFF_CENTRE = 0.02  # kinks like round numbers, and the Jacobian on a kink misle
 class Witnesses:
     """Starts from two opposite corners, so there is always a witness.
 
-    With no region, the boxes are those of `space`, whose last coordinate is t.
+    With no region, the boxes are those of `all_inputs`, whose last coordinate is t.
     """
 
     def __init__(
@@ -76,4 +76,4 @@ def with_witness(result: Result, witness: LowerBound | None, wanted: float | Non
             gap = float(min(upper / lower - 1, Fraction(sys.float_info.max))) if lower else 0.0
         if wanted is not None and upper <= (1 + Fraction(wanted)) * lower:
             status = status if status is Status.INTERRUPTED else Status.OPTIMAL
-    return replace(result, status=status, gap=gap, lower_bound=witness)
+    return replace(result, status=status, solver="native", gap=gap, lower_bound=witness)

@@ -12,9 +12,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from lipsdp_lib._util.blas import limited_threads
 
 from lipsdp_lib._util.arrays import Floats
+from lipsdp_lib._util.blas import limited_threads
 from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.bounds.exact.polygons import Cells, centres, first_cells, linear_cells
 from lipsdp_lib.bounds.lower.search import witness_near

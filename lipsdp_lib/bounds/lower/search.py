@@ -8,45 +8,61 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from lipsdp_lib._util.blas import limited_threads
 
 from lipsdp_lib._util.arrays import Floats
+from lipsdp_lib._util.blas import limited_threads
+from lipsdp_lib._util.progress import Steps, counting
 from lipsdp_lib.bounds.lower.climbing import Climbers, input_scales
+from lipsdp_lib.bounds.lower.steepness import Probe, unit_rows
+from lipsdp_lib.checks import require_network
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
-from lipsdp_lib.regions import Boxes, Convex, Region, nearest
+from lipsdp_lib.regions import Box, Boxes, Convex, Region, fitted, nearest
 from lipsdp_lib.result import LowerBound
 
 # Work is counted in weights visited, with a price for elementwise steps and for random draws.
 _WORK, _WORK_PER_NEURON, _WORK_PER_INPUT = 4.5e9, 150, 600
 _FEWEST_POINTS, _MOST_POINTS = 256, 60_000
+_MOST_BOXES = 8  # of a union that are searched
 _FEW_INPUTS = 3  # up to here, near points show the way better than gradients do
 _WITNESS_STEPS = 2.0 ** np.array([-8, -22, -36])  # relative to the point, or to the region
 
 
 def lower_bound(
-    network: Network, *, region: Region | None = None, seed: int = 0, effort: float = 1.0
+    network: Network,
+    *,
+    region: Region | None = None,
+    seed: int = 0,
+    effort: float = 1.0,
+    progress: bool | Steps | None = None,
 ) -> LowerBound:
     """Two inputs, inside `region` if one is given, between which the network is steep.
 
     The search takes time in proportion to `effort`. It is a heuristic, but the ratio is proved.
     """
+    require_network(network, "lower_bound(network, ...)")
     if not network.can_evaluate:
         raise InputError("a network with explicit slopes cannot be evaluated: it has no witness")
     if region is not None:
-        region = region.for_inputs(network.sizes[0])
+        region = fitted(network, region)
     if not 0 < effort < math.inf:
         raise InputError(f"effort must be a positive number, not {effort}")
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"seed must be a nonnegative integer, not {seed!r}")
     if isinstance(region, Boxes):
-        share = effort / len(region.boxes)
-        found = (lower_bound(network, region=box, seed=seed, effort=share) for box in region.boxes)
+        boxes = _most_promising(network, region.boxes)
+        share = effort / len(boxes)
+        found = (
+            lower_bound(network, region=box, seed=seed, effort=share, progress=progress)
+            for box in boxes
+        )
         return max(found, key=lambda witness: witness.bound.fraction())
     work = sum(weight.size for weight in network.weights) + _WORK_PER_NEURON * sum(network.sizes)
     work += _WORK_PER_INPUT * network.sizes[0]
     budget = max(int(effort * min(_WORK / work, _MOST_POINTS)), _FEWEST_POINTS)
-    with limited_threads(1):  # the products are small, and threads change rounding
+    # One thread, since the products are small and threads change rounding.
+    with limited_threads(1), counting(progress, "searching", "stage") as report:
+        report(0, 3)
         search = Climbers(network, region, np.random.default_rng(seed))
         if network.sizes[0] <= _FEW_INPUTS:
             # All of input space has slivers at every distance, so it gets more work than a region.
@@ -54,12 +70,32 @@ def lower_bound(
             points = search.explore(search.sample(budget // 3), count)
         else:
             points = search.ascend(search.sample(budget // 4), budget // 2)
+        report(2, 3)
         summit = search.polish(search.climb(points, budget // 3))
+        report(3, 3)
     if summit.log_norms[0] == -np.inf:
         # Flat wherever we looked, as saturated networks are. Points far apart may still differ.
         x, *others = nearest(region, search.draw(9))
         return _best_pair(network, x, np.array(others))
     return witness_near(network, summit.x[0], summit.directions[0], region)
+
+
+def _most_promising(network: Network, boxes: tuple[Box, ...]) -> tuple[Box, ...]:
+    """The boxes in whose middles the network is steepest."""
+    if len(boxes) <= _MOST_BOXES:
+        return boxes
+    probe, random = Probe(network), np.random.default_rng(0)
+    middles = np.array([box.lower / 2 + box.upper / 2 for box in boxes])
+    free = np.array([box.lower < box.upper for box in boxes])
+    log_norms = []
+    for rows in np.array_split(np.arange(len(boxes)), len(boxes) // 64 + 1):
+        found = probe(
+            middles[rows], unit_rows(random.normal(size=free[rows].shape) * free[rows])[0]
+        )
+        log_norms.append(
+            probe(middles[rows], unit_rows(found.directions * free[rows])[0]).log_norms
+        )
+    return tuple(boxes[i] for i in np.argsort(-np.concatenate(log_norms))[:_MOST_BOXES])
 
 
 @np.errstate(over="ignore")

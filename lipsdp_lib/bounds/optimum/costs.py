@@ -26,38 +26,38 @@ _STRAIGHT = 1e-3  # a radius under this share of its centre spoils the scaling o
 _WORTH_FOR_ACCURACY = 20  # seconds to spend on avoiding that
 
 
-class Plan(NamedTuple):
+class Route(NamedTuple):
     sweeps: int  # before the low-rank solver gives up; 0 if it is not to run
     interior: bool
     eliminate: bool  # whether the interior-point method gets one clique without linear neurons
 
 
-def plan(chain: Chain, request: Request) -> Plan:
+def choose_route(chain: Chain, request: Request) -> Route:
     """The solvers to run. Only the default method and `layer` have a choice."""
     sizes = (min(chain.sizes[:2]), *chain.sizes[1:])
     radii = np.hstack([radius for _, radius in chain.sectors])
     centres = np.hstack([centre for centre, _ in chain.sectors])
     neurons = int(np.count_nonzero(radii))
     single = (sizes[0], neurons)
-    if request.solver != "native":
-        return Plan(0, True, False)
+    if request.by_general_solver:
+        return Route(0, True, False)
     on_cliques, eliminated = _interior_seconds(sizes), _interior_seconds(single)
     is_straight = bool((radii < _STRAIGHT * np.abs(centres)).any()) and not request.tied
-    if request.method == "lipsdp":
-        return Plan(0, True, is_straight)
+    if not request.decomposed:
+        return Route(0, True, is_straight)
     eliminate = is_straight and eliminated < max(2 * on_cliques, _WORTH_FOR_ACCURACY)
     if request.log2_target is not None:
-        return Plan(0, neurons <= _LARGEST_FOR_A_TARGET, True)
+        return Route(0, neurons <= _LARGEST_FOR_A_TARGET, True)
 
     seconds = eliminated if eliminate else on_cliques
     needed = _interior_bytes(single if eliminate else sizes, request)
     sweep = _sweep_seconds(chain)
     expected = 5 * len(sizes) * -math.log10(request.tolerance)  # sweeps; they grow with depth
     if needed > memory.available_bytes():
-        return Plan(_MOST_SWEEPS, False, False)
+        return Route(_MOST_SWEEPS, False, False)
     if 4 * expected * sweep > seconds or seconds < 0.3:
-        return Plan(0, True, eliminate)
-    return Plan(int(min(seconds / sweep / 2, _MOST_SWEEPS)), True, eliminate)
+        return Route(0, True, eliminate)
+    return Route(int(min(seconds / sweep / 2, _MOST_SWEEPS)), True, eliminate)
 
 
 def rank(chain: Chain) -> int:
@@ -82,38 +82,37 @@ def _interior_seconds(sizes: Sequence[int]) -> float:
     return sum(0.012 + 1.3e-8 * len(span) ** 3 for span in cliques(sizes, 0))
 
 
-def require_memory(network: Network, request: Request) -> None:
-    """Refuse a solve that cannot fit, naming a method that does."""
-    free = memory.available_bytes()
-    fast = Request(request.tolerance, method="fast")
-    advice = "try --method " + ("chordal" if needed_bytes(network, fast) <= free else "naive")
+def require_memory(network: Network, request: Request, needed: int) -> None:
+    """Refuse work that cannot fit, naming a method that does."""
+    fits = proof_bytes(network) <= memory.available_bytes()
+    advice = "try --method " + ("chordal" if fits else "naive")
     if request.tau or request.solver != "native":
         advice += " with --tau 0 and --solver native"
     work = f"{network.name}: method {request.method} at τ = {request.tau}"
-    needed = needed_bytes(network, request)
     memory.require_memory(needed, f"{work} with solver {request.solver}", advice)
 
 
 def needed_bytes(network: Network, request: Request) -> int:
-    """The least peak of the solve and the proof, beyond the process itself."""
+    """The least peak of a program's solve and its proof, beyond the process itself."""
+    sizes, solve = program_sizes(network), 0
+    if request.by_general_solver:
+        solve = program_bytes(sizes, request.tau, request.decomposed, request.solver)
+    elif request.tau or not request.decomposed:
+        solve = _interior_bytes((min((*sizes, network.sizes[-1])[:2]), *sizes[1:]), request)
+    return max(proof_bytes(network), solve)
+
+
+def proof_bytes(network: Network) -> int:
+    """This covers the low-rank solver too."""
     sizes = program_sizes(network)
-    widths = (*sizes, network.sizes[-1])
     entries = sum(weight.size for weight in network.weights)
-    order = max(_proof_orders(widths))
-    proof = 8 * (_PROOF_BLOCKS * order**2 + 8 * entries + 8 * 32 * sum(sizes))
-    if request.method == "cp":
-        return 8 * 4 * max(network.sizes) * sum(network.sizes[:-1])
-    if request.solver != "native":
-        chordal = request.method == "chordal"
-        return max(proof, program_bytes(sizes, request.tau, chordal, request.solver))
-    if request.tau or request.method == "lipsdp":
-        return max(proof, _interior_bytes((min(widths[:2]), *sizes[1:]), request))
-    return proof
+    order = max(_proof_orders((*sizes, network.sizes[-1])))
+    return 8 * (_PROOF_BLOCKS * order**2 + 8 * entries + 8 * 32 * sum(sizes))
 
 
 def _proof_orders(widths: Sequence[int]) -> list[int]:
     """The order of the matrices that the check forms for each layer."""
-    if is_wide(*widths[-2:], 0):
+    if is_wide(widths[-2], widths[-1], 0):
         widths = (*widths[:-1], widths[-2])
     triples = zip(widths, widths[1:], widths[2:], strict=False)
     hidden = [three[0] + three[2] if is_wide(*three) else three[1] for three in triples]
@@ -122,13 +121,13 @@ def _proof_orders(widths: Sequence[int]) -> list[int]:
 
 def _interior_bytes(sizes: Sequence[int], request: Request) -> int:
     tau = request.tau
-    spans = [range(sum(sizes))] if request.method == "lipsdp" else cliques(sizes, tau)
+    spans = cliques(sizes, tau) if request.decomposed else [range(sum(sizes))]
     neurons = [*sizes[1 : len(spans)], sum(sizes[len(spans) :])]
     counts = [1 if request.tied else count * (1 + tau) for count in neurons]
     separators = [*(here.stop - after.start for here, after in pairwise(spans)), 0]
     panels = even_plan(counts, separators, 1) if request.tied else cheapest_plan(counts, separators)
     floats = _SOLVER_BLOCKS * sum(len(span) ** 2 for span in spans) + panels.floats
-    scratch = 4 * (sum(sizes) if request.method == "lipsdp" else max(counts)) ** 2
+    scratch = 4 * (max(counts) if request.decomposed else sum(sizes)) ** 2
     return int(8 * (floats + scratch + 12 * sum(counts) * max(separators)))
 
 

@@ -27,7 +27,7 @@ def solve_low_rank(chain: Chain, request: Request, answer: Answer, sweeps: int) 
     iteration = PowerIteration(chain, costs.rank(chain), tolerance / 100, tied=request.tied)
 
     def try_proof(slack: float) -> float:
-        trial = Answer(prove(chain, iteration.rule(slack))[0], answer.log2_floor)
+        trial = Answer(prove(chain, iteration.rule(slack))[0], answer.log2_dual)
         answer.offer(trial.proof)
         return math.inf if trial.gap is None else trial.gap
 
@@ -52,11 +52,11 @@ def solve_low_rank(chain: Chain, request: Request, answer: Answer, sweeps: int) 
 
 def _sweep(iteration: PowerIteration, request: Request, answer: Answer) -> float:
     """Run one batch, note in `answer` any reason to stop, and return how far the floor rose."""
-    before = float(iteration.log2_floor[0])
+    before = float(iteration.log2_dual[0])
     try:
-        answer.raise_floor(float(iteration.sweep(_BATCH).log2_floor[0]))
+        answer.raise_dual(float(iteration.sweep(_BATCH).log2_dual[0]))
         if answer.gap is None:  # before the first proof there is only the floor
-            request.report(iteration.sweeps, float(iteration.log2_floor[0]), 1.0)
+            request.report(iteration.sweeps, float(iteration.log2_dual[0]), 1.0)
         else:
             request.report(iteration.sweeps, answer.log2_bound, answer.gap)
     except KeyboardInterrupt:
@@ -66,4 +66,4 @@ def _sweep(iteration: PowerIteration, request: Request, answer: Answer) -> float
     if request.seconds_left <= 0 and answer.status is Status.STALLED:
         answer.status = Status.TIME_LIMIT
     answer.iterations = iteration.sweeps
-    return max(0.0, float(iteration.log2_floor[0]) - before)
+    return max(0.0, float(iteration.log2_dual[0]) - before)

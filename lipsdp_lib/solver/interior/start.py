@@ -130,7 +130,7 @@ def find_start(
     start = Start(chain, carry(chain, iteration.rule(slack)), margin, iteration)
     # With too little slack for how far the iteration has come, the bound explodes.
     usual_loss = 3 + len(chain.layers) / 8  # in slacks
-    while start.log2_bound - iteration.log2_floor[0] > usual_loss * slack + margin:
+    while start.log2_bound - iteration.log2_dual[0] > usual_loss * slack + margin:
         slack *= 2
         rule = iteration.rule(slack) if slack < 0.5 else closed_form(chain, tied)
         other = Start(chain, carry(chain, rule), margin, iteration)

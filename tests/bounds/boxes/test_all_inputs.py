@@ -14,8 +14,7 @@ from lipsdp_lib import (
     save_certificate,
     verify,
 )
-from lipsdp_lib.all_inputs import all_space, tail_of
-from lipsdp_lib.bounds.saving import proof_payload
+from lipsdp_lib.all_inputs import all_inputs, tail_of
 from lipsdp_lib.certificate.numbers import encode
 
 PRELU = Activation("prelu", (0.1, -0.5, 1, 2))
@@ -25,7 +24,7 @@ PRELU = Activation("prelu", (0.1, -0.5, 1, 2))
 def test_the_extra_input_scales_the_biases(draw, activations):
     network, x = draw(0, (3, 4, 4, 4), activations), np.array([0.3, -1, 0.5])
     for t in (1, 0.01):
-        assert all_space(network).network([*x, t]) == pytest.approx(t * network(x / t))
+        assert all_inputs(network).network([*x, t]) == pytest.approx(t * network(x / t))
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -59,7 +58,7 @@ def test_kinks_that_all_meet_at_the_origin(draw):
 def necked(tmp_path_factory, draw):
     """Over a quarter of the plane, one of the two first neurons is on alone."""
     network = draw(2, (2, 2, 5, 5, 1))
-    path = tmp_path_factory.mktemp("neck") / "c.json"
+    path = tmp_path_factory.mktemp("bottleneck") / "c.json"
     save_certificate(path, network, estimate(network, gap=0.01, time_limit=30))
     return network, path
 
@@ -92,10 +91,10 @@ def test_a_neck_must_be_on_alone(necked, tmp_path):
     (tail,) = document["proof"]["tails"]
     tail["neuron"] = 1 - tail["neuron"]
     other = estimate(tail_of(network, 0, tail["neuron"]))
-    tail.update(bound=encode(other.exact_value), proof=proof_payload(other))
+    tail.update(bound=encode(other.exact_value), proof=other.payload())
     document.update(bound="0x1p+9", value="512")
     (tmp_path / "c.json").write_text(json.dumps(document))
-    assert "beside the neck" in verify(network, tmp_path / "c.json").reason
+    assert "beside the bottleneck" in verify(network, tmp_path / "c.json").reason
 
 
 def test_a_skip_connection(draw, tmp_path):

@@ -162,3 +162,25 @@ def test_a_ball_round_an_image(shared_dir):
     result = estimate(network, region=Ball(stroke, 0.1))
     assert result.value <= 4.65
     assert_sound(network, Ball(stroke, 0.1), result)
+
+
+@pytest.mark.parametrize("gap", [None, 0.05])
+def test_when_time_is_up_one_bound_covers_the_boxes_that_are_left(gap):
+    corners = np.random.default_rng(0).uniform(-1, 1, (1000, 2))
+    union = Boxes(
+        Box(corner, corner + np.array([0.01, 0.01 * (i % 2)]))
+        for i, corner in enumerate(corners / 9)
+    )
+    result = estimate(NETWORK, region=union, gap=gap, time_limit=1e-9)
+    assert (result.status, result.method) == (Status.TIME_LIMIT, "local")
+    assert result.iterations <= 501  # one stack, and one box for all the rest
+    assert_sound(NETWORK, union, result)
+
+
+def test_a_large_union_has_the_bound_of_its_worst_box():
+    corners = np.random.default_rng(0).uniform(-1, 1, (12, 2))
+    union = Boxes(Box(corner, corner + 0.1) for corner in corners)
+    result = estimate(NETWORK, region=union)
+    worst = max(estimate(NETWORK, region=box).value for box in union.boxes)
+    assert (result.status, result.value) == (Status.OPTIMAL, pytest.approx(worst, rel=1e-5))
+    assert_sound(NETWORK, union, result)

@@ -9,10 +9,10 @@ from scipy.optimize import linprog
 
 from lipsdp_lib import InputError, Network, paper_network
 from lipsdp_lib._util import memory
-from lipsdp_lib.bounds.boxes import bounder, search
+from lipsdp_lib.bounds.boxes import bounder, global_bound, search
 from lipsdp_lib.bounds.estimate import estimate
 from lipsdp_lib.bounds.optimum import costs
-from lipsdp_lib.bounds.optimum.costs import Plan
+from lipsdp_lib.bounds.optimum.costs import Route
 from lipsdp_lib.bounds.request import Request
 from lipsdp_lib.formats import load
 from lipsdp_lib.paper_networks import random_network
@@ -178,35 +178,35 @@ def test_explicit_slopes_give_a_bound_but_no_gap():
 def test_with_many_inputs_the_three_solvers_agree(draw, monkeypatch):
     network, region = draw(0, [60, 6, 6, 6, 6, 6, 2]), Box(-0.1, 0.1)
     values = []
-    for plan in [Plan(0, True, True), Plan(0, True, False), Plan(3000, False, False)]:
-        monkeypatch.setattr(costs, "plan", lambda *_, plan=plan: plan)
+    for plan in [Route(0, True, True), Route(0, True, False), Route(3000, False, False)]:
+        monkeypatch.setattr(costs, "choose_route", lambda *_, plan=plan: plan)
         result = estimate(network, region=region)
         assert_sound(network, region, result)
         values.append(result.value)
     assert values == pytest.approx([values[0]] * 3, rel=1e-4)
 
 
-def test_the_global_bound_is_solved_only_if_it_might_win():
+def test_the_global_bound_is_solved_only_if_it_might_win(monkeypatch):
     network, calls = paper_network("W10-D5"), []
 
     def everywhere(_network, request):
         calls.append(request.deadline)
         return estimate(network)
 
-    search.bound_on_region(network, UNIT, 0.1, Request(1e-6), everywhere)
+    monkeypatch.setattr(global_bound, "bound_everywhere", everywhere)
+    search.bound_on_region(network, UNIT, 0.1, Request(1e-6))
     assert calls == []
-    result = search.bound_on_region(network, Box(-1e6, 1e6), None, Request(1e-6), everywhere)
+    result = search.bound_on_region(network, Box(-1e6, 1e6), None, Request(1e-6))
     assert calls == [None]
     assert result.value <= estimate(network).value
 
 
-def test_a_global_solve_that_does_not_fit_is_no_obstacle():
+def test_a_global_solve_that_does_not_fit_is_no_obstacle(monkeypatch):
     def refuse(_network, _request):
         raise InputError("needs too much memory")
 
-    result = search.bound_on_region(
-        paper_network("W10-D5"), Box(-1e6, 1e6), None, Request(1e-6), refuse
-    )
+    monkeypatch.setattr(global_bound, "bound_everywhere", refuse)
+    result = search.bound_on_region(paper_network("W10-D5"), Box(-1e6, 1e6), None, Request(1e-6))
     assert result.value == pytest.approx(12.031, abs=1e-3)
 
 

@@ -5,6 +5,7 @@ import pytest
 
 from lipsdp_lib import InputError, Network, Status, estimate, paper_network
 from lipsdp_lib._util import memory
+from lipsdp_lib.bounds.methods import METHODS
 from lipsdp_lib.bounds.optimum import costs
 from lipsdp_lib.bounds.request import Request
 
@@ -24,6 +25,7 @@ def wide(*sizes):
         (wide(300, 300, 300, 10), "chordal", 0),
         (wide(50, 2000, 10), "chordal", 0),
         (wide(300, 200, 200, 10), "fast", 0),
+        (wide(10, 20, 20, 10000), "chordal", 0),
     ],
 )
 def test_the_estimate_covers_the_measured_peak_without_waste(network, method, tau):
@@ -32,14 +34,17 @@ def test_the_estimate_covers_the_measured_peak_without_waste(network, method, ta
     estimate(network, method=method, tau=tau, tolerance=1e-2)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak <= costs.needed_bytes(network, Request(1e-2, method=method, tau=tau)) <= 3 * peak
+    chosen = METHODS[method]
+    request = Request(1e-2, tied=chosen.tied, decomposed=chosen.decomposed, tau=tau)
+    assert peak <= costs.needed_bytes(network, request) <= 3 * peak
 
 
 @pytest.mark.parametrize(("free", "advice"), [(400e6, "chordal"), (1e6, "naive")])
 def test_a_solve_that_cannot_fit_is_refused_with_a_cheaper_method(monkeypatch, free, advice):
+    network = paper_network("W50-D50")
     monkeypatch.setattr(memory, "available_bytes", lambda: int(free))
     with pytest.raises(InputError, match=rf"needs about [\d.]+ GB.*--method {advice}"):
-        estimate(paper_network("W50-D50"), method="lipsdp")
+        estimate(network, method="lipsdp")
 
 
 def test_no_machine_holds_the_densest_program():

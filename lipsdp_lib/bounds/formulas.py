@@ -1,0 +1,32 @@
+"""The methods that solve no program."""
+
+from __future__ import annotations
+
+from lipsdp_lib.bounds.optimum import costs
+from lipsdp_lib.bounds.optimum.everywhere import closed_form_proof, result_of
+from lipsdp_lib.bounds.request import Answer, Request
+from lipsdp_lib.network import Network
+from lipsdp_lib.proof import Proof
+from lipsdp_lib.proof.check import prove_constant
+from lipsdp_lib.proof.cp import cp_bound
+from lipsdp_lib.proof.naive import naive_bound
+from lipsdp_lib.result import Result
+from lipsdp_lib.status import Status
+
+
+def fast(network: Network, request: Request) -> Result:
+    costs.require_memory(network, request, costs.proof_bytes(network))
+    return _result(network, request, prove_constant(network) or closed_form_proof(network))
+
+
+def cp(network: Network, request: Request) -> Result:
+    costs.require_memory(network, request, 32 * max(network.sizes) * sum(network.sizes[:-1]))
+    return _result(network, request, cp_bound(network))
+
+
+def naive(network: Network, request: Request) -> Result:
+    return _result(network, request, naive_bound(network))
+
+
+def _result(network: Network, request: Request, proof: Proof | None) -> Result:
+    return result_of(network, request, Answer(proof, status=Status.OPTIMAL), solver=None)

@@ -1,0 +1,74 @@
+"""The methods, one entry each. Nothing else asks which method is in use."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from lipsdp_lib.bounds import formulas
+from lipsdp_lib.bounds.optimum.everywhere import bound_everywhere
+from lipsdp_lib.bounds.request import Request
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.network import Network
+from lipsdp_lib.regions import Region
+from lipsdp_lib.result import Result
+
+_FROM_NORMS = "has no multipliers to put in a certificate: use chordal, lipsdp, layer or fast"
+
+
+@dataclass(frozen=True)
+class Method:
+    everywhere: Callable[[Network, Request], Result]
+    # With a region or a gap, of which either may be None.
+    locally: Callable[[Network, Region | None, float | None, Request], Result] | None = None
+    is_papers: bool = False  # only the paper's two programs take a τ and a solver
+    tied: bool = False
+    decomposed: bool = True
+    takes_branches: bool = True
+    certifies: bool = True
+    why_no_certificate: str | None = None
+    progress_text: str = "step {steps}: {value} (not proved yet), gap {gap:.1e}"
+
+
+# These two import their modules on first use, since those load flint.
+
+
+def _by_boxes(
+    network: Network, region: Region | None, gap: float | None, request: Request
+) -> Result:
+    from lipsdp_lib.bounds.boxes.union import bound_by_boxes
+
+    return bound_by_boxes(network, region, gap, request)
+
+
+def _exactly(
+    network: Network, region: Region | None, gap: float | None, request: Request
+) -> Result:
+    from lipsdp_lib.bounds.exact.enumeration import true_constant
+
+    if gap is not None:
+        raise InputError("method exact takes no gap: it visits every linear region")
+    return true_constant(network, region, request)
+
+
+METHODS = {
+    "chordal": Method(bound_everywhere, _by_boxes, is_papers=True),
+    "lipsdp": Method(bound_everywhere, is_papers=True, decomposed=False),
+    "layer": Method(bound_everywhere, tied=True),
+    "fast": Method(formulas.fast),
+    "cp": Method(formulas.cp, takes_branches=False, why_no_certificate=_FROM_NORMS),
+    "naive": Method(formulas.naive, why_no_certificate=_FROM_NORMS),
+    "exact": Method(
+        lambda network, request: _exactly(network, None, None, request),
+        _exactly,
+        certifies=False,
+        why_no_certificate="rests on floats, so it has no certificate: use --gap",
+        progress_text="{steps} linear regions, roughly {share_done:.0%}: steepest so far {value}",
+    ),
+}
+
+
+def method_named(name: str) -> Method:
+    if name not in METHODS:
+        raise InputError(f"unknown method {name!r}; choose from {', '.join(METHODS)}")
+    return METHODS[name]

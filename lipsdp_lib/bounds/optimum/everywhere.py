@@ -1,0 +1,71 @@
+"""One program for all inputs: from a network to its chain, and from the answer to a result."""
+
+from __future__ import annotations
+
+import math
+
+from lipsdp_lib.bounds.optimum import costs, multipliers
+from lipsdp_lib.bounds.optimum.interior import solve_coupled
+from lipsdp_lib.bounds.optimum.solve import solve_chain
+from lipsdp_lib.bounds.request import Answer, Request
+from lipsdp_lib.chain.reduction import reduce_network
+from lipsdp_lib.network import Network
+from lipsdp_lib.proof import Proof
+from lipsdp_lib.proof.check import prove, prove_constant
+from lipsdp_lib.proof.cp import cp_bound
+from lipsdp_lib.proof.naive import naive_bound
+from lipsdp_lib.result import Result
+from lipsdp_lib.solver.closed_form import closed_form
+from lipsdp_lib.status import Status
+
+
+def bound_everywhere(network: Network, request: Request) -> Result:
+    costs.require_memory(network, request, costs.needed_bytes(network, request))
+    if constant := prove_constant(network):
+        answer = Answer(constant, -math.inf, Status.OPTIMAL)
+    elif request.tau:
+        return _without_proof(network, request)
+    else:
+        answer = solve_chain(reduce_network(network), request)
+        # After an early end on a shallow network, the closed form can still be the better bound.
+        if answer.status is not Status.OPTIMAL and not answer.is_within(0.01):
+            answer.offer(closed_form_proof(network, request.tied))
+    return result_of(network, request, answer, request.solver)
+
+
+def closed_form_proof(network: Network, tied: bool = False) -> Proof | None:
+    chain = reduce_network(network).equilibrated(whole_layers=True)
+    return prove(chain, closed_form(chain, tied))[0]
+
+
+def result_of(network: Network, request: Request, answer: Answer, solver: str | None) -> Result:
+    """If rounding let no multipliers be proved, the bound is the last resort: one from norms."""
+    proof = answer.proof or (cp_bound if network.is_plain else naive_bound)(network)
+    return Result(
+        proof.bound,
+        True,
+        answer.status if answer.proof else Status.STALLED,
+        request.method,
+        request.tau,
+        solver,
+        answer.gap,
+        answer.iterations,
+        multipliers=multipliers.of_proof(network, proof, request.tau),
+        proof=proof,
+    )
+
+
+def _without_proof(network: Network, request: Request) -> Result:
+    """The value at τ > 0, which is no bound."""
+    gamma, solution = solve_coupled(reduce_network(network, request.tau), request)
+    return Result(
+        gamma.gamma_ell.sqrt_above(),
+        False,
+        solution.status,
+        request.method,
+        request.tau,
+        request.solver,
+        solution.gap,
+        solution.iterations,
+        multipliers=gamma,
+    )
