@@ -194,9 +194,9 @@ def test_the_global_bound_is_solved_only_if_it_might_win(monkeypatch):
         return estimate(network)
 
     monkeypatch.setattr(global_bound, "bound_everywhere", everywhere)
-    search.bound_on_region(network, UNIT, 0.1, Request(1e-6))
+    search.bound_on_region(network, UNIT.for_inputs(2), 0.1, Request(1e-6))
     assert calls == []
-    result = search.bound_on_region(network, Box(-1e6, 1e6), None, Request(1e-6))
+    result = search.bound_on_region(network, Box([-1e6] * 2, 1e6), None, Request(1e-6))
     assert calls == [None]
     assert result.value <= estimate(network).value
 
@@ -206,7 +206,9 @@ def test_a_global_solve_that_does_not_fit_is_no_obstacle(monkeypatch):
         raise InputError("needs too much memory")
 
     monkeypatch.setattr(global_bound, "bound_everywhere", refuse)
-    result = search.bound_on_region(paper_network("W10-D5"), Box(-1e6, 1e6), None, Request(1e-6))
+    result = search.bound_on_region(
+        paper_network("W10-D5"), Box([-1e6] * 2, 1e6), None, Request(1e-6)
+    )
     assert result.value == pytest.approx(12.031, abs=1e-3)
 
 
