@@ -130,6 +130,8 @@ _KINDS = {
         lambda u: u * (np.clip(u + 3, 0, 6) / 6),
         lambda u: np.where(np.abs(u) <= 3, u / 3 + 0.5, 1.0 * (u > 0)),
     ),
+    "sin": _Kind((), lambda: (-1, 1), np.sin, np.cos),
+    "cos": _Kind((), lambda: (-1, 1), np.cos, lambda u: -np.sin(u)),
     # The next four are not monotone either. Their slopes are rounded outward at seven decimals.
     "gelu": _Kind(
         (), lambda: (-0.1289042, 1.1289042), lambda u: u * special.ndtr(u), _gelu_derivative
@@ -159,6 +161,8 @@ _ALIASES = {
     "swish": "silu",
     "hard_swish": "hardswish",
     "hard_silu": "hardswish",
+    "sine": "sin",
+    "cosine": "cos",
 }
 
 

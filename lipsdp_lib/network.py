@@ -20,7 +20,7 @@ from lipsdp_lib.errors import InputError
 
 ActivationSpec = str | Activation | Sequence[str | Activation]
 Matrix: TypeAlias = "Floats | sparse.csr_array"
-_SPARSE_PARTS = ("data", "indices", "indptr")
+SPARSE_PARTS = ("data", "indices", "indptr")
 
 
 class SourceLayer(NamedTuple):
@@ -222,7 +222,7 @@ def _frozen(values: Any, label: str) -> Floats:
 
 def _freeze(matrix: Matrix) -> None:
     is_dense = isinstance(matrix, np.ndarray)
-    for array in [matrix] if is_dense else [getattr(matrix, part) for part in _SPARSE_PARTS]:
+    for array in [matrix] if is_dense else [getattr(matrix, part) for part in SPARSE_PARTS]:
         array.setflags(write=False)
 
 

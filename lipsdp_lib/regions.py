@@ -30,6 +30,7 @@ class Box:
     def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
         self.lower, self.upper = _matched("lower limit", lower, "upper limit", upper)
         self.shapes = np.shape(lower), np.shape(upper)
+        self.center = np.clip(self.lower / 2 + self.upper / 2, self.lower, self.upper)
         crossed = np.flatnonzero(self.lower > self.upper)
         if crossed.size:
             i = crossed[0]
@@ -50,6 +51,7 @@ class Box:
         if (reach < 0).any():
             raise InputError(f"the radius must not be negative, but is {reach.min()}")
         box = cls(0.0 - _sum_above(-middle, reach), _sum_above(middle, reach))
+        box.center = middle  # exactly as given, though the limits are rounded outward
         box.shapes = np.shape(center), np.shape(radius)
         box.notes = pixel_notes("the center", as_array(center))
         return box
@@ -63,6 +65,7 @@ class Box:
             )
         box = copy.copy(self)
         box.lower, box.upper = _for_inputs(self.lower, inputs), _for_inputs(self.upper, inputs)
+        box.center = _for_inputs(self.center, inputs)
         return box
 
     def contains(self, x: ArrayLike) -> bool:

@@ -30,6 +30,8 @@ DEFINITIONS = {
     "elu": elu,
     "selu": elu,
     "tanh": mpmath.tanh,
+    "sin": mpmath.sin,
+    "cos": mpmath.cos,
     "sigmoid": lambda u: 1 / (1 + mpmath.exp(-u)),
     "softplus": lambda u, beta: mpmath.log1p(mpmath.exp(beta * u)) / beta,
     "clip": lambda u, low, high: min(max(u, low), high),

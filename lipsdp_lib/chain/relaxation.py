@@ -9,16 +9,17 @@ from __future__ import annotations
 import functools
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lipsdp_lib._util.arrays import EPSILON, Floats
 from lipsdp_lib.activations import Activation
 
-# All that is assumed of exp, expm1, tanh, logaddexp, expit and ndtr. With m the steepest slope of
-# the activation, φ′(u) is computed within LIBM_ERROR · m and φ(u) within
+# All that is assumed of exp, expm1, tanh, logaddexp, expit, ndtr, sin and cos. With m the
+# steepest slope of the activation, φ′(u) is computed within LIBM_ERROR · m and φ(u) within
 # LIBM_ERROR · (|φ(u)| + m |u|). That is 256 ulps; the tests measure the true errors.
 LIBM_ERROR = 2.0**-44
 
@@ -35,12 +36,16 @@ _INFLECTIONS = {
     "gelu_tanh": (-1.4185040087908283, 1.4185040087908283),
     "silu": (-2.3993572805154677, 2.3993572805154677),
 }
+# The inflections of a wave lie at (k + phase) π, for every whole k. Within ±_FARTHEST_WAVE they are
+# computed to 2⁻³¹, which moves φ′ by 2⁻⁶³.
+_WAVE_PHASES = {"sin": 0.0, "cos": 0.5}
+_FARTHEST_WAVE = 2.0**20
 
 
 class Piece(NamedTuple):
-    left: float
-    right: float
-    slope: float | Floats | None = None  # None where φ is curved
+    left: Any  # a float; for a wave, one for each interval
+    right: Any
+    slope: float | Floats | None = None  # None where φ is not linear
     intercept: float = 0.0
 
 
@@ -69,6 +74,8 @@ def pieces(phi: Activation) -> tuple[Piece, ...]:
             return Piece(-inf, low, 0.0, low), Piece(low, high, 1.0), Piece(high, inf, 0.0, high)
         case "hardswish":
             return Piece(-inf, -3, 0.0), Piece(-3, 3), Piece(3, inf, 1.0)
+        case "sin" | "cos":  # their pieces are endless, so `relax` finds them for each interval
+            return (Piece(-inf, inf),)
         case "slopes":
             return ()
     knots = (-inf, *_INFLECTIONS[phi.name], inf)
@@ -88,10 +95,35 @@ def relax(phi: Activation, low: Floats, high: Floats, line: Floats | None = None
         active = relax(replace(phi, passed=0), low[rest], high[rest], line)
         pairs = zip((ones, ones, ones, 0 * ones, 0 * ones), active, strict=True)
         return Relaxation(*(np.concatenate(pair, axis=-1) for pair in pairs))
+    if phi.name in _WAVE_PHASES:
+        return _relax_wave(phi, low, high, line)
+    return _relax_pieces(phi, pieces(phi), low, high, line)
+
+
+def _relax_wave(phi: Activation, low: Floats, high: Floats, line: Floats | None) -> Relaxation:
+    """An interval shorter than a period meets at most three pieces. On any other, |φ| ≤ 1."""
+    phase = _WAVE_PHASES[phi.name]
+    before = np.floor(low / np.pi - phase) + phase
+    knots = (-math.inf, (before + 1) * np.pi, (before + 2) * np.pi, math.inf)
+    is_short = (high - low < 2 * np.pi) & (np.maximum(-low, high) < _FARTHEST_WAVE)
+    short = _relax_pieces(
+        phi, [Piece(*ends) for ends in itertools.pairwise(knots)], low, high, line
+    )
+    slope = np.zeros_like(low) if line is None else np.fmin(np.fmax(line, -1), 1)
+    ends = slope * low, slope * high
+    radius = 1 + np.abs(ends[1] - ends[0]) / 2 + 4 * EPSILON * (1 + sum(map(np.abs, ends)))
+    radius = np.where(np.isfinite(radius), radius, np.inf)
+    long = (-1.0, 1.0, slope, -(ends[0] / 2 + ends[1] / 2), radius)
+    return Relaxation(*(np.where(is_short, *pair) for pair in zip(short, long, strict=True)))
+
+
+def _relax_pieces(
+    phi: Activation, shape: Sequence[Piece], low: Floats, high: Floats, line: Floats | None
+) -> Relaxation:
     least, greatest = phi.slopes(low.shape[-1])
     known = np.isfinite(low) & np.isfinite(high) & phi.can_evaluate
     steepest = np.maximum(-least, greatest)
-    parts = [_Restriction(phi, piece, low, high, steepest) for piece in pieces(phi)]
+    parts = [_Restriction(phi, piece, low, high, steepest) for piece in shape]
 
     lower, upper = _hull([(part.met, *part.slopes()) for part in parts], low.shape)
     lower = np.where(known, np.fmax(lower, least), least)

@@ -2,5 +2,6 @@
 
 from lipsdp_lib.formats.loading import SUFFIXES, load
 from lipsdp_lib.formats.nnet import write_nnet
+from lipsdp_lib.formats.saved import save_network
 
-__all__ = ["SUFFIXES", "load", "write_nnet"]
+__all__ = ["SUFFIXES", "load", "save_network", "write_nnet"]

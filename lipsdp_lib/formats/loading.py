@@ -10,7 +10,8 @@ from typing import Any
 
 from lipsdp_lib import paper_networks
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.formats.options import Options
+from lipsdp_lib.formats import saved
+from lipsdp_lib.formats.options import Options, Shapes
 from lipsdp_lib.formats.unpacking import read_file
 from lipsdp_lib.formats.wording import one_line
 from lipsdp_lib.network import ActivationSpec, Network
@@ -29,6 +30,7 @@ _READERS = {
     ".pth": "state_dict",
     ".ckpt": "state_dict",
     ".zip": "stable_baselines",
+    ".lipsdp": "saved",
 }
 _OBJECT_READERS = {"torch": "pytorch.reader", "sklearn": "scikit_learn"}
 SUFFIXES = tuple(_READERS)
@@ -42,7 +44,7 @@ def load(
     layers: str | Sequence[str] | None = None,
     head: str | None = None,
     scaling: bool = True,
-    input_shape: Sequence[int] | None = None,
+    input_shape: Shapes | None = None,
 ) -> Network:
     """Read a path, a paper name such as "W30-D20", a `torch.nn.Module` or a scikit-learn MLP.
 
@@ -55,7 +57,8 @@ def load(
         layers: the names of the layers to chain, in order, in a file that holds only weights.
         head: one output of a model, or the prefix of one network in a file of weights.
         scaling: False leaves out the scaling in a .nnet header.
-        input_shape: of one sample, without the batch axis, for a `torch.nn.Module`.
+        input_shape: of one sample, without the batch axis, for a `torch.nn.Module`. For a module
+            with several inputs, a list of their shapes.
     """
     is_path = isinstance(source, str | os.PathLike)
     label = os.fsdecode(source) if is_path else type(source).__name__
@@ -90,7 +93,8 @@ def _read_path(path: Path, options: Options) -> Network:
     if suffix not in _READERS:
         raise InputError(f"the suffix names no format that is read: {', '.join(SUFFIXES)}")
     try:
-        reader = import_module(f"{__package__}.{_READERS[suffix]}")
+        is_saved = suffix in saved.SUFFIXES and saved.is_saved(data)
+        reader = saved if is_saved else import_module(f"{__package__}.{_READERS[suffix]}")
         return reader.read(data, path, options)
     except InputError:
         raise

@@ -13,6 +13,7 @@ from lipsdp_lib.formats.wording import listing
 from lipsdp_lib.network import ActivationSpec, Network
 
 LAYOUTS = ("out-in", "in-out")
+Shapes = Sequence[int] | Sequence[Sequence[int]]
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class Options:
     layers: tuple[str, ...] | None = None
     head: str | None = None
     no_scaling: bool | None = None
-    input_shape: tuple[int, ...] | None = None
+    input_shape: tuple[tuple[int, ...], ...] | None = None  # one for each input of a module
 
     @classmethod
     def parse(
@@ -32,7 +33,7 @@ class Options:
         layers: str | Sequence[str] | None,
         head: str | None,
         scaling: bool,
-        input_shape: Sequence[int] | None,
+        input_shape: Shapes | None,
     ) -> Options:
         if layout not in (None, *LAYOUTS):
             raise InputError(f"--layout is out-in or in-out, not {layout!r}")
@@ -47,10 +48,8 @@ class Options:
             if head is not None:
                 raise InputError("give --layers or --head, not both")
         head = None if head is None else str(head)
-        shape = None if input_shape is None else tuple(np.ravel(input_shape).tolist())
-        if shape is not None and not (shape and all(type(n) is int and n > 0 for n in shape)):
-            raise InputError(f"input_shape needs positive whole numbers, not {input_shape!r}")
-        return cls(activation, layout, names, head, None if scaling else True, shape)
+        shapes = None if input_shape is None else _shapes(input_shape)
+        return cls(activation, layout, names, head, None if scaling else True, shapes)
 
     def allow(self, *names: str) -> None:
         """Refuse every other option that was given."""
@@ -77,6 +76,14 @@ class Options:
                 f"--activation contradicts the stored activations ({stored}); leave it out"
             )
         return network
+
+
+def _shapes(given: Shapes) -> tuple[tuple[int, ...], ...]:
+    is_nested = isinstance(given, Sequence) and given and all(np.ndim(part) for part in given)
+    shapes = tuple(tuple(np.ravel(part).tolist()) for part in (given if is_nested else [given]))
+    if not all(shape and all(type(n) is int and n > 0 for n in shape) for shape in shapes):
+        raise InputError(f"input_shape needs positive whole numbers, not {given!r}")
+    return shapes
 
 
 def listed_activations(spec: ActivationSpec) -> list[Activation]:

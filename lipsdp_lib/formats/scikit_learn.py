@@ -18,6 +18,10 @@ def read(source: Any, options: Options) -> Network:
     *scalers, model = [*_steps(source)] or [None]
     if not isinstance(model, MLPClassifier | MLPRegressor):
         raise InputError("of scikit-learn's models, only MLPClassifier and MLPRegressor are read")
+    for name in ("predict", "predict_proba", "_predict", "_forward_pass_fast"):
+        method = getattr(model, name, None)
+        if method and not method.__module__.startswith("sklearn."):
+            raise InputError(f"it has its own {name}, which may compute anything")
     if not hasattr(model, "coefs_"):
         raise InputError("is not fitted")
     x = Signal.input((len(model.coefs_[0]),))

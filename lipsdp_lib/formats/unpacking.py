@@ -18,6 +18,10 @@ BLOCK = 2**20
 _ARRAY_OVERHEAD = 1024  # so that endless empty arrays also reach the limit
 
 
+class TooLargeError(InputError):
+    pass
+
+
 class Budget:
     """A running total, charged before the memory is taken."""
 
@@ -28,7 +32,7 @@ class Budget:
         self._spent += size
         if self._spent > LIMIT:
             needed = -(-self._spent // 2**20)
-            raise InputError(
+            raise TooLargeError(
                 f"{verb} {needed:,} MiB, more than the limit of {LIMIT // 2**20:,} MiB"
             )
 

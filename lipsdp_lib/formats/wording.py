@@ -17,3 +17,8 @@ def listing(names: Iterable[str], most: int = 12) -> str:
 
 def logits_caveat(left_out: str = "softmax") -> str:
     return f"the final {left_out} is left out: the bound is on the logits"
+
+
+def joined_inputs_note(shapes: dict[str, tuple[int, ...]]) -> str:
+    listed = listing(f"{name} of shape {shape}" for name, shape in shapes.items())
+    return f"the inputs are flattened and joined in this order: {listed}"

@@ -149,5 +149,7 @@ _RULES: dict[str, _Rules] = {
     "clip": (lambda u, low, high: u.max(low).min(high), _clip_slope),
     "gelu": (lambda u: u * _normal_cdf(u), _gelu_slope),
     "gelu_tanh": (lambda u: u * _sigmoid(_gelu_tanh_argument(u)[0]), _gelu_tanh_slope),
+    "sin": (lambda u: u.sin(), lambda u: u.cos()),
+    "cos": (lambda u: u.cos(), lambda u: -u.sin()),
     "silu": (lambda u: u * _sigmoid(u), lambda u: _sigmoid(u) + u * _sigmoid_slope(u)),
 }

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import itertools
+import math
 from typing import NamedTuple
 
 from flint import arb
@@ -23,8 +24,11 @@ _EXACT_BENDS = {
     **dict.fromkeys(("softplus", "squareplus", "sparse_plus"), ()),
     **dict.fromkeys(("tanh", "sigmoid", "softsign"), ("0",)),
 }
+_WAVE_PHASES = {"sin": 0.0, "cos": 0.5}  # φ″ changes sign at each (k + phase) π
 _STRAY = arb(0, 2.0**-120)
 _ZERO, _ONE, _INFINITY = arb(0), arb(1), arb("inf")
+
+Enclosure = tuple[tuple[arb, arb], tuple[arb, arb]]
 
 
 class Span(NamedTuple):
@@ -60,6 +64,8 @@ def _spans(phi: Activation, neuron: int) -> list[Span]:
     if phi.name == "hardswish":
         knot = arb(3)
         return [Span(-_INFINITY, -knot, _ZERO), Span(-knot, knot), Span(knot, _INFINITY, _ONE)]
+    if phi.name in _WAVE_PHASES:  # its knots are endless, so `enclose` finds them for each interval
+        return [Span(-_INFINITY, _INFINITY)]
     knots = [arb(bend).mid() for bend in (_BENDS | _EXACT_BENDS)[phi.name]]
     return [Span(*ends) for ends in itertools.pairwise([-_INFINITY, *knots, _INFINITY])]
 
@@ -71,10 +77,37 @@ def _own_parameters(phi: Activation, neuron: int) -> tuple[float, ...]:
 
 def enclose(
     phi: Activation, neuron: int, shape: list[Span], low: arb, high: arb, line: arb
-) -> tuple[tuple[arb, arb], tuple[arb, arb]]:
+) -> Enclosure:
     """Limits on the slopes, and on φ(u) − line · u, for u between the exact `low` and `high`."""
-    slopes, heights = [], []
+    if phi.name in _WAVE_PHASES and neuron >= phi.passed:
+        return _enclose_wave(phi, neuron, low, high, line)
     stray = _STRAY if phi.name in _BENDS else _ZERO  # the other knots are exact
+    return _enclose_spans(phi, neuron, shape, low, high, line, stray)
+
+
+def _enclose_wave(phi: Activation, neuron: int, low: arb, high: arb, line: arb) -> Enclosure:
+    slopes = -_ONE, _ONE
+    heights = _hull([level - line * end for level in slopes for end in (low, high)])
+    if not (high - low < 4 * arb.pi() and abs(low) < 2**40):
+        return slopes, heights
+    first = math.floor(float(low) / math.pi) - 2
+    knots = [(arb(k) + _WAVE_PHASES[phi.name]) * arb.pi() for k in range(first, first + 10)]
+    # At a distance d from a knot, φ′ is within d² of its extreme.
+    distance = arb(0, max(knot.rad() for knot in knots))
+    shape = [Span(a.mid(), b.mid()) for a, b in itertools.pairwise(knots)]
+    near = _enclose_spans(phi, neuron, shape, low, high, line, distance * distance)
+    return _common(slopes, near[0]), _common(heights, near[1])
+
+
+def _common(a: tuple[arb, arb], b: tuple[arb, arb]) -> tuple[arb, arb]:
+    return max(a[0], b[0]), min(a[1], b[1])
+
+
+def _enclose_spans(
+    phi: Activation, neuron: int, shape: list[Span], low: arb, high: arb, line: arb, stray: arb
+) -> Enclosure:
+    """`stray` covers how far φ′ is from monotone on a span."""
+    slopes, heights = [], []
     for span in shape:
         a, b = max(low, span.start), min(high, span.stop)
         if not (a < b or a == b == low == high):
@@ -83,7 +116,7 @@ def enclose(
             slopes.append(span.slope)
             heights += [(span.slope - line) * end + span.intercept for end in (a, b)]
             continue
-        at_a, at_b = (_curved_slope(phi, neuron, end) + stray for end in (a, b))
+        at_a, at_b = (_smooth_slope(phi, neuron, end) + stray for end in (a, b))
         e_a, e_b = (value(phi, end, neuron) - line * end + stray * (b - a) for end in (a, b))
         slopes += [at_a, at_b]
         heights += [e_a, e_b]
@@ -104,7 +137,7 @@ def _hull(items: list[arb]) -> tuple[arb, arb]:
     return min(item.lower() for item in items), max(item.upper() for item in items)
 
 
-def _curved_slope(phi: Activation, neuron: int, u: arb) -> arb:
+def _smooth_slope(phi: Activation, neuron: int, u: arb) -> arb:
     if phi.name in ("elu", "selu"):  # from the left, even at the kink
         return functools.reduce(lambda slope, factor: slope * factor, phi.parameters, u.exp())
     return derivative(phi, u, neuron)

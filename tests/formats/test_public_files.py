@@ -2,10 +2,13 @@
 
 import csv
 
+import numpy as np
+import onnxruntime
 import pytest
 
-from lipsdp_lib import estimate
+from lipsdp_lib import Box, InputError, estimate
 from lipsdp_lib.formats import load
+from lipsdp_lib.regions import fitted
 
 RELU = {"activation": "relu"}
 VALUES = [
@@ -78,3 +81,24 @@ def test_small_files_from_the_usual_exporters(shared_dir):
         above = rounding + (1e-6 if network.is_plain else 1e-3)  # the default tolerance
         value = certified_value(network)
         assert float(row["low"]) * (1 - rounding) <= value <= float(row["high"]) * (1 + above), row
+
+
+def test_ordinary_models_agree_with_onnx_runtime(shared_dir, rng):
+    paths = sorted((shared_dir / "cases/ordinary").glob("*.onnx"))
+    assert len(paths) >= 11
+    for path in paths:
+        network, session = load(path), onnxruntime.InferenceSession(path)
+        for _ in range(5):
+            feed = {x.name: rng.normal(size=x.shape).astype("f4") for x in session.get_inputs()}
+            joined = np.concatenate([x.ravel() for x in feed.values()])
+            np.testing.assert_allclose(
+                network(joined), session.run(None, feed)[0].ravel(), atol=1e-5
+            )
+
+
+def test_files_that_have_no_bound_as_read_are_refused(shared_dir, refused):
+    folder = shared_dir / "cases/unsound"
+    refused(folder / "sum_over_batch.onnx", "mixes the samples")
+    refused(folder / "rescaling_channels_first.keras", "the axis is ambiguous")
+    with pytest.raises(InputError, match=r"in input 1 .* limits \[0.0, 1.0\]"):
+        fitted(load(folder / "clipped.nnet"), Box.around([0.5, 9], 0.1))

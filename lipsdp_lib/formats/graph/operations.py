@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.formats.graph.signal import NOTHING, Signal, Term, combine, real
+from lipsdp_lib.formats.graph.reading import NOTHING
+from lipsdp_lib.formats.graph.signal import Signal, Term, combine, real
 
 PRODUCT = "a product of two signals, as in attention or gating, is not Lipschitz"
 JUMP = "a threshold makes it discontinuous"
@@ -31,6 +32,18 @@ _CAUSES = {
 def why_unsupported(name: str) -> str | None:
     """The reason that no bound can cover a step of this name, where one is known."""
     return next((why for pattern, why in _CAUSES.items() if re.fullmatch(pattern, name)), None)
+
+
+def joined_inputs(
+    shapes: Sequence[tuple[int, ...]], samples: int = 1, owners: np.ndarray | None = None
+) -> list[Signal]:
+    """The inputs of a model, which lie end to end in the network's. See `Reading` for `owners`."""
+    sizes = [math.prod(shape) // samples for shape in shapes]
+    whole = Signal.input((samples, sum(sizes)), samples)
+    if owners is not None:
+        whole.reading.owners[whole.step] = owners
+    parts = np.split(whole.index, np.cumsum(sizes[:-1], dtype=int), axis=1)
+    return [whole.moved(part.reshape(shape)) for part, shape in zip(parts, shapes, strict=True)]
 
 
 def add(*signals: Signal) -> Signal:
@@ -113,6 +126,27 @@ def across(signals: Sequence[Signal]) -> tuple[Signal, np.ndarray, int]:
     indices = np.broadcast_arrays(*(x.index for x in signals))
     columns = [x.moved(index[..., None]) for x, index in zip(signals, indices, strict=True)]
     return along(concatenate(columns, -1), [-1], keep=False)
+
+
+def at_least(x: Signal, limits: np.ndarray) -> Signal:
+    """max(x, c) = c + relu(x − c), where each entry has its own limit c. It may be −∞."""
+    is_free = limits == -np.inf
+    offsets = np.where(is_free, 0, limits)
+    x = x.shift(-offsets)
+    return (x.prelu(is_free) if is_free.any() else x.activate("relu")).shift(offsets)
+
+
+def assign(target: Signal | np.ndarray, places: np.ndarray, values: Signal | np.ndarray) -> Signal:
+    """`target`, with `values` at the given places of its row-major order."""
+    if np.unique(places).size < places.size:
+        raise InputError("it writes to an entry twice, and which value wins is not defined")
+    picks = np.arange(size := math.prod(target.shape))
+    picks[places] = size + np.arange(math.prod(values.shape)).reshape(places.shape)
+    flat = [
+        x.moved(x.index.ravel()) if isinstance(x, Signal) else x.ravel() for x in (target, values)
+    ]
+    pool = concatenate(flat, 0)
+    return pool.moved(pool.index[picks].reshape(target.shape))
 
 
 def threshold(x: Signal, limit: float, value: float) -> Signal:

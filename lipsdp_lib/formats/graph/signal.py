@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,29 +14,13 @@ from scipy import sparse
 from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.activations import Activation
 from lipsdp_lib.errors import InputError
+from lipsdp_lib.formats.graph.reading import MixedSamplesError, Reading
 from lipsdp_lib.formats.graph.schedule import Step, stack_up
 from lipsdp_lib.formats.graph.stack import is_exact
-from lipsdp_lib.formats.unpacking import Budget
 from lipsdp_lib.formats.wording import logits_caveat
-from lipsdp_lib.network import Matrix, Network, SourceLayer
+from lipsdp_lib.network import Matrix, Network
 
-NOTHING = -1  # in place of an index: padding, which reads as 0
 _BYTES_A_NONZERO = 16
-
-
-@dataclass
-class Reading:
-    """What the signals of one network share."""
-
-    samples: int
-    input_shape: tuple[int, ...] | None = None  # of one sample, where the source gives it
-    steps: list[Step] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    caveats: list[str] = field(default_factory=list)
-    layers: list[SourceLayer] = field(default_factory=list)
-    budget: Budget = field(default_factory=Budget)
-    nonzeros: int = 0  # of the sparse matrices that are yet to be built
-    most_rows: int = 0  # that any one weight is applied to; a batch shows here
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +55,9 @@ class Signal:
 
     def moved(self, index: np.ndarray) -> Signal:
         """The tensor of the entries that `index` names. It may omit, repeat or pad."""
-        if np.array_equal(np.sort(index, axis=None), np.arange(self.index.size)):
+        if np.array_equal(
+            np.sort(index, axis=None), np.arange(self.step.width * self.reading.samples)
+        ):
             return replace(self, index=index)
         return combine([Term(self, index)])
 
@@ -87,12 +73,12 @@ class Signal:
         if bias is not None and np.size(bias) != len(matrix):
             raise InputError(f"a bias of shape {np.shape(bias)} follows {len(matrix)} values")
         self.reading.most_rows = max(self.reading.most_rows, rows)
-        if rows != self.reading.samples:
+        if rows != self.reading.samples or self.reading.owners:
             y = combine([Term(self, self.index[..., None, :], matrix)], summed=1)
         else:
             sample, neuron = np.divmod(self.index.reshape(rows, -1), self.step.width)
             if (sample != sample[:, :1]).any() or (neuron != neuron[0]).any():
-                raise InputError("it mixes the samples of the batch")
+                raise MixedSamplesError
             matrix = matrix[:, np.argsort(neuron[0])]
             y = _produced(self.reading, (rows, len(matrix)), (self,), weight=lambda: matrix)
             y = y.moved(y.index[sample[:, 0]].reshape(*self.shape[:-1], -1))
@@ -120,9 +106,10 @@ class Signal:
 
     def batch_norm(self, *statistics: ArrayLike, eps: float) -> Signal:
         """Batch normalisation at inference, from its gain, offset, mean and variance."""
-        gain, offset, mean, variance = (
-            self.spread(real(values, "a batch normalisation"))[1] for values in statistics
-        )
+        spread = [self.spread(real(values, "a batch normalisation")) for values in statistics]
+        if any(x.step is not self.step for x, _ in spread):
+            raise InputError(f"the statistics of a batch normalisation do not fit {self.shape}")
+        gain, offset, mean, variance = (values for _, values in spread)
         if not (variance + eps > 0).all():
             raise InputError("a batch normalisation has a variance that is not positive")
         factors = gain / np.sqrt(variance + eps)
@@ -148,19 +135,21 @@ class Signal:
         return x
 
     def spread(self, constant: np.ndarray) -> tuple[Signal, Floats]:
-        """The tensor with any axes that the constant adds, and the constant at each neuron."""
+        """The tensor broadcast against the constant, and the constant at each neuron."""
         try:
-            index = self.index.reshape(np.broadcast_shapes(self.shape, constant.shape))
+            shape = np.broadcast_shapes(self.shape, constant.shape)
         except ValueError:
             message = f"a constant of shape {constant.shape} does not fit {self.shape}"
             raise InputError(message) from None
-        self.reading.budget.spend_on_array([self.step.width])
-        values = np.empty(index.size)
-        values[index] = constant
+        self.reading.budget.spend_on_array([math.prod(shape) // self.reading.samples])
+        index = np.broadcast_to(self.index, shape)
+        x = replace(self, index=index) if index.size == self.index.size else self.moved(index)
+        values = np.empty(x.index.size)
+        values[x.index] = constant
         rows = values.reshape(self.reading.samples, -1)
         if not all(np.array_equal(row, rows[0], equal_nan=True) for row in rows):
             raise InputError("it treats the samples of the batch differently")
-        return replace(self, index=index), rows[0]
+        return x, rows[0]
 
     def network(self) -> Network:
         """The network whose outputs are the tensor's entries in row-major order."""
@@ -183,7 +172,10 @@ class Signal:
 
     def _then(self, **action: Any) -> Signal:
         """A step that keeps each neuron in its place."""
-        return replace(self, step=_record(self.reading, (self,), self.step.width, **action))
+        step = _record(self.reading, (self,), self.step.width, **action)
+        if owners := self.reading.owners:
+            owners[step] = owners[self.step]
+        return replace(self, step=step)
 
 
 class Term(NamedTuple):
@@ -207,7 +199,7 @@ def combine(terms: list[Term], summed: int = 0) -> Signal:
         raise InputError("its result is empty")
     shape = full[: len(full) - summed]
     if reading.samples > 1 and not shape:
-        raise InputError("it mixes the samples of the batch")
+        raise MixedSamplesError
     blocks = [
         _block(term._replace(picks=_first_sample(term.signal, own)), summed)
         for term, own in zip(terms, picks, strict=True)
@@ -217,7 +209,12 @@ def combine(terms: list[Term], summed: int = 0) -> Signal:
     def weight() -> Matrix:
         return sparse.hstack([block() for block in blocks], format="csr")
 
-    return _produced(reading, shape, tuple(term.signal for term in terms), weight=weight)
+    y = _produced(reading, shape, tuple(term.signal for term in terms), weight=weight)
+    if reading.owners:
+        parts = [(term.signal.step, own) for term, own in zip(terms, picks, strict=True)]
+        owner = reading.owner_of_sums(parts, summed)
+        reading.owners[y.step] = np.broadcast_to(owner, shape).ravel()
+    return y
 
 
 def real(values: ArrayLike, what: str) -> Floats:
@@ -248,7 +245,7 @@ def _first_sample(signal: Signal, picks: np.ndarray) -> np.ndarray:
     blocks = np.array_split(picks, samples)
     for sample, block in enumerate(blocks):
         if not np.array_equal(block, blocks[0] + sample * width * (blocks[0] >= 0)):
-            raise InputError("it mixes the samples of the batch")
+            raise MixedSamplesError
     return blocks[0]
 
 

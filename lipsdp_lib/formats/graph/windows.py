@@ -10,7 +10,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.graph import operations
-from lipsdp_lib.formats.graph.signal import NOTHING, Signal, Term, combine, real
+from lipsdp_lib.formats.graph.reading import NOTHING
+from lipsdp_lib.formats.graph.signal import Signal, Term, combine, real
 
 _OVERHANG = NOTHING - 1  # beyond even the padding, where the output size is rounded up
 
@@ -73,6 +74,34 @@ def convolve(
         y = combine([Term(x, np.moveaxis(picks, 3, 3 + rank), factors)], summed=1 + rank)
     y = y.moved(y.index.reshape(batch, len(kernel), *positions))
     return y if bias is None else y.shift(bias.reshape(-1, *[1] * rank))
+
+
+def convolve_transposed(
+    x: Signal,
+    kernel: np.ndarray,
+    bias: np.ndarray | None,
+    windows: Sequence[Window],
+    groups: int,
+    extra: Sequence[int],
+) -> Signal:
+    """The kernel has shape (channels, outputs in a group, space…). Padding crops the result.
+
+    Each axis then gains `extra` entries at its end. This is a convolution with the flipped kernel,
+    on the input with stride − 1 zeros between its entries.
+    """
+    index = x.index
+    for axis, (w, more) in enumerate(zip(windows, extra, strict=True), 2):
+        length = x.shape[axis]
+        size = (length - 1) * w.stride + 2 * w.span - 1 - w.before - w.after + more
+        x.reading.budget.spend_on_array([size, index.size // length])
+        source, between = np.divmod(np.arange(size) - (w.span - 1 - w.before), w.stride)
+        is_entry = (between == 0) & (source >= 0) & (source < length)
+        is_entry = is_entry.reshape(-1, *[1] * (index.ndim - axis - 1))
+        index = np.where(is_entry, index.take(source, axis, mode="clip"), NOTHING)
+    grouped = kernel.reshape(groups, -1, *kernel.shape[1:]).swapaxes(1, 2)
+    flipped = np.flip(grouped.reshape(-1, *grouped.shape[2:]), tuple(range(2, kernel.ndim)))
+    sliding = [Window(w.size, dilation=w.dilation) for w in windows]
+    return convolve(replace(x, index=index), flipped, bias, sliding, groups)
 
 
 def max_pool(x: Signal, windows: Sequence[Window]) -> Signal:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 import re
 from collections.abc import Callable
@@ -39,7 +40,8 @@ _JOINS: dict[str, Callable[..., Signal]] = {
 }
 _TRAINING_ONLY = re.compile(r"(Alpha|Gaussian|Spatial)?Dropout(\dD)?|GaussianNoise")
 _SPATIAL = re.compile(
-    r"((?:Depthwise|Separable)?Conv|(?:Global)?(?:Average|Max)Pooling|ZeroPadding|Cropping)[123]D"
+    r"((?:Depthwise|Separable)?Conv|(?:Global)?(?:Average|Max)Pooling|ZeroPadding|Cropping"
+    r"|UpSampling)[123]D(?:(?<=Conv.D)Transpose)?"
 )
 _LEAST_DEVIATION = 1e-7  # Keras's epsilon, in Normalization
 
@@ -62,6 +64,9 @@ class Call:
             raise InputError("a custom layer is code, which is not read")
         if any(array.dtype.kind != "f" for array in self.arrays[:2]):
             raise InputError("its weights are quantised or not real")
+        policy = json.dumps(self.config.get("dtype"))
+        if self.spec["class_name"] != "InputLayer" and re.search(r'"(u?int\d+|bool)"', policy):
+            raise InputError("it computes in whole numbers, which is not continuous")
         y = self._join(inputs) if len(inputs) > 1 else self._transform(*inputs)
         if self.arrays:
             raise InputError(f"it has {len(self.arrays)} more array(s) than its kind uses")
@@ -110,7 +115,7 @@ class Call:
             case "Normalization":
                 return self._normalization(x)
             case "Rescaling":
-                return x.scale(_plain(config["scale"])).shift(_plain(config["offset"]))
+                return x.scale(self._rescaling(x)).shift(_plain(config["offset"]))
             case "Flatten":
                 is_first = config.get("data_format") == "channels_first" and len(x.shape) > 1
                 return x.moved(
@@ -153,6 +158,24 @@ class Call:
         x = x.activate("leaky_relu", slope) if slope else x.activate("relu")
         return x if top is None else x.activate("clip", -math.inf, top)
 
+    def _rescaling(self, x: Signal) -> np.ndarray:
+        """Keras 3 aligns a scale with the first axis of an image if its global setting says so.
+
+        The file does not store that setting, so only the shapes can rule one of the two out.
+        """
+        last = np.asarray(_plain(self.config["scale"]))
+        if last.ndim not in (1, 2) or len(x.shape) < 4 or self.version.startswith("2."):
+            return last
+        first = last.reshape(last.shape + (1,) * (3 - last.ndim))
+        fitting = [scale for scale in (last, first) if _fits(scale, x.shape)]
+        if len(fitting) == 2 and (last != first).any():
+            raise InputError(
+                f"its scale of shape {last.shape} fits both ends of {x.shape[1:]}, and the axis is "
+                "ambiguous: it follows Keras's global data format, which the file does not store; "
+                "give the scale three axes"
+            )
+        return fitting[0] if fitting else last
+
     def _normalization(self, x: Signal) -> Signal:
         config = self.config
         if config.get("mean") is None:
@@ -167,7 +190,7 @@ class Call:
         return x.standardize(mean, deviation)
 
     def _spatial(self, family: str, x: Signal) -> Signal:
-        if len(x.shape) != int(self.spec["class_name"][-2]) + 2:
+        if len(x.shape) != int(self.spec["class_name"][len(family)]) + 2:
             raise InputError(f"shapes do not chain: it meets a sample of shape {x.shape[1:]}")
         axis = 1 if self.config.get("data_format") == "channels_first" else -1
         y = self._on_channels_first(family, x.moved(np.moveaxis(x.index, axis, 1)))
@@ -185,6 +208,15 @@ class Call:
             sign, key = (1, "padding") if family == "ZeroPadding" else (-1, "cropping")
             amounts = np.reshape([_plain(pair) for pair in _plain(config[key])], (len(space), 2))
             return operations.pad(x, [(0, 0), (0, 0), *(sign * amounts).tolist()])
+        if family == "UpSampling":
+            if config.get("interpolation", "nearest") != "nearest":
+                raise InputError("Keras's backends differ on this interpolation; export to ONNX")
+            for axis, repeats in zip(space, np.ravel(_plain(config["size"])).tolist(), strict=True):
+                x.reading.budget.spend_on_array([repeats, x.index.size])
+                x = x.moved(x.index.repeat(repeats, axis))
+            return x
+        if self.spec["class_name"].endswith("Transpose"):
+            return self._transposed(x)
         kernel = self._take()  # of shape (space…, channels, outputs)
         sliding, groups = self._windows(x, kernel.shape[:-2]), config.get("groups", 1)
         if family != "Conv":  # each channel has its own outputs
@@ -194,6 +226,18 @@ class Call:
             kernel, sliding, groups = self._take(), [windows.Window(1)] * len(space), 1
         kernel = np.moveaxis(kernel, (-1, -2), (0, 1))
         return windows.convolve(x, kernel, self._bias(), sliding, groups)
+
+    def _transposed(self, x: Signal) -> Signal:
+        kernel = self._take()  # of shape (space…, outputs, channels)
+        if self.config.get("output_padding") is not None or self.config.get("groups", 1) != 1:
+            raise InputError("output_padding and groups are not read here; export to ONNX")
+        # It is the transpose of the convolution that has the same settings and gives its input.
+        sliding = self._windows(x, kernel.shape[:-2])
+        if self.config["padding"] == "same":
+            sliding = [w.same(w.stride) for w in sliding]
+        extra = [max(w.stride - w.span, 0) for w in sliding]
+        kernel = np.moveaxis(kernel, (-1, -2), (0, 1))
+        return windows.convolve_transposed(x, kernel, self._bias(), sliding, 1, extra)
 
     def _windows(self, x: Signal, sizes: tuple[int, ...]) -> list[windows.Window]:
         config = self.config
@@ -226,6 +270,12 @@ class Call:
 
     def _bias(self) -> np.ndarray | None:
         return self._take() if self.config.get("use_bias", True) else None
+
+
+def _fits(constant: np.ndarray, shape: tuple[int, ...]) -> bool:
+    return all(
+        a in (1, b) or b == 1 for a, b in zip(constant.shape[::-1], shape[::-1], strict=False)
+    )
 
 
 def _unsupported(name: str, what: str) -> InputError:

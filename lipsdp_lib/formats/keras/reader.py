@@ -13,15 +13,16 @@ import h5py
 import numpy as np
 
 from lipsdp_lib.errors import InputError
+from lipsdp_lib.formats.graph.operations import joined_inputs
 from lipsdp_lib.formats.graph.signal import Signal
 from lipsdp_lib.formats.hdf5 import datasets, open_hdf5, text
 from lipsdp_lib.formats.keras.layers import NO_EFFECT, Call
-from lipsdp_lib.formats.keras.topology import Layer, input_shape, layers_in_order
+from lipsdp_lib.formats.keras.topology import Layer, input_names, input_shape, layers_in_order
 from lipsdp_lib.formats.options import Options
 from lipsdp_lib.formats.unpacking import open_zip, read_member
 from lipsdp_lib.formats.weights.chaining import chain_weights
 from lipsdp_lib.formats.weights.tensors import numbers_in
-from lipsdp_lib.formats.wording import listing
+from lipsdp_lib.formats.wording import joined_inputs_note, listing
 from lipsdp_lib.network import Network, SourceLayer
 
 Arrays = dict[str, h5py.Dataset]
@@ -53,17 +54,24 @@ def _follow(
     options.allow("activation", "head")
     layers, skipped = layers_in_order(model, options)
     stored = {layer: [arrays[key][...] for key in keys_of(layer)] for layer in layers}
-    x = _input(input_shape(model, layers), layers, stored)
-    signals: dict[Layer | None, Signal] = {None: x}
+    starts = [layer for layer in layers if layer.sources == (None,)]
+    if len(starts) > 1:
+        inputs = _joined_inputs(model, starts)
+    else:
+        inputs = {starts[0]: _input(input_shape(model, layers), layers, stored)}
+    signals: dict[Layer, Signal] = {}
     version, backend = (text(metadata.get(key)) for key in ("keras_version", "backend"))
     for layer in layers:
         call = Call(layer.spec, list(stored[layer]), version, backend)
+        given = [signals[source] if source else inputs[layer] for source in layer.sources]
         try:
-            x = signals[layer] = call.apply(*(signals[source] for source in layer.sources))
+            x = signals[layer] = call.apply(*given)
         except ValueError as error:  # NumPy's, for an axis or a shape that does not fit, as well
             raise InputError(f"{layer}: {error}") from None
         kind, parameters = layer.spec["class_name"], sum(array.size for array in stored[layer])
         x.reading.layers.append(SourceLayer(kind, "/".join(layer.names), x.shape, parameters))
+    if not any("module" in layer.spec for layer in layers):
+        x.noting("the file names its layers without their modules, so each is read as Keras's own")
     if skipped:
         x.noting(f"layers off the chosen path are left out: {listing(skipped)}")
     used = {key for layer in layers for key in keys_of(layer)}
@@ -89,6 +97,19 @@ def _input(
     if sum(size > 1 for size in x.shape) > 1:
         x.noting(f"the input, of shape {shape}, is flattened in row-major order")
     return x
+
+
+def _joined_inputs(model: dict[str, Any], starts: list[Layer]) -> dict[Layer, Signal]:
+    named = {layer.names[-1]: layer for layer in starts}
+    stored = {
+        name: input_shape(model, [named[name]]) for name in input_names(model) if name in named
+    }
+    shapes = {name: tuple(n or 0 for n in shape or (0,)) for name, shape in stored.items()}
+    if len(shapes) < len(starts) or not all(map(all, shapes.values())):
+        raise InputError(f"the inputs {listing(named)} need a stored order and fixed shapes")
+    signals = joined_inputs([(1, *shape) for shape in shapes.values()])
+    signals[0].noting(joined_inputs_note(shapes))
+    return {named[name]: x for name, x in zip(shapes, signals, strict=True)}
 
 
 def _slashed(arrays: Arrays) -> Arrays:

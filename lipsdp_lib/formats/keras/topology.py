@@ -12,7 +12,6 @@ from typing import Any
 
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.options import Options
-from lipsdp_lib.formats.wording import listing
 
 Spec = dict[str, Any]
 _MODELS = ("Sequential", "Functional", "Model")
@@ -44,6 +43,11 @@ def layers_in_order(model: Spec, options: Options) -> tuple[list[Layer], list[st
     return _walk(model, options, None, skipped), skipped
 
 
+def input_names(model: Spec) -> list[str]:
+    """The input layers of a functional model, in the order in which it takes them."""
+    return [name for name, *_ in _references(model["config"].get("input_layers"))]
+
+
 def input_shape(model: Spec, layers: list[Layer]) -> tuple[int | None, ...] | None:
     """The shape of one sample, where it is stored."""
     first = layers[0].spec["config"] if layers else {}
@@ -72,7 +76,7 @@ def _walk(model: Spec, options: Options, outer: Layer | None, skipped: list[str]
         sources = {layer: layers[k - 1 : k] if k else [] for k, layer in enumerate(layers)}
     else:
         outputs = [name for name, *_ in _references(config["output_layers"])]
-        if outer and (len(outputs) > 1 or len(outer.sources) > 1):
+        if outer and max(len(outputs), len(outer.sources), len(input_names(model))) > 1:
             raise InputError(f"the nested model {names[-1]!r} has several inputs or outputs")
         sources = _sources(options.choose_head(outputs), {lay.names[-1]: lay for lay in layers})
         skipped += [layer.names[-1] for layer in layers if layer not in sources]
@@ -103,8 +107,6 @@ def _sources(output: str, layers: dict[str, Layer]) -> dict[Layer, list[Layer]]:
             raise InputError(f"{layer} is called on a constant, which is not supported")
         sources[layer] = [layers[name] for name, *_ in _references(calls)]
         waiting += sources[layer]
-    if len(inputs := [layer.names[-1] for layer in sources if not sources[layer]]) > 1:
-        raise InputError(f"{output} depends on the inputs {listing(inputs)}; only one is read")
     return sources
 
 

@@ -31,7 +31,9 @@ def _prelu(node: Node, x: Signal, slopes: np.ndarray) -> Signal:
 def _single(x: Signal, limit: np.ndarray | float) -> tuple[Signal, float]:
     x, values = x.spread(np.asarray(limit))
     if len(np.unique(values)) > 1:
-        raise InputError("limits that differ between neurons are not supported")
+        raise InputError(
+            "its limits must be single numbers; write limits that differ with Max and Min"
+        )
     return x, float(values[0])
 
 
@@ -50,6 +52,10 @@ def _extremum(node: Node, *operands: Signal | np.ndarray) -> Signal:
         reduce = operations.maximum if is_max else operations.minimum
         x = reduce(*operations.across([x, *others]))
     for constant in (operand for operand in operands if not isinstance(operand, Signal)):
+        if len(np.unique(constant)) > 1:
+            sign = 1.0 if is_max else -1.0
+            x = operations.at_least(x.scale(sign), sign * constant.astype(float)).scale(sign)
+            continue
         x, limit = _single(x, constant)
         x = operations.threshold(x, limit, limit) if is_max else x.activate("clip", -np.inf, limit)
     return x
@@ -77,7 +83,7 @@ def _shrink(node: Node, x: Signal) -> Signal:
 
 ACTIVATIONS: dict[str, Callable[..., Signal]] = {
     **dict.fromkeys(("Relu", "Tanh", "Sigmoid", "Softplus", "Softsign"), _named()),
-    **dict.fromkeys(("Mish", "HardSwish"), _named()),
+    **dict.fromkeys(("Mish", "HardSwish", "Sin", "Cos"), _named()),
     **dict.fromkeys(("LeakyRelu", "Elu", "Celu"), _named("alpha")),
     "Selu": _named("alpha", "gamma"),
     "Abs": lambda node, x: x.activate("leaky_relu", -1),

@@ -18,11 +18,38 @@ ARITHMETIC = ("Add", "Sub", "Mul", "Div")
 # Deterministic, and with a result whose size is known before it is computed.
 _FOLDABLE = {
     *ARITHMETIC,
-    *("Abs", "Neg", "Reciprocal", "Sqrt", "Pow", "Exp", "Log", "Sign", "Max", "Min", "Sum"),
-    *("Relu", "Sigmoid", "Softplus", "Tanh", "Clip", "Equal", "Greater", "Less", "Not", "Where"),
+    *(
+        "Abs",
+        "Neg",
+        "Reciprocal",
+        "Sqrt",
+        "Pow",
+        "Mod",
+        "Floor",
+        "Exp",
+        "Log",
+        "Sign",
+        "Max",
+        "Min",
+        "Sum",
+    ),
+    *(
+        "Relu",
+        "Sigmoid",
+        "Softplus",
+        "Tanh",
+        "Sin",
+        "Cos",
+        "Clip",
+        "Equal",
+        "Greater",
+        "Less",
+        "Not",
+        "Where",
+    ),
     *("MatMul", "Gemm", "ReduceL1", "ReduceL2", "ReduceMax", "ReduceMean", "ReduceMin"),
     *("ReduceProd", "ReduceSum", "ReduceSumSquare", "DequantizeLinear", "Cast", "CastLike"),
-    *("Concat", "Split", "Expand", "Tile", "ConstantOfShape", "EyeLike", "Trilu"),
+    *("Concat", "Split", "Expand", "Tile", "ConstantOfShape", "EyeLike", "Trilu", "Range"),
     *LAYOUTS,
 }
 _LITERALS = {"value_float": "f4", "value_floats": "f4", "value_int": "i8", "value_ints": "i8"}
@@ -32,7 +59,7 @@ class Constants:
     """Evaluates on demand. `shapes` holds those of the varying values passed so far."""
 
     def __init__(self, graph: Graph, path: Path) -> None:
-        self.graph, self._path = graph, path
+        self.graph, self.path = graph, path
         self.shapes: dict[str, tuple[int, ...]] = {}
         self.computed_floats = False
         self._values: dict[str, np.ndarray] = {}
@@ -47,6 +74,10 @@ class Constants:
                 for node in filter(nodes.__contains__, self.graph.nodes):
                     self._evaluate(node)
         return self._values[name]
+
+    def __contains__(self, name: str) -> bool:
+        """Whether the value has been asked for."""
+        return name in self._values
 
     def scalar(self, name: str) -> float | None:
         """The value, if it is one number and needs no shape that may not be known yet."""
@@ -119,9 +150,9 @@ class Constants:
     def _external(self, tensor: onnx.TensorProto) -> bytes:
         entries = {entry.key: entry.value for entry in tensor.external_data}
         location = entries.get("location", "")
-        file = (self._path.parent / location).resolve()
+        file = (self.path.parent / location).resolve()
         # A model that is itself a link, as in a download cache, also has the folder it points to.
-        folders = (self._path.parent.resolve(), self._path.resolve().parent)
+        folders = (self.path.parent.resolve(), self.path.resolve().parent)
         if Path(location).is_absolute() or not any(map(file.is_relative_to, folders)):
             raise InputError(f"external data {location} lies outside the model's folder")
         if not file.is_file():

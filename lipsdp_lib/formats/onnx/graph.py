@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Container
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -17,6 +18,7 @@ FLOAT_TYPES = (TensorProto.FLOAT, TensorProto.DOUBLE, TensorProto.FLOAT16, Tenso
 SHAPE_QUERIES = ("Shape", "Size")
 SCALER = "ai.onnx.ml.Scaler"
 _STANDARD_DOMAINS = ("", "ai.onnx")
+_FIRST_BROADCASTING = 7  # before this opset, operands were aligned in another way
 _NEWEST_CHECKED = 29  # an operator that is redefined after this opset may mean something else
 
 
@@ -84,17 +86,26 @@ class Subgraph(NamedTuple):
         return f"the {self.kind} that ends in {self.name!r}"
 
 
+Steps = list[Node | Subgraph]
+
+
 class Graph:
     def __init__(self, model: onnx.ModelProto) -> None:
         graph = model.graph
         opsets = {item.version for item in model.opset_import if item.domain in _STANDARD_DOMAINS}
         if 0 < model.ir_version < 3 and not opsets:
             opsets = {1}  # these files predate opsets
-        if not graph.output or len(opsets) != 1:
-            raise InputError("is cut short or not ONNX: it lacks a graph or a single opset")
+        if not graph.output or not opsets:
+            raise InputError("is cut short or not ONNX: it lacks a graph or an opset")
         if graph.sparse_initializer:
             raise InputError("sparse initializers are not supported; export dense weights")
-        self.nodes = [Node(proto, min(opsets)) for proto in graph.node]
+        self.nodes = [Node(proto, max(opsets)) for proto in graph.node]
+        for node in self.nodes if len(opsets) > 1 else ():
+            _require_one_meaning(node, opsets)
+        local = {(function.domain, function.name) for function in model.functions}
+        for node in self.nodes:
+            if (node.proto.domain, node.proto.op_type) in local:
+                node.kind = f"the file's own function {node.kind}"
         self.initializers = {tensor.name: tensor for tensor in graph.initializer}
         if len(self.initializers) < len(graph.initializer):
             raise InputError("two initializers have the same name")
@@ -139,3 +150,17 @@ class Graph:
             self.producers[name] = node
             if varies:
                 self.varying.add(name)
+
+
+def _require_one_meaning(node: Node, opsets: set[int]) -> None:
+    """Of several opsets in one file, the standard takes the highest and ONNX Runtime the last."""
+    defined = [opset for opset in opsets if defs.has(node.kind, opset)]
+    schemas: list[Any] = [defs.get_schema(node.kind, opset) for opset in defined]
+    # Later versions of most operators add only types, or settings whose defaults change nothing.
+    defaults = [{k: str(a.default_value) for k, a in s.attributes.items()} for s in schemas]
+    for a, b in itertools.combinations(defaults, 2):
+        changed = any(a[key] != b[key] for key in a.keys() & b.keys())
+        if changed or (
+            min(opsets) < _FIRST_BROADCASTING and len({s.since_version for s in schemas}) > 1
+        ):
+            raise InputError(f"{node} means different things at the file's opsets {sorted(opsets)}")

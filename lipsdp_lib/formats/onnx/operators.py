@@ -19,11 +19,12 @@ from lipsdp_lib.formats.onnx.activations import ACTIVATIONS
 from lipsdp_lib.formats.onnx.constants import ARITHMETIC, legacy_aligned
 from lipsdp_lib.formats.onnx.graph import FLOAT_TYPES, SCALER, Node
 from lipsdp_lib.formats.onnx.layout import LAYOUTS
+from lipsdp_lib.formats.onnx.resizing import RESIZING
 from lipsdp_lib.formats.onnx.spatial import SPATIAL
 
 Operand = Signal | np.ndarray
 
-_JOINS = ("Add", "Sub", "Sum", "Mean", "Max", "Min", "Concat")
+_JOINS = ("Add", "Sub", "Sum", "Mean", "Max", "Min", "Concat", "ScatterND")
 _PRODUCTS = ("Mul", "Div", "MatMul", "Gemm")
 _TRAINING = "it is in training mode; export the model for inference"
 
@@ -150,6 +151,26 @@ def _rearrange(node: Node, x: Signal, *operands: np.ndarray | None) -> Signal:
     return x.moved(LAYOUTS[node.kind](node, x.index, *operands))
 
 
+def _expand(node: Node, x: Signal, sizes: np.ndarray) -> Signal:
+    shape = np.broadcast_shapes(x.shape, tuple(sizes.tolist()))
+    x.reading.budget.spend_on_array(shape)
+    return x.moved(np.broadcast_to(x.index, shape))
+
+
+def _tile(node: Node, x: Signal, repeats: np.ndarray, axis: np.ndarray | None = None) -> Signal:
+    if axis is not None or repeats.shape != (len(x.shape),):
+        raise InputError(f"it needs one number of repeats for each axis of {x.shape}")
+    x.reading.budget.spend_on_array([*x.shape, *repeats.tolist()])
+    return x.moved(np.tile(x.index, repeats.tolist()))
+
+
+def _scatter(node: Node, target: Operand, indices: Operand, values: Operand) -> Signal:
+    if isinstance(indices, Signal) or node.attributes.get("reduction", b"none") != b"none":
+        raise InputError("it needs constant indices, and no reduction")
+    places = np.arange(math.prod(target.shape)).reshape(target.shape)
+    return operations.assign(target, np.asarray(places[*np.moveaxis(indices, -1, 0)]), values)
+
+
 def _split(node: Node, x: Signal, given: np.ndarray | None = None) -> list[Signal]:
     axis, parts = node.attributes.get("axis", 0), len(node.outputs)
     length, sizes = x.shape[axis], node.integers("split", given)
@@ -164,6 +185,7 @@ def _split(node: Node, x: Signal, given: np.ndarray | None = None) -> list[Signa
 _OPERATORS: dict[str, Callable[..., Any]] = {
     **ACTIVATIONS,
     **SPATIAL,
+    **RESIZING,
     **dict.fromkeys(ARITHMETIC, _arithmetic),
     **dict.fromkeys(LAYOUTS, _rearrange),
     "Sum": _sum,
@@ -174,6 +196,9 @@ _OPERATORS: dict[str, Callable[..., Any]] = {
     "BatchNormalization": _batch_norm,
     "Concat": lambda node, *parts: operations.concatenate(parts, node.attributes.get("axis", 1)),
     "Split": _split,
+    "Expand": _expand,
+    "Tile": _tile,
+    "ScatterND": _scatter,
     "Dropout": _dropout,
     "Cast": _cast,
     SCALER: _scaler,

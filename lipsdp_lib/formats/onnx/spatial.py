@@ -1,4 +1,4 @@
-"""The ONNX operators that act along axes: convolution, pooling, padding and reductions."""
+"""The ONNX operators that act along axes: convolution, pooling, padding, sorting, reductions."""
 
 from __future__ import annotations
 
@@ -8,9 +8,15 @@ from dataclasses import replace
 import numpy as np
 
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.formats.graph import operations
+from lipsdp_lib.formats.graph import operations, sorting
 from lipsdp_lib.formats.graph.signal import Signal, real
-from lipsdp_lib.formats.graph.windows import Window, average_pool, convolve, max_pool
+from lipsdp_lib.formats.graph.windows import (
+    Window,
+    average_pool,
+    convolve,
+    convolve_transposed,
+    max_pool,
+)
 from lipsdp_lib.formats.onnx.graph import Node
 
 _REDUCTIONS = {
@@ -47,6 +53,27 @@ def _auto_padded(window: Window, length: int, mode: str) -> Window:
 
 def _conv(node: Node, x: Signal, kernel: np.ndarray, bias: np.ndarray | None = None) -> Signal:
     return convolve(x, kernel, bias, _windows(node, x, kernel.shape[2:]), node.attributes["group"])
+
+
+def _conv_transpose(
+    node: Node, x: Signal, kernel: np.ndarray, bias: np.ndarray | None = None
+) -> Signal:
+    settings = node.attributes
+    if "output_shape" in settings or settings["auto_pad"] not in (b"NOTSET", b"VALID"):
+        raise InputError(
+            "runtimes differ on where output_shape and auto_pad crop; export with pads"
+        )
+    windows = _windows(node, x, kernel.shape[2:])
+    extra = settings.get("output_padding", [0] * len(windows))
+    return convolve_transposed(x, kernel, bias, windows, settings["group"], extra)
+
+
+def _top_k(node: Node, x: Signal, given: np.ndarray | None = None) -> Signal:
+    settings = node.attributes
+    count = settings["k"] if given is None else int(given.item())
+    if count > 1 and not settings.get("sorted", 1):
+        raise InputError("with sorted=0, the order of its results is not defined")
+    return sorting.top(x, settings["axis"], count, largest=bool(settings.get("largest", 1)))
 
 
 def _average_pool(node: Node, x: Signal) -> Signal:
@@ -87,6 +114,8 @@ def _pad(
 SPATIAL: dict[str, Callable[..., Signal]] = {
     **dict.fromkeys(_REDUCTIONS, _reduce),
     "Conv": _conv,
+    "ConvTranspose": _conv_transpose,
+    "TopK": _top_k,
     "AveragePool": _average_pool,
     "MaxPool": lambda node, x: max_pool(x, _windows(node, x)),
     "GlobalAveragePool": _global_pool,

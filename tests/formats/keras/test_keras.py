@@ -134,7 +134,7 @@ def test_joins_that_are_refused(save, refused):
         starts = [layer("InputLayer", n, batch_input_shape=[None, 2], inputs=[]) for n in "xy"]
         return save(*starts, join, kind="Model", output_layers=[["join", 0, 0]])
 
-    refused(model(layer("Add", "join", inputs=["x", "y"])), "depends on the inputs")
+    refused(model(layer("Add", "join", inputs=["x", "y"])), "need a stored order")
     # keras.ops.average(x, weights=x) is saved under the name of the layer Average.
     refused(model(layer("Average", "join", inputs=["x", "x"])), "this join is not supported")
     join = layer("Add", "join", inputs=["x", "x"], trainable=True)
@@ -209,3 +209,49 @@ def test_limit_and_cuts(save, refused, tmp_path):
     for name in ("mixed.h5", "mixed.keras"):
         (tmp_path / name).write_bytes((SAMPLES / name).read_bytes()[:-100])
         refused(tmp_path / name, "cut short")
+
+
+def test_several_inputs_are_joined_in_the_order_of_the_model(save):
+    starts = [layer("InputLayer", n, batch_input_shape=[None, 2], inputs=[]) for n in "xy"]
+    join = layer("Subtract", "join", inputs=["x", "y"], trainable=True)
+    ends = {"input_layers": [["y", 0, 0], ["x", 0, 0]], "output_layers": [["join", 0, 0]]}
+    network = load(save(*starts, join, kind="Model", **ends))
+    np.testing.assert_array_equal(network([1, 2, 10, 40]), [9, 38])
+
+
+def test_the_axis_of_a_rescaling_is_never_guessed(save, refused):
+    scale = np.array([1.0, 10, 100])
+
+    def model(*shape, version="3.5.0"):
+        settings = {"scale": scale.tolist(), "offset": 0, "batch_input_shape": [None, *shape]}
+        return save(layer("Rescaling", "r", **settings), version=version)
+
+    def factors(*shape, **settings):
+        return load(model(*shape, **settings))(np.ones(np.prod(shape))).reshape(shape)
+
+    refused(model(3, 2, 3), "the axis is ambiguous")
+    assert (factors(3, 2, 3, version="2.13.1") == scale).all()
+    assert (factors(2, 2, 3) == scale).all()
+    assert (factors(3, 2, 2) == scale[:, None, None]).all()
+
+
+def test_a_layer_that_computes_in_whole_numbers_is_refused(save, refused):
+    refused(
+        save(dense(), layer("Rescaling", "r", scale=1, offset=0, dtype="int32")), "whole numbers"
+    )
+
+
+@pytest.mark.parametrize(
+    ("padding", "stride", "expected"),
+    [
+        ("valid", 2, [1, 2, 13, 20, 30]),
+        ("same", 2, [1, 2, 13, 20]),
+        ("same", 1, [12, 23]),
+        ("valid", 4, [1, 2, 3, 0, 10, 20, 30, 0]),
+    ],
+)
+def test_a_transposed_convolution_and_upsampling(save, padding, stride, expected):
+    settings = {"strides": [stride], "padding": padding, "batch_input_shape": [None, 2, 1]}
+    first = layer("Conv1DTranspose", "t", np.reshape([1.0, 2, 3], (3, 1, 1)), [0.0], **settings)
+    network = load(save(first, layer("UpSampling1D", "up", size=2)))
+    np.testing.assert_array_equal(network([1, 10]), np.repeat(expected, 2))
