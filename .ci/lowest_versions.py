@@ -39,8 +39,16 @@ def write_bfloat16_files(folder: Path) -> list[Path]:
 
 
 def check(folder: Path) -> None:
-    from lipsdp_lib import Ball, Box, estimate, load, lower_bound, save_certificate, verify
-    from lipsdp_lib.formats import save_network
+    from lipsdp_lib import (
+        Ball,
+        Box,
+        estimate,
+        load,
+        lower_bound,
+        save_certificate,
+        save_network,
+        verify,
+    )
 
     def certified(source: object, **question: object) -> float:
         save_network(folder / "net.lipsdp", network := load(source))

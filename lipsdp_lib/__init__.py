@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from lipsdp_lib.bounds.lower.search import lower_bound
     from lipsdp_lib.bounds.saving import save_certificate
     from lipsdp_lib.errors import InputError
-    from lipsdp_lib.formats import load, write_nnet
+    from lipsdp_lib.formats import load, save_network, write_nnet
     from lipsdp_lib.formats.vnnlib import load_region
     from lipsdp_lib.network import Network
     from lipsdp_lib.paper_networks import paper_network
@@ -37,6 +37,7 @@ __all__ = [
     "lower_bound",
     "paper_network",
     "save_certificate",
+    "save_network",
     "verify",
     "write_nnet",
 ]
@@ -56,6 +57,7 @@ _MODULES = {
     "lower_bound": "bounds.lower.search",
     "paper_network": "paper_networks",
     "save_certificate": "bounds.saving",
+    "save_network": "formats",
     "verify": "verifier.verify",
     "write_nnet": "formats",
 }

@@ -84,7 +84,7 @@ ACTIVATIONS = [
     *["relu", "leaky_relu:0.1", "leaky_relu:-0.5", "leaky_relu:1", "prelu:2", "none"],
     *["elu", "elu:3", "elu:-1", "selu", "tanh", "sigmoid", "softplus", "softplus:20"],
     *["clip", "clip:0:inf", "clip:1:1", "gelu", "gelu_tanh", "silu"],
-    *["celu:0.7", "softsign", "squareplus", "sparse_plus", "hardswish", "mish"],
+    *["celu:0.7", "softsign", "squareplus", "sparse_plus", "hardswish", "mish", "sin", "cos"],
 ]
 
 

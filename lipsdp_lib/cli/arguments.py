@@ -115,7 +115,7 @@ def _add_method_flags(parser: argparse.ArgumentParser) -> None:
 
 def _add_region_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
-        "a region of inputs", "X is a comma list, a .npy file, or one number for every input."
+        "a region of inputs", "X is a comma list, a .npy or CSV file, or one number for all inputs."
     ).add_argument
     add("--center", metavar="X", help="the middle of a box or a ball; needs --radius")
     add("--radius", metavar="X", help="half of its width")

@@ -5,8 +5,16 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from lipsdp_lib import Activation, InputError, Network, estimate, save_certificate, verify
-from lipsdp_lib.formats import load, save_network
+from lipsdp_lib import (
+    Activation,
+    InputError,
+    Network,
+    estimate,
+    load,
+    save_certificate,
+    save_network,
+    verify,
+)
 from lipsdp_lib.network import SourceLayer
 
 
