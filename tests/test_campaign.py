@@ -50,20 +50,21 @@ def draw_extreme_network(random, homogeneous):
 
     Each bias has the size of its layer's signal, so that kinks still cross the region.
     """
-    width, step = random.integers(1, 5), random.choice([-1, 1]) * random.choice([50, 75, 100, 150])
-    out = random.integers(1, 300 // abs(step) + 1)
-    back = out + random.integers(0, 3)
-    powers = [*[step] * out, *[-step] * back, *[step] * random.integers(0, back - out + 1)]
+    width, step = random.integers(1, 5), random.choice([-1, 1]) * random.choice([75, 100, 150])
+    farthest = (300 if step > 0 else 450) // abs(step)
+    out = farthest if random.random() < 0.7 else random.integers(1, farthest + 1)
+    beyond = random.choice([0, 1, 1, 2])  # how far they overshoot on the way back
+    powers = [*[step] * out, *[-step] * (out + beyond), *[step] * beyond, 0]
+    is_positive, first_bias = random.random() < 0.7, random.choice([0, 2 * out, 2 * out])
     weights, biases = [], []
-    for power, level in zip(powers, np.cumsum(powers), strict=True):
-        weight = np.eye(width) if random.random() < 0.5 else random.normal(size=(width, width))
-        weights.append((abs(weight) if random.random() < 0.7 else weight) * 10.0**power)
-        size = 10.0 ** np.clip(level, -320, 300) * (random.random() < 0.4)
-        biases.append(random.uniform(-1, 0.3, width) * size)
-    names = [*["relu"] * 4, *HOMOGENEOUS, *([] if homogeneous or random.random() < 0.7 else OTHERS)]
-    activations = [str(name) for name in random.choice(names, len(weights))]
-    if random.random() < 0.3:  # linear layers, which are folded into one
-        activations[:-1] = ["none"] * (len(weights) - 1)
+    for k, (power, level) in enumerate(zip(powers, np.cumsum(powers), strict=True)):
+        weight = np.eye(width) if random.random() < 0.7 else random.normal(size=(width, width))
+        weights.append((abs(weight) if is_positive else weight) * 10.0**power)
+        size = 10.0 ** np.clip(level, -320, 300) * (k >= first_bias and random.random() < 0.6)
+        biases.append(random.uniform(-0.7, 0.1, width) * size)
+    mixed = HOMOGENEOUS if homogeneous or random.random() < 0.5 else HOMOGENEOUS + OTHERS
+    names = [["relu"], ["none"], mixed][random.integers(3)]  # linear layers are folded into one
+    activations = [*map(str, random.choice(names, len(weights) - 1)), "relu"]
     return Network(weights, biases, activations)
 
 
@@ -78,7 +79,7 @@ def draw_options(random, kind, inputs):
     centre, radius = random.normal(size=inputs), 10 ** random.uniform(-4, 1)
     sides = radius * (random.random(inputs) < 0.8)
     sides[0] = radius
-    if random.random() < 0.3:  # where the neurons of positive weights are on
+    if random.random() < 0.4:  # where the neurons of positive weights are on
         centre, radius = np.full(inputs, 0.5), 0.4
         sides = np.full(inputs, radius)
     box = Box.around(centre.round() if random.random() < 0.2 else centre, sides)
@@ -128,10 +129,10 @@ def lowered(path, factor):
 
 def check(seed, folder):
     random, kind = np.random.default_rng(seed), KINDS[seed % len(KINDS)]
-    draw = draw_extreme_network if random.random() < 0.3 else draw_network
-    network = draw(random, kind == "all space")
-    if random.random() < 0.2:
-        network = with_sparse_layers(network, 1 if kind == "all space" else random.choice([1, 7]))
+    is_extreme = random.random() < 0.3
+    network = (draw_extreme_network if is_extreme else draw_network)(random, kind == "all space")
+    if random.random() < (0.4 if is_extreme else 0.1):
+        network = with_sparse_layers(network, 1 if kind == "all space" else random.choice([1, 6, 6]))
     options = draw_options(random, kind, network.sizes[0])
     plan = costs.choose_route if kind != "low rank" else lambda *_: costs.Route(200, False, False)
     with patch.object(costs, "choose_route", plan):
