@@ -10,7 +10,6 @@ import tempfile
 from collections import Counter
 from fractions import Fraction
 from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -18,12 +17,11 @@ from scipy import sparse
 
 from lipsdp_lib import Ball, Box, Network, estimate, lower_bound, save_certificate, verify
 from lipsdp_lib._util.scaled import Scaled
-from lipsdp_lib.bounds.optimum import costs
 from lipsdp_lib.certificate.numbers import decode, encode
 
 HOMOGENEOUS = ["relu", "relu", "leaky_relu:0.1", "leaky_relu:-0.5", "leaky_relu:1", "none"]
 OTHERS = ["tanh", "sigmoid", "elu", "elu:3", "selu", "selu:1:1e-24", "softplus", "clip", "gelu"]
-OTHERS += ["silu", "mish", "hardswish", "softsign", "celu:0.7", "prelu:2"]
+OTHERS += ["silu", "mish", "hardswish", "softsign", "celu:0.7", "prelu:2", "sin", "cos"]
 KINDS = ["interior", "low rank", "fast", "layer", "box", "split box", "ball", "all space"]
 
 
@@ -85,8 +83,10 @@ def draw_options(random, kind, inputs):
     box = Box.around(centre.round() if random.random() < 0.2 else centre, sides)
     brief, split = {"time_limit": 0.2}, {"gap": 0.05, "time_limit": 0.05}
     return {
+        "interior": {"solver": "interior"},
+        "low rank": {"solver": "low-rank", **brief},
         "fast": {"method": "fast"},
-        "layer": {"method": "layer"},
+        "layer": {"method": "layer", **brief},
         "box": {"region": box, **brief},
         "split box": {"region": box, **split},
         "ball": {"region": Ball(centre, radius), **(split if random.random() < 0.3 else brief)},
@@ -132,11 +132,11 @@ def check(seed, folder):
     is_extreme = random.random() < 0.3
     network = (draw_extreme_network if is_extreme else draw_network)(random, kind == "all space")
     if random.random() < (0.4 if is_extreme else 0.1):
-        network = with_sparse_layers(network, 1 if kind == "all space" else random.choice([1, 6, 6]))
+        network = with_sparse_layers(
+            network, 1 if kind == "all space" else random.choice([1, 6, 6])
+        )
     options = draw_options(random, kind, network.sizes[0])
-    plan = costs.choose_route if kind != "low rank" else lambda *_: costs.Route(200, False, False)
-    with patch.object(costs, "choose_route", plan):
-        result = estimate(network, **options)
+    result = estimate(network, **options)
     witness = result.lower_bound or lower_bound(network, effort=0.01)
     upper, lower = result.exact_value.fraction(), witness.bound.fraction()
     assert result.certified

@@ -12,7 +12,7 @@ from numbers import Integral, Real
 from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.bounds.methods import Method, method_named
 from lipsdp_lib.bounds.optimum.costs import program_sizes
-from lipsdp_lib.bounds.request import OWN_SOLVERS, Request
+from lipsdp_lib.bounds.request import LOW_RANK, OWN_SOLVERS, Request
 from lipsdp_lib.checks import require_network
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
@@ -51,7 +51,9 @@ def estimate(
     tau
         The paper's τ, for "chordal" and "lipsdp".
     solver
-        "native", which is ours, or a general solver: "clarabel", "scs", "sdpa", "cvxopt", "mosek".
+        Ours: "interior" (an interior-point method), "low-rank" (a power iteration, for τ = 0), or
+        "native", which chooses between those two.
+        General ones: "clarabel", "scs", "sdpa", "cvxopt", "mosek".
     tolerance
         The relative duality gap to reach: 1e-6, or 1e-3 with convolutions, pooling or branches.
     time_limit
@@ -119,8 +121,11 @@ def _check_method(network: Network, method: Method, name: str, tau: int, solver:
         raise InputError(f"τ must be a whole number from 0 to N_f − 1 = {largest}, not {tau!r}")
     if tau and not method.is_papers:
         raise InputError(f"method {name} has no τ; only chordal and lipsdp do")
-    if solver != "native" and not method.is_papers:
-        raise InputError(f"method {name} takes no other solver; only chordal and lipsdp do")
+    if solver not in method.own_solvers and (solver in OWN_SOLVERS or not method.is_papers):
+        allowed = [*method.own_solvers, *["a general one"] * method.is_papers]
+        raise InputError(f"method {name} takes no other solver than {' or '.join(allowed)}")
+    if tau and solver == LOW_RANK:
+        raise InputError(f"solver {LOW_RANK} needs τ = 0")
     for is_refused, what in (
         (tau, "τ > 0"),
         (not method.takes_branches, f"method {name}"),

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from lipsdp_lib.bounds import formulas
 from lipsdp_lib.bounds.optimum.everywhere import bound_everywhere
-from lipsdp_lib.bounds.request import Request
+from lipsdp_lib.bounds.request import INTERIOR, NATIVE, OWN_SOLVERS, Request
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
 from lipsdp_lib.regions import Region
@@ -21,7 +21,8 @@ class Method:
     everywhere: Callable[[Network, Request], Result]
     # With a region or a gap, of which either may be None.
     locally: Callable[[Network, Region | None, float | None, Request], Result] | None = None
-    is_papers: bool = False  # only the paper's two programs take a τ and a solver
+    is_papers: bool = False  # only the paper's two programs take a τ and a general solver
+    own_solvers: tuple[str, ...] = (NATIVE,)
     tied: bool = False
     decomposed: bool = True
     takes_branches: bool = True
@@ -52,9 +53,11 @@ def _exactly(
 
 
 METHODS = {
-    "chordal": Method(bound_everywhere, _by_boxes, is_papers=True),
-    "lipsdp": Method(bound_everywhere, is_papers=True, decomposed=False),
-    "layer": Method(bound_everywhere, tied=True),
+    "chordal": Method(bound_everywhere, _by_boxes, is_papers=True, own_solvers=OWN_SOLVERS),
+    "lipsdp": Method(
+        bound_everywhere, is_papers=True, own_solvers=(NATIVE, INTERIOR), decomposed=False
+    ),
+    "layer": Method(bound_everywhere, own_solvers=OWN_SOLVERS, tied=True),
     "fast": Method(formulas.fast),
     "cp": Method(formulas.cp, takes_branches=False, why_no_certificate=_FROM_NORMS),
     "naive": Method(formulas.naive, why_no_certificate=_FROM_NORMS),

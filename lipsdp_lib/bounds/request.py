@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from lipsdp_lib.proof import Proof
 from lipsdp_lib.status import Progress, ProgressCallback, Status
 
-OWN_SOLVERS = ("native",)
+OWN_SOLVERS = NATIVE, INTERIOR, LOW_RANK = "native", "interior", "low-rank"
 
 
 @dataclass(frozen=True)

@@ -31,14 +31,19 @@ def ranged_depth(network: Network) -> int:
 
 @np.errstate(all="ignore")  # an overflow makes the ranges infinite from there on
 def propagate(
-    network: Network, lower: Floats, upper: Floats, backward: bool = False, ball: Ball | None = None
+    network: Network,
+    lower: Floats,
+    upper: Floats,
+    backward: bool = False,
+    ball: Ball | None = None,
+    most_symbols: float = np.inf,
 ) -> Ranges:
     """The ranges on the boxes whose limits are the rows of `lower` and `upper`.
 
     A plain network gets zonotopes. With `backward`, which any other network needs, they are
     intersected with backward bounds. Those look only at the part of each box that is in `ball`.
     """
-    zonotopes = Zonotopes(network, lower, upper) if network.is_plain else None
+    zonotopes = Zonotopes(network, lower, upper, most_symbols) if network.is_plain else None
     bounds = BackwardBounds(network, lower, upper, ball) if backward or zonotopes is None else None
     first = zonotopes or bounds
     assert first is not None

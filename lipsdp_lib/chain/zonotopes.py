@@ -26,9 +26,16 @@ _MOST_EXACT_PRODUCTS = 256  # a box; rational arithmetic is slow
 
 
 class Zonotopes:
-    """Call `affine` and `activate` for each layer in turn."""
+    """Call `affine` and `activate` for each layer in turn.
 
-    def __init__(self, network: Network, lower: Floats, upper: Floats) -> None:
+    A stack costs as much as its box with the most symbols. Strips beyond `most_symbols` therefore
+    count as rounding errors, which is sound, and far looser.
+    """
+
+    def __init__(
+        self, network: Network, lower: Floats, upper: Floats, most_symbols: float = np.inf
+    ) -> None:
+        self._most_symbols = most_symbols
         self._network, self._lower, self._upper = network, lower, upper
         self._middle, self._sides = lower / 2 + upper / 2, upper / 2 - lower / 2
         self._size = np.abs(self._middle) + self._sides + FLOOR
@@ -69,6 +76,7 @@ class Zonotopes:
         self.blame += np.where(np.isfinite(blame), blame, 0)
 
         nonlinear = relaxed.lower < relaxed.upper
+        nonlinear &= self._symbols[:, None] + np.cumsum(nonlinear, axis=1) <= self._most_symbols
         self._middle = relaxed.line * self._middle + relaxed.offset
         self._generators *= relaxed.line[:, None, :]
         self._generators = _with_symbols(self._generators, self._symbols, nonlinear, relaxed.radius)

@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 import lipsdp_lib
 from lipsdp_lib.cli import terminal
 from lipsdp_lib.errors import InputError
+from lipsdp_lib.solver import sweep
 
 _NEGATIVE = re.compile(r"-(\.?\d|inf|nan)", re.IGNORECASE)
 _EXAMPLES = """examples:
@@ -43,7 +44,8 @@ def build_parser() -> argparse.ArgumentParser:
         description="Proved bounds on the l2 Lipschitz constant of a feedforward network.",
         epilog=_EXAMPLES,
     )
-    parser.add_argument("--version", action="version", version=f"lipsdp {lipsdp_lib.__version__}")
+    version = f"lipsdp {lipsdp_lib.__version__} (sweep: {sweep.description()})"
+    parser.add_argument("--version", action="version", version=version)
     commands = parser.add_subparsers(dest="command", required=True)
 
     def command(name: str, summary: str) -> argparse.ArgumentParser:
@@ -102,7 +104,8 @@ def _add_method_flags(parser: argparse.ArgumentParser) -> None:
         "--solver",
         default="native",
         metavar="S",
-        help="native (default), clarabel, scs, sdpa, cvxopt or mosek",
+        help="ours: interior, low-rank, or native (default), which chooses between them; "
+        "general ones: clarabel, scs, sdpa, cvxopt or mosek",
     )
     add(
         "--tolerance",

@@ -170,10 +170,12 @@ def test_a_bound_beyond_the_float_range(power, tmp_path):
     assert_verifies(scaled, result, tmp_path)
 
 
-def test_a_time_limit_gives_the_best_proved_bound(tmp_path):
+@pytest.mark.parametrize(("solver", "steps"), [("interior", 0), ("low-rank", 200)])
+def test_a_time_limit_gives_the_best_proved_bound(solver, steps, tmp_path):
     network = paper_network("W20-D10")
-    result = estimate(network, time_limit=1e-9)
-    assert (result.status, result.certified, result.iterations) == (Status.TIME_LIMIT, True, 0)
+    result = estimate(network, time_limit=1e-9, solver=solver)
+    assert (result.status, result.certified) == (Status.TIME_LIMIT, True)
+    assert result.iterations <= steps
     assert 12974.748 < result.value < 63775.123
     assert_verifies(network, result, tmp_path)
 

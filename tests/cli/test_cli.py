@@ -5,11 +5,13 @@ import os
 import subprocess
 import sys
 from contextlib import nullcontext
+from functools import partial
 
 import numpy as np
 import pytest
 
 from lipsdp_lib import load, paper_network
+from lipsdp_lib._util import progress
 from lipsdp_lib.bounds import estimate as estimating
 from lipsdp_lib.bounds import saving as certificate
 from lipsdp_lib.verifier.witness import witnessed_ratio
@@ -195,17 +197,15 @@ def test_no_failure_looks_like_a_rejection(lipsdp, monkeypatch, error, expected)
 
 
 def test_progress_appears_on_a_terminal(lipsdp, monkeypatch):
-    import tqdm
-
     class Terminal(io.StringIO):
         def isatty(self):
             return True
 
-    original = tqdm.tqdm
-    monkeypatch.setattr(tqdm, "tqdm", lambda **s: original(**s | {"delay": 0, "mininterval": 0}))
+    monkeypatch.setattr(progress, "bar", partial(progress.bar, delay=0, mininterval=0))
     monkeypatch.setattr(sys, "stderr", Terminal())
     out = lipsdp("bound", "W10-D5", "--json")[1]
     assert "(not proved yet), gap" in sys.stderr.getvalue()
+    assert "upper bound 12.032; now searching" in sys.stderr.getvalue()
     assert json.loads(out)["certified"]
 
 

@@ -72,7 +72,7 @@ def test_an_early_end_still_gives_a_proved_bound(monkeypatch, error, status):
         return real(*arguments)
 
     monkeypatch.setattr(loop, "_next_iterate", failing)
-    result = estimate(paper_network("W10-D10"))
+    result = estimate(paper_network("W10-D10"), solver="interior")
     assert (result.status, result.certified, result.iterations) == (status, True, 3)
     assert 445.39129 < result.value < 1.2 * 445.39129
 
@@ -84,7 +84,7 @@ def test_panels_reach_the_dense_optimum(monkeypatch, name, tau):
         monkeypatch.setattr(
             working_set, "cheapest_plan", lambda *sizes, n=panels: even_plan(*sizes, n)
         )
-        result = estimate(paper_network(name), tau=tau)
+        result = estimate(paper_network(name), tau=tau, solver="interior")
         assert result.status == Status.OPTIMAL
         values.append(result.value)
     assert values[1] == pytest.approx(values[0], rel=1e-6)

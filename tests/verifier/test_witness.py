@@ -12,7 +12,7 @@ from lipsdp_lib.verifier.witness import witnessed_ratio
 EVALUABLE = [
     *("none", "relu", "leaky_relu:-0.3", "prelu:0.1:2:-1", "elu:1.5", "selu", "tanh", "sigmoid"),
     *("softplus:2", "clip:-1:0.5", "clip:0:inf", "gelu", "gelu_tanh", "silu"),
-    *("celu:0.7", "softsign", "squareplus", "sparse_plus", "hardswish", "mish"),
+    *("celu:0.7", "softsign", "squareplus", "sparse_plus", "hardswish", "mish", "sin", "cos"),
 ]
 
 

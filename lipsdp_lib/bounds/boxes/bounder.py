@@ -20,6 +20,7 @@ from lipsdp_lib.chain.backward import gains_from_backward_bounds
 from lipsdp_lib.chain.chain import Sector
 from lipsdp_lib.chain.ranges import Ranges, propagate, ranged_depth
 from lipsdp_lib.chain.reduction import reduce_network
+from lipsdp_lib.chain.relaxation import pieces
 from lipsdp_lib.network import Network
 from lipsdp_lib.proof import Proof
 from lipsdp_lib.proof.check import prove, prove_constant
@@ -32,7 +33,7 @@ FEW_INPUTS = 3  # up to here, splitting gains more than tighter ranges or a solv
 # and little does justice to good ones. Later attempts go only to boxes that might close.
 _ATTEMPTS = ((4, 0.04), (12, 0.01))
 _RANK, _SOFTENING = 3, 1e-6
-_WORK_AT_ONCE = 2 * 10**9  # multiply-adds; keeps a stack well under a second
+_WORK_AT_ONCE = 10**9  # multiply-adds; keeps a stack well under a second
 _MOST_BOXES_AT_ONCE = 512
 
 
@@ -64,6 +65,12 @@ class Bounder:
         self._network, self._free, self._ball = network, free, ball
         pays = int(self._free.sum()) > FEW_INPUTS and gains_from_backward_bounds(network)
         self.backward = pays or self._ball is not None or not network.is_plain
+        # With few inputs, a box that this many kinks cross will be split whatever its ranges are.
+        is_kinked = all(
+            piece.slope is not None for phi in network.activations for piece in pieces(phi)
+        )
+        is_split = is_kinked and network.can_evaluate and not self.backward
+        self._most_symbols = 24 + sum(network.sizes) // 24 if is_split else math.inf
         self._latest: tuple[tuple[bytes, bytes], Ranges] | None = None
         self._constant = prove_constant(network, self._free)
         if self._constant is None:
@@ -86,7 +93,7 @@ class Bounder:
 
     def _bound(self, lower: Floats, upper: Floats, log2_target: float) -> list[Bounded]:
         with threads_for(max(self._network.sizes[1:]), allowed_threads()):
-            ranges = self._ranges(lower, upper)
+            ranges = self._ranges(lower, upper, is_hasty=math.isfinite(log2_target))
             least, greatest = ranges.relaxed[:2]
             counts = np.count_nonzero(least < greatest, axis=1)
             axes = _axes(lower, upper, ranges.blame, counts > 0)
@@ -123,11 +130,13 @@ class Bounder:
         _improve(box, ranges, 0, answer.proof)
         return answer.status
 
-    def _ranges(self, lower: Floats, upper: Floats) -> Ranges:
+    def _ranges(self, lower: Floats, upper: Floats, is_hasty: bool = False) -> Ranges:
         """The latest are kept, since a box is often solved right after it is bounded."""
         key = (lower.tobytes(), upper.tobytes())
         if self._latest is None or self._latest[0] != key:
-            self._latest = key, propagate(self._network, lower, upper, self.backward, self._ball)
+            most = self._most_symbols if is_hasty else math.inf
+            ranges = propagate(self._network, lower, upper, self.backward, self._ball, most)
+            self._latest = key, ranges
         return self._latest[1]
 
 

@@ -47,14 +47,16 @@ def bound_on_region(
         )
     global_bound = GlobalBound(network)
     search = Search(network, region, gap, request, global_bound)
-    status = search.run()
-    local = search.local_result(status)
+
+    def result(status: Status) -> Result:
+        best = global_bound.better_of(search.local_result(status), search.request)
+        best = replace(best, status=status, iterations=search.boxes)
+        return with_witness(best, search.witness, gap)
+
     try:
-        best = global_bound.better_of(local, search.request)
-    except KeyboardInterrupt:
-        status = Status.INTERRUPTED
-        best = global_bound.better_of(local, replace(request, deadline=time.monotonic()))
-    return with_witness(replace(best, status=status, iterations=search.boxes), search.witness, gap)
+        return result(search.run())
+    except KeyboardInterrupt:  # while the result was put together
+        return result(search.interrupt())
 
 
 def _domain(network: Network, region: Convex | None) -> tuple[Network, Region, np.ndarray]:
@@ -124,8 +126,11 @@ class Search:
         try:
             return self._run()
         except KeyboardInterrupt:
-            self.request = replace(self.request, deadline=time.monotonic())
-            return Status.INTERRUPTED
+            return self.interrupt()
+
+    def interrupt(self) -> Status:
+        self.request = replace(self.request, deadline=time.monotonic())
+        return Status.INTERRUPTED
 
     def _run(self) -> Status:
         root = self._tree.root

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lipsdp_lib._util.arrays import Floats, Ints
+from lipsdp_lib.bounds.lower.few_inputs import FewInputs, suits
 from lipsdp_lib.bounds.lower.steepness import Probe, unit_rows
 from lipsdp_lib.network import Network
 from lipsdp_lib.regions import Ball, Convex
@@ -56,6 +57,7 @@ class Climbers:
             self._sides = region.upper / 2 - region.lower / 2
             network = _frozen_where_flat(network, self._centre, self._sides == 0)
         self._probe = Probe(network)
+        self._quick = FewInputs(network) if suits(network) else None
 
     def sample(self, count: int) -> Points:
         """The steepest of `count` random inputs."""
@@ -145,8 +147,8 @@ class Climbers:
         moves = self._random_directions(len(parents))
         moves[::2] = here.uphill[parents[::2]]
         x = self._moved(points.x[parents], self._log_uniform(2e-3, 2, len(moves))[:, None] * moves)
-        # Each parent competes with its own trials, which start from its improved direction.
-        pool = Points(points.x, here.log_norms, here.directions, here.marks)
+        # Each parent competes with its own trials. All start from its improved direction.
+        pool = self._measure(points.x, here.directions)
         pool = pool.joined(self._measure(x, here.directions[parents]))
         families = np.c_[np.arange(count), count + np.arange(len(parents)).reshape(count, trials)]
         return pool.take(families[np.arange(count), pool.log_norms[families].argmax(axis=1)])
@@ -170,7 +172,10 @@ class Climbers:
         if lost.any():
             directions = np.where(lost, self._random_directions(len(x)), directions)
         batches = [slice(start, start + self._batch) for start in range(0, len(x), self._batch)]
-        found = [self._probe(x[rows], directions[rows]) for rows in batches]
+        found = [
+            self._quick(x[rows]) if self._quick else self._probe(x[rows], directions[rows])
+            for rows in batches
+        ]
         return Points(
             x,
             np.concatenate([part.log_norms for part in found]),

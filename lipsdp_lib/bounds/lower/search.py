@@ -13,6 +13,7 @@ from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib._util.blas import limited_threads
 from lipsdp_lib._util.progress import Steps, counting
 from lipsdp_lib.bounds.lower.climbing import Climbers, input_scales
+from lipsdp_lib.bounds.lower.few_inputs import FEW_INPUTS
 from lipsdp_lib.bounds.lower.steepness import Probe, unit_rows
 from lipsdp_lib.checks import require_network
 from lipsdp_lib.errors import InputError
@@ -24,7 +25,6 @@ from lipsdp_lib.result import LowerBound
 _WORK, _WORK_PER_NEURON, _WORK_PER_INPUT = 4.5e9, 150, 600
 _FEWEST_POINTS, _MOST_POINTS = 256, 60_000
 _MOST_BOXES = 8  # of a union that are searched
-_FEW_INPUTS = 3  # up to here, near points show the way better than gradients do
 _WITNESS_STEPS = 2.0 ** np.array([-8, -22, -36])  # relative to the point, or to the region
 
 
@@ -64,7 +64,7 @@ def lower_bound(
     with limited_threads(1), counting(progress, "searching", "stage") as report:
         report(0, 3)
         search = Climbers(network, region, np.random.default_rng(seed))
-        if network.sizes[0] <= _FEW_INPUTS:
+        if network.sizes[0] <= FEW_INPUTS:  # near points then show the way better than gradients
             # All of input space has slivers at every distance, so it gets more work than a region.
             count = 5 * budget // 2 if region is None else budget
             points = search.explore(search.sample(budget // 3), count)

@@ -10,72 +10,113 @@ from typing import NamedTuple
 import numpy as np
 
 from lipsdp_lib._util import memory
-from lipsdp_lib.bounds.request import Request
+from lipsdp_lib.bounds.request import INTERIOR, LOW_RANK, Request
 from lipsdp_lib.chain.chain import Chain
 from lipsdp_lib.chain.ellipsoids import is_wide
 from lipsdp_lib.network import Network
 from lipsdp_lib.sdp.cliques import cliques
 from lipsdp_lib.sdp.memory import program_bytes
+from lipsdp_lib.solver import sweep
 from lipsdp_lib.solver.interior.panels import cheapest_plan, even_plan
+from lipsdp_lib.solver.interior.start import SWEEPS
+from lipsdp_lib.solver.power import is_compiled
 
 # Matrices of a clique's or a layer's order that are alive at once, counted with a memory profiler.
 _SOLVER_BLOCKS, _PROOF_BLOCKS = 28, 9
-_MOST_SWEEPS = 3000
+MOST_RANK = 32
+_MOST_SWEEPS, _LONG = 3000, 30  # the low-rank solver gives up after both, the second in seconds
+_BETWEEN_LOOKS = 0.05  # seconds
+_SHARE_FOR_A_START = 0.1  # of the interior-point method's time
+_CACHED_FLOATS = 400_000
+_KERNEL_SECONDS = {"avx512": 5e-11, "avx2": 9e-11, "portable": 2.5e-10}  # a weight and a column
 _LARGEST_FOR_A_TARGET = 300  # neurons; beyond that, splitting a box is cheaper than solving it
 _STRAIGHT = 1e-3  # a radius under this share of its centre spoils the scaling on the cliques
 _WORTH_FOR_ACCURACY = 20  # seconds to spend on avoiding that
 
 
 class Route(NamedTuple):
+    """The solvers to run, in this order."""
+
     sweeps: int  # before the low-rank solver gives up; 0 if it is not to run
     interior: bool
     eliminate: bool  # whether the interior-point method gets one clique without linear neurons
+    only_a_start: bool = False  # whether the sweeps are too few to be worth a proof of their own
 
 
 def choose_route(chain: Chain, request: Request) -> Route:
-    """The solvers to run. Only the default method and `layer` have a choice."""
+    if request.by_general_solver:
+        return Route(0, True, False)
+    expected = _expected_sweeps(chain, request.tolerance)
+    patient = int(max(min(10 * expected, _LONG / _sweep_seconds(chain)), _MOST_SWEEPS))
     sizes = (min(chain.sizes[:2]), *chain.sizes[1:])
     radii = np.hstack([radius for _, radius in chain.sectors])
     centres = np.hstack([centre for centre, _ in chain.sectors])
-    neurons = int(np.count_nonzero(radii))
-    single = (sizes[0], neurons)
-    if request.by_general_solver:
-        return Route(0, True, False)
-    on_cliques, eliminated = _interior_seconds(sizes), _interior_seconds(single)
+    single = (sizes[0], int(np.count_nonzero(radii)))
     is_straight = bool((radii < _STRAIGHT * np.abs(centres)).any()) and not request.tied
     if not request.decomposed:
         return Route(0, True, is_straight)
-    eliminate = is_straight and eliminated < max(2 * on_cliques, _WORTH_FOR_ACCURACY)
     if request.log2_target is not None:
-        return Route(0, neurons <= _LARGEST_FOR_A_TARGET, True)
+        return Route(0, single[1] <= _LARGEST_FOR_A_TARGET, True)
 
-    seconds = eliminated if eliminate else on_cliques
-    needed = _interior_bytes(single if eliminate else sizes, request)
-    sweep = _sweep_seconds(chain)
-    expected = 5 * len(sizes) * -math.log10(request.tolerance)  # sweeps; they grow with depth
-    if needed > memory.available_bytes():
-        return Route(_MOST_SWEEPS, False, False)
-    if 4 * expected * sweep > seconds or seconds < 0.3:
+    on_cliques, eliminated = _interior_seconds(sizes), _interior_seconds(single)
+    eliminate = is_straight and eliminated < max(2 * on_cliques, _WORTH_FOR_ACCURACY)
+    if request.solver == INTERIOR:
         return Route(0, True, eliminate)
-    return Route(int(min(seconds / sweep / 2, _MOST_SWEEPS)), True, eliminate)
+    needed = _interior_bytes(single if eliminate else sizes, request)
+    if request.solver == LOW_RANK or needed > memory.available_bytes():
+        return Route(patient, False, False)
+    # The sweeps that take as long as the interior-point method would.
+    affordable = (eliminated if eliminate else on_cliques) / _sweep_seconds(chain)
+    if expected < affordable / (1 if _is_compiled(chain) else 4):
+        return Route(int(min(affordable / 2 + expected, patient)), True, eliminate)
+    as_start = int(min(_SHARE_FOR_A_START * affordable, _MOST_SWEEPS)) * _is_compiled(chain)
+    return Route(as_start if as_start > SWEEPS else 0, True, eliminate, only_a_start=True)
 
 
-def rank(chain: Chain) -> int:
-    """Columns for the low-rank solver. An optimal X needs at most √(2 · neurons)."""
-    return min(math.isqrt(2 * sum(chain.sizes[1:])) + 1, 32)
+def first_rank(chain: Chain) -> int:
+    """Columns for the low-rank solver. An optimal X needs at most √(2 · neurons).
+
+    It usually needs far fewer. The kernel's time is in proportion to the rank, so it starts low.
+    """
+    neurons = sum(chain.sizes[1:])
+    if not _is_compiled(chain):
+        return min(math.isqrt(2 * neurons) + 1, MOST_RANK)
+    nearby = neurons * min(1, 50 / len(chain.sizes))  # distant layers reuse the same columns
+    return min(4 * math.ceil(max(math.sqrt(nearby) / 18, 1 + (neurons > 16))), MOST_RANK)
 
 
 def sweeps_per_proof(chain: Chain) -> float:
     widths = (*chain.sizes, chain.weights[-1].shape[0])
-    seconds = sum(5e-4 + 1.5e-10 * order**3 for order in _proof_orders(widths))
+    seconds = sum(2.5e-4 + 1.5e-10 * order**3 for order in _proof_orders(widths))
     return seconds / _sweep_seconds(chain)
+
+
+def sweeps_between_looks(chain: Chain) -> int:
+    """At the clock, and for Ctrl-C."""
+    return max(int(_BETWEEN_LOOKS / _sweep_seconds(chain)), 10)
+
+
+def _is_compiled(chain: Chain) -> bool:
+    first, *rest = chain.weights
+    return is_compiled([first[:, : len(first)] if isinstance(first, np.ndarray) else first, *rest])
+
+
+def _expected_sweeps(chain: Chain, tolerance: float) -> float:
+    depth = len(chain.sizes)
+    return depth * min(max(depth / 5, 5), 12) * -math.log10(tolerance)
 
 
 # These times were fitted on one machine, and only their ratios matter.
 
 
 def _sweep_seconds(chain: Chain) -> float:
-    return sum(4e-5 + rank(chain) * (1e-10 * w.size + 4e-8 * w.shape[0]) for w in chain.weights)
+    rank, sizes = first_rank(chain), [(w.size, w.shape[0]) for w in chain.weights]
+    if not _is_compiled(chain):
+        return sum(4e-5 + rank * (1e-10 * entries + 4e-8 * rows) for entries, rows in sizes)
+    per_entry = _KERNEL_SECONDS[sweep.in_use()]
+    seconds = sum(1e-7 + rank * per_entry * (entries + 10 * rows) for entries, rows in sizes)
+    floats = sum(2 * entries + 5 * rank * (rows + 4) for entries, rows in sizes)
+    return seconds * (2 if floats > _CACHED_FLOATS else 1)
 
 
 def _interior_seconds(sizes: Sequence[int]) -> float:
@@ -97,7 +138,7 @@ def needed_bytes(network: Network, request: Request) -> int:
     sizes, solve = program_sizes(network), 0
     if request.by_general_solver:
         solve = program_bytes(sizes, request.tau, request.decomposed, request.solver)
-    elif request.tau or not request.decomposed:
+    elif request.tau or not request.decomposed or request.solver == INTERIOR:
         solve = _interior_bytes((min((*sizes, network.sizes[-1])[:2]), *sizes[1:]), request)
     return max(proof_bytes(network), solve)
 
@@ -107,7 +148,9 @@ def proof_bytes(network: Network) -> int:
     sizes = program_sizes(network)
     entries = sum(weight.size for weight in network.weights)
     order = max(_proof_orders((*sizes, network.sizes[-1])))
-    return 8 * (_PROOF_BLOCKS * order**2 + 8 * entries + 8 * 32 * sum(sizes))
+    return 8 * (
+        _PROOF_BLOCKS * order**2 + 8 * entries + 8 * 32 * sum(sizes) + 32 * network.sizes[-1]
+    )
 
 
 def _proof_orders(widths: Sequence[int]) -> list[int]:

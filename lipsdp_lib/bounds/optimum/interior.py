@@ -123,7 +123,10 @@ def _certify(
     for slack in _SLACKS:
         if answer.log2_bound - log2_claim < max(slack, request.tolerance / 20):
             break
+        before = answer.log2_bound
         answer.offer(prove(chain, prepared.start.rule(chain, prepared.gamma, last, slack))[0])
+        if answer.log2_bound == before < log2_claim + slack * len(chain.layers):
+            break  # every layer pays for the slack, and that now outweighs the rounding
     gap = answer.gap if answer.gap is not None else 1 - 4 ** (log2_claim - answer.log2_bound)
     answer.status = _status(solution, gap, request)
 

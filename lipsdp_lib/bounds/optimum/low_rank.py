@@ -11,38 +11,60 @@ from lipsdp_lib.proof.check import prove
 from lipsdp_lib.solver.power import PowerIteration
 from lipsdp_lib.status import Status
 
-_BATCH = 10  # sweeps between two looks at the clock
-_PATIENCE = 30  # no proof is tried while a batch raises the floor by over tolerance / this
+_PATIENCE = 30  # no proof is tried while a batch raises the dual bound by over tolerance / this
 _EXPLODED = 30  # a gap of over this many slacks means that the slack was too small
 _MOST_SLACK = 0.3
+# The rank grows if the signals' weakest direction has this share of the average energy, once the
+# dual bound has nearly settled. After a proof has fallen short, far less is enough.
+_CROWDED, _SUSPECT, _SETTLED = 0.15, 0.01, 1e-4
 
 
-def solve_low_rank(chain: Chain, request: Request, answer: Answer, sweeps: int) -> PowerIteration:
-    """Improve `answer` until it is within the tolerance, or for at most this many sweeps.
+def solve_low_rank(
+    chain: Chain, request: Request, answer: Answer, route: costs.Route
+) -> PowerIteration:
+    """Improve `answer` until it is within the tolerance, or the route's sweeps are used up.
 
-    The floor settles long before the multipliers do, and only a proof shows that they have. So a
-    proof waits until the sweeps since the last one have cost as much, and a third of all sweeps.
+    The dual bound settles long before the multipliers do, and only a proof shows that they have.
+    So a proof waits until the sweeps since the last one have cost as much, and 30% of all sweeps.
     """
     tolerance, spacing = request.tolerance, costs.sweeps_per_proof(chain)
-    iteration = PowerIteration(chain, costs.rank(chain), tolerance / 100, tied=request.tied)
+    iteration = PowerIteration(chain, costs.first_rank(chain), tolerance / 100, tied=request.tied)
+    longest_batch = costs.sweeps_between_looks(chain)
 
     def try_proof(slack: float) -> float:
         trial = Answer(prove(chain, iteration.rule(slack))[0], answer.log2_dual)
         answer.offer(trial.proof)
         return math.inf if trial.gap is None else trial.gap
 
-    slack, due, gap = tolerance / 4, max(spacing, 2 * _BATCH), math.inf
+    def is_enough(slack: float) -> bool:
+        """Whether a proof with this slack loses no more than the slack explains."""
+        try_proof(slack)
+        loss = answer.log2_bound - float(iteration.log2_dual[0])
+        return loss <= max(min(_EXPLODED * slack, 1.5), len(chain.layers) * slack)
+
+    slack, gap = tolerance / 4, math.inf
+    due = math.inf if route.only_a_start else max(spacing, 20)
     while not answer.is_within(tolerance):
-        rise = _sweep(iteration, request, answer)
-        if answer.status is not Status.STALLED or iteration.sweeps >= sweeps:
-            # The multipliers err by about the root of what the floor still gains.
-            slack = min(max(slack, math.sqrt(rise) / 3), _MOST_SLACK)
-            while try_proof(slack) > min(_EXPLODED * slack, 0.9) and slack < _MOST_SLACK:
-                slack = min(10 * slack, _MOST_SLACK)
+        batch = min(max(10, iteration.sweeps // 8, int(spacing / 8)), longest_batch)
+        rise = _sweep(iteration, min(batch, route.sweeps - iteration.sweeps), request, answer)
+        if answer.status is not Status.STALLED or iteration.sweeps >= route.sweeps:
+            if answer.status is Status.STALLED and route.interior:
+                break  # the interior-point method goes on from here, and proves its own answer
+            # The multipliers err by about the root of what the dual bound still gains. In a
+            # narrow network each layer can pay for the slack, so a deep one starts with less.
+            slack = min(max(slack, math.sqrt(rise) / 3), _MOST_SLACK, 3 / len(chain.layers))
+            while slack < _MOST_SLACK and not is_enough(slack):
+                slack = min(5 * slack, _MOST_SLACK)
+            if slack == _MOST_SLACK:
+                try_proof(slack)
             break
+        if rise < _SETTLED and _raised_rank(iteration, _CROWDED):
+            continue
         if iteration.sweeps >= due and rise <= tolerance / _PATIENCE:
-            due = max(1.5 * iteration.sweeps, iteration.sweeps + spacing)
+            due = max(1.4 * iteration.sweeps, iteration.sweeps + spacing)
             before, gap = gap, try_proof(slack)
+            if gap <= tolerance or _raised_rank(iteration, _SUSPECT):
+                continue
             if before / 2 < gap < _EXPLODED * slack:  # the slack itself is now the gap
                 slack /= 3
     if answer.is_within(tolerance) and answer.status is not Status.INTERRUPTED:
@@ -50,12 +72,12 @@ def solve_low_rank(chain: Chain, request: Request, answer: Answer, sweeps: int) 
     return iteration
 
 
-def _sweep(iteration: PowerIteration, request: Request, answer: Answer) -> float:
-    """Run one batch, note in `answer` any reason to stop, and return how far the floor rose."""
+def _sweep(iteration: PowerIteration, count: int, request: Request, answer: Answer) -> float:
+    """Run one batch, note in `answer` any reason to stop, and return the dual bound's rise."""
     before = float(iteration.log2_dual[0])
     try:
-        answer.raise_dual(float(iteration.sweep(_BATCH).log2_dual[0]))
-        if answer.gap is None:  # before the first proof there is only the floor
+        answer.raise_dual(float(iteration.sweep(max(count, 1)).log2_dual[0]))
+        if answer.gap is None:  # before the first proof there is only the dual bound
             request.report(iteration.sweeps, float(iteration.log2_dual[0]), 1.0)
         else:
             request.report(iteration.sweeps, answer.log2_bound, answer.gap)
@@ -67,3 +89,10 @@ def _sweep(iteration: PowerIteration, request: Request, answer: Answer) -> float
         answer.status = Status.TIME_LIMIT
     answer.iterations = iteration.sweeps
     return max(0.0, float(iteration.log2_dual[0]) - before)
+
+
+def _raised_rank(iteration: PowerIteration, share: float) -> bool:
+    if iteration.rank >= costs.MOST_RANK or iteration.least_share() * iteration.rank < share:
+        return False
+    iteration.raise_rank(4)
+    return True

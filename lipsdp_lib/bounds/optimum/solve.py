@@ -29,7 +29,7 @@ def solve_chain(chain: Chain, request: Request) -> Answer:
     route, iteration = costs.choose_route(chain, request), None
     try:
         if route.sweeps:
-            iteration = solve_low_rank(chain, request, answer, route.sweeps)
+            iteration = solve_low_rank(chain, request, answer, route)
         if route.interior and answer.status is Status.STALLED:
             solve_interior(chain, request, answer, route.eliminate, iteration)
     except np.linalg.LinAlgError:  # not even a start is feasible in floats

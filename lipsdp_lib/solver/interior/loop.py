@@ -12,6 +12,7 @@ import numpy as np
 
 from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib._util.blas import allowed_threads, threads_for
+from lipsdp_lib.solver.interior.factor import is_strictly_feasible
 from lipsdp_lib.solver.interior.iterate import Direction, Iterate, PredictorCorrector
 from lipsdp_lib.solver.interior.program import Program
 from lipsdp_lib.solver.interior.steps import longest_steps
@@ -40,30 +41,31 @@ def solve(
     it is plain on which side of the target the optimum lies. `report` gets the iteration, γ_ℓ and
     the gap. `dual` is a factor of a feasible X, if one near the optimum is known.
     """
-    best, floor, iterations, threads = start, 0.0, 0, allowed_threads()
+    safe = start  # the best γ whose S has been factored
+    best, dual_bound, iterations, threads = start, 0.0, 0, allowed_threads()
     try:
         largest = max(clique.size for clique in program.cliques)
         with threads_for(largest, threads), np.errstate(all="raise", under="ignore"):
             point, experience = Iterate.centred_at(program, start, dual), Experience()
             while True:
                 best = min(best, point.gamma, key=lambda gamma: gamma[-1])
-                floor = max(floor, point.gamma[-1] * (1 - point.gap))
-                gap = max(0.0, 1 - floor / best[-1])
+                dual_bound = max(dual_bound, point.gamma[-1] * (1 - point.gap))
+                gap = max(0.0, 1 - dual_bound / best[-1])
                 if report is not None:
                     report(iterations, best[-1], gap)
-                if gap <= tolerance or (target is not None and not floor <= target < best[-1]):
+                if gap <= tolerance or (target is not None and not dual_bound <= target < best[-1]):
                     return Solution(best, Status.OPTIMAL, iterations, gap)
                 if deadline is not None and time.monotonic() >= deadline:
                     return Solution(best, Status.TIME_LIMIT, iterations, gap)
                 if iterations == _MOST_ITERATIONS or not math.isfinite(point.gap):
                     return Solution(best, Status.STALLED, iterations, gap)
                 point = _next_iterate(point, threads, experience)
-                iterations += 1
+                safe, iterations = best, iterations + 1
     except (np.linalg.LinAlgError, FloatingPointError):
-        status = Status.STALLED
+        status, best = Status.STALLED, best if is_strictly_feasible(program, best) else safe
     except KeyboardInterrupt:
         status = Status.INTERRUPTED
-    return Solution(best, status, iterations, max(0.0, 1 - floor / best[-1]))
+    return Solution(best, status, iterations, max(0.0, 1 - dual_bound / best[-1]))
 
 
 def _next_iterate(point: Iterate, threads: int, experience: Experience) -> Iterate:

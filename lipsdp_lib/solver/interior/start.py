@@ -27,6 +27,7 @@ RANK, SOFTENING, SWEEPS = 16, 1e-3, 50
 # What the start gives away in each layer, and then in γ_ℓ. Pairs need more room.
 _SLACK, _MARGIN = 0.007, 0.003
 _COUPLED_SLACK, _COUPLED_MARGIN = 0.2, 0.3
+_WARM_SLACK, _MANY_SWEEPS = 1e-4, 1000
 _LEAST_RATIO = 1e-12  # to the start: a solver can take any entry of γ to 0
 
 
@@ -124,14 +125,17 @@ def find_start(
     iteration: PowerIteration | None = None,
 ) -> Start:
     """A start on an equilibrated chain. `coupled` leaves room for pairs to join."""
+    slack, margin = (_COUPLED_SLACK, _COUPLED_MARGIN) if coupled else (_SLACK, _MARGIN)
+    growth = 2
     if iteration is None:
         iteration = PowerIteration(chain, RANK, SOFTENING, tied=tied).sweep(SWEEPS)
-    slack, margin = (_COUPLED_SLACK, _COUPLED_MARGIN) if coupled else (_SLACK, _MARGIN)
+    elif iteration.sweeps >= _MANY_SWEEPS:
+        slack, margin, growth = _WARM_SLACK, _WARM_SLACK, 4
     start = Start(chain, carry(chain, iteration.rule(slack)), margin, iteration)
     # With too little slack for how far the iteration has come, the bound explodes.
     usual_loss = 3 + len(chain.layers) / 8  # in slacks
     while start.log2_bound - iteration.log2_dual[0] > usual_loss * slack + margin:
-        slack *= 2
+        slack *= growth
         rule = iteration.rule(slack) if slack < 0.5 else closed_form(chain, tied)
         other = Start(chain, carry(chain, rule), margin, iteration)
         start = min(start, other, key=lambda found: found.log2_bound)

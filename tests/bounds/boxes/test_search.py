@@ -253,7 +253,7 @@ def test_ctrl_c_anywhere_leaves_a_proved_interval(draw, gap):
         finally:
             sys.settrace(previous)
 
-    total = run(None)[1]
+    total = min(run(None)[1], run(None)[1])  # the first run also imports, and fills caches
     for line in np.linspace(25, total - 25, 10).astype(int):
         result, _ = run(line)
         assert result.status is Status.INTERRUPTED

@@ -55,6 +55,7 @@ def test_no_machine_holds_the_densest_program():
 def test_a_stall_hands_over_to_the_interior_point_method_only_where_memory_allows(monkeypatch):
     network, optimum = wide(100, 150, 150, 10), estimate(wide(100, 150, 150, 10)).value
     monkeypatch.setattr(costs, "_MOST_SWEEPS", 20)
+    monkeypatch.setattr(costs, "_LONG", 0)
     handed_over = estimate(network)
     assert handed_over.status is Status.OPTIMAL
     assert handed_over.iterations > 20

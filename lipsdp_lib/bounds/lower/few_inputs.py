@@ -1,0 +1,80 @@
+"""The Jacobian's norm for a network of few inputs, at half the general cost. It proves nothing.
+
+One tangent for each input goes forward beside the signal, in single precision, so there is no way
+back. Plain floats must hold the signals, and `suits` says whether they will.
+"""
+
+import math
+
+import numpy as np
+
+from lipsdp_lib._util.arrays import Floats
+from lipsdp_lib.bounds.lower.steepness import Steepness, unit_rows
+from lipsdp_lib.chain.rounding import normalised
+from lipsdp_lib.network import Network, as_dense
+
+FEW_INPUTS = 3
+_LAYERS_BETWEEN_SCALINGS = 8
+_WIDEST_SPREAD = 2.0**10  # of the neurons' scales within a layer
+
+
+def suits(network: Network) -> bool:
+    if network.sizes[0] > FEW_INPUTS or not network.is_plain:
+        return False
+    log2_gains = []
+    for weight in network.weights:
+        rows = np.abs(as_dense(weight)).max(axis=1)
+        if not 0 < rows.max() < _WIDEST_SPREAD * np.median(rows):
+            return False
+        log2_gains.append(abs(math.log2(rows.max())) + math.log2(weight.shape[1]) / 2)
+    return sum(log2_gains) < 600
+
+
+class FewInputs:
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._singles = [as_dense(normalised(w)[0]).astype(np.float32) for w in network.weights]
+        # A last row of ones under each signal takes the bias into the product.
+        pairs = zip(network.weights, network.biases, strict=True)
+        self._affine = [np.column_stack([weight, bias]) for weight, bias in pairs]
+        random = np.random.default_rng(0)
+        self._marks = [random.integers(2**16, size=n).astype(np.float32) for n in network.sizes[1:]]
+
+    @np.errstate(all="ignore")  # a row that fails scores −inf and drops out
+    def __call__(self, points: Floats) -> Steepness:
+        count, inputs = points.shape
+        signal, log_norms, marks = np.vstack([points.T, np.ones(count)]), *np.zeros((2, count))
+        tangents = np.eye(inputs, dtype=np.float32)[:, None].repeat(count, axis=1).mT
+        for k, phi in enumerate(self._network.activations):
+            before, signal = signal, np.empty((len(self._affine[k]) + 1, count))
+            u, signal[-1] = np.matmul(self._affine[k], before, out=signal[:-1]), 1
+            if phi.name == "relu":  # in place, for the commonest case
+                slopes = (u > 0).astype(np.float32)
+                np.maximum(u, 0, out=u)
+            else:
+                slopes = phi.derivative(u.T).T.astype(np.float32)
+                u[...] = phi(u.T).T
+            tangents = self._singles[k] @ tangents
+            tangents *= slopes
+            marks += self._marks[k] @ slopes * np.float64(1 + k * math.pi)
+            if k % _LAYERS_BETWEEN_SCALINGS == _LAYERS_BETWEEN_SCALINGS - 1:
+                peaks = np.abs(tangents).max(axis=(0, 1), initial=2.0**-120)
+                tangents /= peaks
+                log_norms += np.log(peaks, dtype=float)
+        squares, directions = _top_singular(
+            np.nan_to_num(tangents.astype(float), posinf=0, neginf=0)
+        )
+        log_norms += np.log(squares) / 2
+        log_norms[~np.isfinite(log_norms)] = -np.inf
+        return Steepness(log_norms, directions, marks, None)
+
+
+def _top_singular(jacobians: Floats) -> tuple[Floats, Floats]:
+    """σ² and the right singular vector of (inputs, outputs, count), by squaring JᵀJ."""
+    gram = power = np.einsum("ioc,joc->ijc", jacobians, jacobians)
+    for _ in range(4):
+        power = power / np.einsum("iic->c", power)
+        power = np.einsum("ikc,kjc->ijc", power, power)
+    columns = np.einsum("iic->ic", power).argmax(axis=0)
+    directions = unit_rows(np.nan_to_num(power[:, columns, np.arange(len(columns))].T))[0]
+    return np.einsum("ci,ijc,cj->c", directions, gram, directions), directions
