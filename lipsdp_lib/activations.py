@@ -173,8 +173,8 @@ class Activation:
     `Activation("slopes", (a, b))` stands for any function whose slopes lie in [a, b]. It can be
     bounded but not evaluated. `prelu` takes one parameter, or one a neuron.
 
-    The first `passed` neurons of the layer go through unchanged, as those of a skip connection
-    do. The function, and PReLU's parameters, are for the others.
+    The first `passed` neurons of the layer are pass-through neurons: they skip the activation, as
+    those of a residual connection do. The function, and PReLU's parameters, are for the others.
     """
 
     name: str

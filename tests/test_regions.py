@@ -115,3 +115,8 @@ def test_raw_pixels_are_noted():
     assert "0 to 255" in Ball(pixels, 1).for_inputs(16).notes[0]
     assert Box.around(np.array([0, 255], np.uint8), 1).notes
     assert not any(Box.around(center, 1).notes for center in (pixels / 255, pixels - 1, [1, 2]))
+
+
+def test_a_box_keeps_the_center_that_it_was_given():
+    assert Box.around(0.1, 1e3).for_inputs(2).center.tolist() == [0.1, 0.1]
+    assert Box([0, 5e-324], [1, 5e-324]).center.tolist() == [0.5, 5e-324]

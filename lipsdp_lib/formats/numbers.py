@@ -19,7 +19,10 @@ from lipsdp_lib.formats.wording import listing, one_line
 
 _SUFFIXES = (".npy", ".npz", ".csv", ".tsv", ".txt", ".dat", ".gz")
 _NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf(inity)?|nan)", re.IGNORECASE)
-_STARTS_AS_NUMBER = re.compile(r"[-+(]?[.,]?\d")
+# What a spreadsheet writes in place of a number must not pass for a comment or a header.
+_CELL_ERROR = r"#(?:N/A|[A-Z][A-Z/0]+[!?]|#{2,}\s*[,;\t])"
+_COMMENT = re.compile(rf"(?:^\ufeff?|\s)(?!{_CELL_ERROR})#.*")
+_STANDS_FOR_NUMBER = re.compile(rf"[-+(]?[.,]?\d|{_CELL_ERROR}|(?i:n/?a|null|none)$")
 _LIKE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _MINUS = "\N{MINUS SIGN}"
 
@@ -80,7 +83,7 @@ def read_table(text: str) -> Table:
     """
     if "\0" in text:
         raise InputError("is not text: give a .npy, text or CSV file")
-    lines = [line.partition("#")[0] for line in re.split(r"\r*\n|\r", text.replace(_MINUS, "-"))]
+    lines = [_COMMENT.sub("", line) for line in re.split(r"\r*\n|\r", text.replace(_MINUS, "-"))]
     last = next((line for line in reversed(lines) if re.search(r"\d", line)), "")
     separator = next((mark for mark in ";\t," if mark in last.strip().rstrip(",;")), None)
     rows = [(k, row) for k, line in enumerate(lines, 1) if (row := _fields(line, separator))]
@@ -89,6 +92,12 @@ def read_table(text: str) -> Table:
         raise InputError("holds no row of numbers")
     header, rows = rows[start - 1][1] if start else [], rows[start:]
     width = len(rows[0][1])
+    may_be_header = not header and width > 2 and _counts_up(rows[0][1])
+    if may_be_header and not all(field.isdigit() for _, row in rows for field in row):
+        raise InputError(
+            f"line {rows[0][0]} may be numbers or the names 0, 1, 2, … of the columns: "
+            "remove it, or write it as 0.0, 1.0, 2.0, …"
+        )
     Budget().spend_on_array([len(rows), width])
     has_decimal_commas = _has_decimal_commas(rows)
     for number, row in rows:
@@ -118,10 +127,16 @@ def _fields(line: str, separator: str | None) -> list[str]:
 
 def _is_data(row: list[str]) -> bool:
     """A damaged first row of numbers must be refused, and not skipped as a title."""
-    if not row[0] and row[1:] == [str(k) for k in range(len(row) - 1)]:
-        return False  # pandas's header for unnamed columns
-    numeric = sum(bool(_STARTS_AS_NUMBER.match(f) or _NUMBER.fullmatch(f)) for f in row)
+    numbered = [field for field in row if field.lower() not in ("", "y", "label")]
+    if len(numbered) < len(row) and _counts_up(numbered):
+        return False
+    numeric = sum(bool(_STANDS_FOR_NUMBER.match(f) or _NUMBER.fullmatch(f)) for f in row)
     return 2 * numeric >= len(row)
+
+
+def _counts_up(row: list[str]) -> bool:
+    """Whether it is 0, 1, 2, …, as pandas names columns that have no names."""
+    return row == [str(k) for k in range(len(row))]
 
 
 def _has_decimal_commas(rows: list[tuple[int, list[str]]]) -> bool:

@@ -3,7 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from lipsdp_lib import Box
+from lipsdp_lib import Box, Network, save_network
 
 RELU = ("--activation", "relu")
 
@@ -58,3 +58,14 @@ def test_a_union_from_a_file_says_what_is_and_is_not_covered(lipsdp, as_json):
     verdict = as_json("verify", "net.npz", "proof.json", *RELU)
     assert verdict["value"] == pytest.approx(4)
     assert verdict["region"]["union"][1] == {"lower": [-2, 1], "upper": [-1, 2]}
+
+
+def test_a_center_from_a_text_file_must_fit_the_input_shape(lipsdp, as_json):
+    save_network("image.lipsdp", Network([np.ones((1, 6))], input_shape=(2, 3)))
+    Path("rows.csv").write_text("a;b;c\n0,5;1;2\n3;4;5\n")
+    np.savetxt("columns.txt", np.zeros((3, 2)))
+    found = as_json("bound", "image.lipsdp", "--center", "rows.csv", "--radius", "1")
+    assert found["region"]["upper"] == [1.5, 2, 3, 4, 5, 6]
+    code, _, err = lipsdp("bound", "image.lipsdp", "--center", "columns.txt", "--radius", "1")
+    assert code == 2
+    assert "has shape (3, 2), but the network takes inputs of shape (2, 3)" in err

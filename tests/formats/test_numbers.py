@@ -20,7 +20,7 @@ def read(tmp_path):
     "text",
     [
         "1.5,-2,3\n0.25,5e-3,6",
-        "# a comment\n 1.5  -2 3\n\n0.25 5E-3 6\n",
+        "### a comment\n 1.5  -2 3 # another\n\n0.25 5E-3 6\n",
         'Scales of 2024\r\n\r\na,b,c\r\n"1.5", \N{MINUS SIGN}2, 3,\r\n.25,5e-3,6,\r\n,,,\r\n',
         "a;b;c\n1,5;-2;3\n0,25;0,005;6\n",
         "1.5\t-2\t3\r0.25\t5e-3\t6\r",
@@ -45,6 +45,9 @@ def test_a_row_or_a_column_is_a_vector(read, tmp_path):
         ("1,2\n3\n4,5", "line 2 has 1 numbers"),
         ("1,,3\n4,5,6", "line 1, column 2: '' is no number"),
         ("1x,2y\n3,4", "line 1, column 1: '1x'"),
+        ("#DIV/0!,2\n3,4", "line 1, column 1: '#DIV/0!'"),
+        ("n/a\n3\n4", "line 1, column 1: 'n/a'"),
+        ("0,1,2\n0.5,1,1", "numbers or the names"),
         ("1,234;5\n", "decimals or thousands"),
         ("a,b\n", "no row of numbers"),
         ("", "is empty"),

@@ -1,6 +1,7 @@
 """Network files as their authors published them. The values come from an independent prototype."""
 
 import csv
+import runpy
 
 import numpy as np
 import onnxruntime
@@ -102,3 +103,16 @@ def test_files_that_have_no_bound_as_read_are_refused(shared_dir, refused):
     refused(folder / "rescaling_channels_first.keras", "the axis is ambiguous")
     with pytest.raises(InputError, match=r"in input 1 .* limits \[0.0, 1.0\]"):
         fitted(load(folder / "clipped.nnet"), Box.around([0.5, 9], 0.1))
+
+
+def test_modules_are_read_as_they_compute_or_refused(shared_dir, torch, capfd):
+    cases = runpy.run_path(shared_dir / "cases/modules.py")
+    assert min(len(cases["UNSOUND"]), len(cases["ORDINARY"])) >= 6
+    for module, shape, *_ in cases["UNSOUND"].values():
+        with pytest.raises(InputError, match=r"another view|out of the trace|drops|own __call__"):
+            load(module, input_shape=shape)
+    for module, shape in cases["ORDINARY"].values():
+        network = load(module.eval(), input_shape=shape)
+        for x in 3 * torch.randn(5, 1, *shape):
+            np.testing.assert_allclose(network(x.ravel()), module(x).detach().ravel(), atol=1e-5)
+    assert capfd.readouterr() == ("", "")

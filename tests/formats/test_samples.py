@@ -13,7 +13,7 @@ def test_every_kind_of_file_gives_the_same_samples(tmp_path):
     np.savetxt(tmp_path / "first.csv", np.c_[Y, X], delimiter=",")
     np.savetxt(tmp_path / "last.txt", np.c_[X, Y])
     named = np.insert(X, 1, Y, axis=1)
-    np.savetxt(tmp_path / "named.csv", named, delimiter=";", header="a;y;b;c;d;e;f", comments="")
+    np.savetxt(tmp_path / "named.csv", named, delimiter=";", header="0;y;1;2;3;4;5", comments="")
     np.save(tmp_path / "bare.npy", X)
     np.savetxt(tmp_path / "bare.csv", X, delimiter=",")
     for path in tmp_path.iterdir():

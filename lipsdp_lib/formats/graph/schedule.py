@@ -1,8 +1,8 @@
 """Lay a graph of steps out as one chain of layers.
 
 At any point the chain holds, side by side, the result of each step that a later one still needs.
-A layer computes some new steps, and carries the rest as its passed neurons. The solver's cost is
-cubic in the width of the layers that have an activation, so those are kept few and narrow.
+A layer computes some new steps, and carries the rest as pass-through neurons. The solver's cost
+is cubic in the width of the layers that have an activation, so those are kept few and narrow.
 """
 
 from __future__ import annotations

@@ -15,14 +15,15 @@ import numpy as np
 
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.graph.reading import MixedSamplesError
-from lipsdp_lib.formats.onnx.constants import Constants
+from lipsdp_lib.formats.onnx.constants import ARITHMETIC, Constants
 from lipsdp_lib.formats.onnx.following import follow
-from lipsdp_lib.formats.onnx.graph import SHAPE_QUERIES, Steps
+from lipsdp_lib.formats.onnx.graph import SHAPE_QUERIES, Node, Steps, Subgraph
 from lipsdp_lib.formats.onnx.inputs import Input, input_signals
 from lipsdp_lib.formats.onnx.layout import LAYOUTS
 from lipsdp_lib.formats.unpacking import TooLargeError
 
 _SLIDING = re.compile(r"Conv.*|.*Pool|Resize|Upsample")
+_BROADCASTING = (*ARITHMETIC, "Sum", "Mean", "Max", "Min", "PRelu", "Gemm", "Expand")
 _ADVICE = "so there is no bound for every length of its open axis; export it with a fixed shape"
 
 
@@ -41,6 +42,8 @@ def require_batch(inputs: Sequence[Input], steps: Steps, head: str, single: Cons
     counted = _from_the_length(single, double)
     for step in steps:
         if step.outputs[0] not in double.shapes:
+            if _stretches_the_batch(step, single, double):
+                raise InputError(f"{step}: it broadcasts along the batch, {_ADVICE}")
             break
         if any(single[name].dtype.kind not in "iub" for name in counted.intersection(step.inputs)):
             raise InputError(f"{step}: it computes with the size of the batch, {_ADVICE}")
@@ -51,6 +54,13 @@ def require_batch(inputs: Sequence[Input], steps: Steps, head: str, single: Cons
         after = _growth(step.outputs[0], single, double)
         if slides or after > 2 or (after != before and step.kind != "Gather"):
             raise InputError(f"{step}: it acts along the batch, {_ADVICE}")
+
+
+def _stretches_the_batch(step: Node | Subgraph, single: Constants, double: Constants) -> bool:
+    """A length of 1 broadcasts against any other. So a step that fails on two may take three."""
+    size = math.prod(single.shapes[step.outputs[0]])
+    growing = [n for n in step.inputs if n in double.shapes and _growth(n, single, double) > 1]
+    return step.kind in _BROADCASTING and any(math.prod(single.shapes[n]) < size for n in growing)
 
 
 def _growth(name: str, single: Constants, double: Constants) -> float:

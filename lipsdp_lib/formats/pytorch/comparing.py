@@ -22,6 +22,10 @@ _SCALES = (0.01, 0.1, 1, 10, 100, 1e4, 1e6)
 _ROUNDINGS = 32  # the allowed difference, in units of the effect of rounding each layer once
 
 
+class DisagreementError(InputError):
+    pass
+
+
 def require_agreement(
     network: Network,
     module: Callable[..., torch.Tensor],
@@ -50,7 +54,7 @@ def require_agreement(
             for ending, is_softmax in _endings(y, expected.shape, network)
         )
         if not is_close:
-            raise InputError("its export computes something else than the module does")
+            raise DisagreementError("its export computes something else than the module does")
 
 
 def _endings(y: Floats, shape: tuple[int, ...], network: Network) -> list[tuple[Floats, bool]]:

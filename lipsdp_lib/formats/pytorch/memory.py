@@ -44,12 +44,14 @@ class Memory:
         block = self._blocks.get(_address(tensor))
         return block is not None and block.varies
 
-    def is_lost(self, tensor: torch.Tensor, but_for: np.ndarray | None = None) -> bool:
+    def is_unseen(self, tensor: torch.Tensor) -> bool:
+        """Whether it views varying memory, though no operation made it. `nn.Parameter(x)` does."""
+        return self.varies(tensor) and tensor._cdata not in self._blocks[_address(tensor)].views
+
+    def is_stale(self, tensor: torch.Tensor, but_for: np.ndarray | None = None) -> bool:
         """Whether the trace has a wrong value for some entry, apart from those listed."""
         block = self._blocks.get(_address(tensor))
-        if block is None or tensor._cdata not in block.views:
-            return self.varies(tensor)  # a view that no operation made is a constant to the tracer
-        stale = block.stale.get(tensor._cdata)
+        stale = block.stale.get(tensor._cdata) if block else None
         if stale is None or but_for is None:
             return stale is not None
         return not np.isin(stale, _places(tensor)[but_for]).all()

@@ -9,6 +9,8 @@ from __future__ import annotations
 import re
 from typing import Any
 
+import torch
+
 from lipsdp_lib.formats.graph import operations
 
 _LAYOUT = """view _unsafe_view reshape _reshape_alias t transpose permute expand squeeze unsqueeze
@@ -35,6 +37,17 @@ def why_not_kept(name: str, arguments: dict[str, Any]) -> str | None:
     """What the exporter loses of this operation, if anything."""
     if not _KEPT.fullmatch(name):
         return "its export is not known to be exact"
+    return lost_argument(name, arguments)
+
+
+def lost_argument(name: str, arguments: dict[str, Any]) -> str | None:
+    if name == "floor_divide" and any(_is_negative(arguments[key]) for key in ("self", "other")):
+        return "the exporter rounds a negative quotient the wrong way"
+    if name == "index" and sum(picks is not None for picks in arguments["indices"]) > 1:
+        is_wrong = any(picks is not None and _is_negative(picks) for picks in arguments["indices"])
+        return "the exporter misreads negative indices on several axes" if is_wrong else None
+    if name == "unfold" and arguments["dimension"] < 0:
+        return "the exporter misreads a negative axis here; count it from 0"
     if arguments.get("divisor_override") is not None:
         return "the exporter drops divisor_override"
     if name == "softplus" and arguments["threshold"] < operations.SOFTPLUS_THRESHOLD:
@@ -50,3 +63,7 @@ def why_not_kept(name: str, arguments: dict[str, Any]) -> str | None:
         if not x.is_contiguous() or x.storage_offset():
             return "it depends on how a tensor lies in memory, which the exporter does not know"
     return None
+
+
+def _is_negative(values: Any) -> bool:
+    return bool((torch.as_tensor(values) < 0).any())

@@ -25,7 +25,7 @@ from torch.nn.utils import parametrize
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.onnx.reader import read_with_inputs
 from lipsdp_lib.formats.options import Options
-from lipsdp_lib.formats.pytorch.comparing import require_agreement
+from lipsdp_lib.formats.pytorch.comparing import DisagreementError, require_agreement
 from lipsdp_lib.formats.pytorch.sequential import PARAMETRISED, read_sequential
 from lipsdp_lib.formats.pytorch.watching import Watch
 from lipsdp_lib.formats.unpacking import Budget
@@ -52,13 +52,13 @@ def read(model: Any, options: Options) -> Network:
     with _in_eval_mode(model), torch.jit.optimized_execution(False), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the tracer's doubts are decided by watching
         try:
-            return _read_exported(_Call(model, options), shapes)
+            return _read_checked(_Call(model, options), shapes)
         except InputError:
             if not any(map(parametrize.is_parametrized, model.modules())):
                 raise
         # The exporter lacks the operators of most parametrisations, but only their results matter.
         with _parametrisations_evaluated(model):
-            network = _read_exported(_Call(model, options), shapes)
+            network = _read_checked(_Call(model, options), shapes)
         network.notes += (PARAMETRISED,)
         return network
 
@@ -70,7 +70,7 @@ class _Call(nn.Module):
         super().__init__()
         self.module, self._options = module, options
         self.left_out: list[str] = []
-        self.watch = Watch()
+        self.watch = self.untraced = Watch()
         self.was_traced = self.training = False
 
     def __call__(self, *inputs: torch.Tensor) -> torch.Tensor:  # no global hook may act here too
@@ -99,6 +99,18 @@ def _outputs(result: Any, name: str = "") -> Iterator[tuple[str, torch.Tensor]]:
             yield from _outputs(part, f"{name}.{key}" if name else str(key))
 
 
+def _read_checked(call: _Call, shapes: Sequence[tuple[int, ...]]) -> Network:
+    network = _read_exported(call, shapes)
+    for description, step in call.untraced.replays.steps.values():
+        try:
+            _read_exported(_Call(step, Options()), [(sum(step.sizes),)])
+        except DisagreementError:
+            raise InputError(f"{description} is exported as another function") from None
+        except InputError:
+            continue  # it is read only with its neighbours, as `erf` is within GELU, or is unused
+    return network
+
+
 def _read_exported(call: _Call, shapes: Sequence[tuple[int, ...]]) -> Network:
     like = next((p for p in call.parameters() if p.is_floating_point()), torch.zeros(()))
     generator, names = torch.Generator().manual_seed(0), [f"input {k}" for k in range(len(shapes))]
@@ -112,7 +124,7 @@ def _read_exported(call: _Call, shapes: Sequence[tuple[int, ...]]) -> Network:
         with torch.no_grad():
             call.plainly(*draw())  # a first call may build lazy layers and fill caches
             call(*draw())
-        untraced = call.watch
+        untraced = call.untraced = call.watch
         data = _exported(call, draw(), names)
     except InputError:
         raise

@@ -7,13 +7,12 @@ Two levels are watched. *Functions* are what the module's code calls, such as `F
 from __future__ import annotations
 
 import inspect
-import itertools
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from types import FrameType
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 import torch
@@ -22,12 +21,15 @@ from torch.utils._python_dispatch import TorchDispatchMode
 
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.pytorch.memory import Memory, shape_of
-from lipsdp_lib.formats.pytorch.operations import why_not_kept
+from lipsdp_lib.formats.pytorch.operations import lost_argument, why_not_kept
+from lipsdp_lib.formats.pytorch.replaying import Replays
+from lipsdp_lib.formats.pytorch.steps import Step, constant_value, require_same_steps
 
 _TO_PYTHON = re.compile(
     r"data|item|tolist|numpy|array|dlpack|bool|int|float|index|complex|contains|reduce_ex|deepcopy"
     r"|data_ptr|(untyped_|typed_)?storage|apply|map2?|set"
 )
+_QUERIES = re.compile(r"size|shape|dim|ndim|numel|len|dtype|device|stride|is_.*|requires_grad")
 _CONVERSIONS = ("bool", "int", "float")  # as methods, these are casts, which the trace holds
 _FROM_LISTS = ("tensor", "as_tensor", "asarray", "new_tensor", "new")
 _REFLECTED = re.compile(r"^r(?=add$|sub$|mul$|div$|truediv$|matmul$)|true(?=div$)")
@@ -39,19 +41,11 @@ _LOST_WRITE = (
 _LIBRARIES = Path(torch.__file__).parent, Path(__file__).parent
 
 
-class _Step(NamedTuple):
-    """A function applied to the results of earlier steps, and to constants."""
-
-    name: str
-    sources: list[int]
-    constants: list[Any]
-    place: str
-
-
 class Watch:
     def __init__(self) -> None:
         self._memory = Memory()
-        self._steps: list[_Step] = []
+        self._steps: list[Step] = []
+        self.replays = Replays()
         self._producers: dict[int, int] = {}  # of each varying tensor, the step that last made it
         self._older_blocks: int | None = None  # how many storages the running function found
         self._refusal: str | None = None
@@ -68,8 +62,10 @@ class Watch:
         finally:
             if self._refusal:  # even if the module has caught it
                 raise InputError(self._refusal)
-        if self._memory.is_lost(output):
+        if self._memory.is_stale(output):
             raise InputError(f"its result {_LOST_WRITE}")
+        if self._is_constant_in_trace(output):
+            raise InputError(f"its last step {_OUT_OF_TRACE}")
         # Kept for later, since the ONNX reader has better words for what it cannot read.
         self._unkept = self._memory.flaw([output])
         self._record("return", [output], [])
@@ -79,13 +75,7 @@ class Watch:
         """The exporter must keep each step, and a call on another input must take the same ones."""
         if self._unkept:
             raise InputError(self._unkept)
-        for own, theirs in zip(self._steps, other._steps, strict=False):  # both end in "return"
-            pairs = itertools.zip_longest(own.constants, theirs.constants)
-            if own[:2] != theirs[:2] or not all(itertools.starmap(_are_equal, pairs)):
-                raise InputError(
-                    f"{own.place}it does something else from one call to the next, at {own.name}: "
-                    "it keeps a state, draws random numbers or asks whether it is traced"
-                )
+        require_same_steps(self._steps, other._steps)
 
     def _function(self, function: Any, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
         full_name = getattr(function, "__name__", "")
@@ -97,8 +87,12 @@ class Watch:
             is_listed &= any(map(self._varies, _leaves(args[name.startswith("new") :])))
             if is_listed or (_TO_PYTHON.fullmatch(name) and full_name not in _CONVERSIONS):
                 self._refuse(f".{full_name} {_OUT_OF_TRACE}")
+            if any(map(self._is_constant_in_trace, given)):
+                self._refuse(f"{name} uses the result of a step that {_OUT_OF_TRACE}")
             if kwargs.get("out") is not None:
                 self._refuse(f"{name} writes to out=, which the exporter drops; use its result")
+            if not torch.jit.is_tracing() and not _QUERIES.fullmatch(name):
+                self.replays.add(name, _place(), function, (args, kwargs), self._varies)
         for tensor in _tensors(given):
             if not self._varies(tensor):
                 self._memory.add(tensor)
@@ -123,7 +117,7 @@ class Watch:
         named = {a.name: a.default_value for a in schema if a.has_default_value()}
         named |= dict(zip((a.name for a in schema), args, strict=False)) | kwargs
         read, tags = list(_tensors((args, kwargs))), operation.tags
-        if any(map(self._memory.is_lost, read)):
+        if any(map(self._memory.is_stale, read)):
             self._refuse(f"{name} {_LOST_WRITE}")
         flaw = self._memory.flaw(read)  # it matters only if it reaches the output
         if varies := any(map(self._varies, read)):
@@ -132,6 +126,8 @@ class Watch:
                 flaw = f"{_place()}{name} is not read: {why}"
         elif torch.Tag.nondeterministic_seeded in tags:
             flaw = f"{_place()}{name} draws random numbers"
+        elif why := lost_argument(name, named):  # a weight that is computed can be lost as well
+            flaw = f"{_place()}{name} is not read: {why}"
         targets = [named.get(a.name) for a in schema if a.alias_info and a.alias_info.is_write]
         written = [] if torch.Tag.inplace_view in tags else list(_tensors(targets))
         # Clamping a stored weight that is already within its limits changes nothing.
@@ -172,7 +168,7 @@ class Watch:
         chosen = torch.arange(size).reshape(shape)[where].numpy()
         if np.unique(chosen).size < chosen.size:
             self._refuse("an assignment names an entry twice, and PyTorch leaves open which wins")
-        if self._memory.is_lost(target, but_for=chosen.ravel()):
+        if self._memory.is_stale(target, but_for=chosen.ravel()):
             self._refuse(f"an assignment {_LOST_WRITE}")
         self._memory.refresh(target)
         new = size + np.arange(math.prod(sizes := shape_of(value))).reshape(sizes)
@@ -183,13 +179,22 @@ class Watch:
 
     def _record(self, name: str, given: list[Any], made: list[torch.Tensor]) -> None:
         sources = [self._producers.get(x._cdata, 0) for x in given if self._varies(x)]
-        constants = [_value(x) for x in given if not self._varies(x)]
-        self._steps.append(_Step(name, sources, constants, _place()))
+        constants = [constant_value(x) for x in given if not self._varies(x)]
+        self._steps.append(Step(name, sources, constants, _place()))
         for y in made:
             self._producers[y._cdata] = len(self._producers) + len(self._steps)
 
     def _varies(self, item: Any) -> bool:
         return isinstance(item, torch.Tensor) and self._memory.varies(item)
+
+    def _is_constant_in_trace(self, item: Any) -> bool:
+        """Whether the tensor depends on the input, by some way that the tracer did not see."""
+        if not self._varies(item) or not torch.jit.is_tracing():
+            return self._varies(item) and self._memory.is_unseen(item)
+        try:
+            return vars(torch._C)["_get_value_trace"](item).node().kind() == "prim::Constant"
+        except RuntimeError:  # it makes no constant of a tensor that needs gradients
+            return True
 
     def _refuse(self, cause: str) -> NoReturn:
         self._refusal = self._refusal or _place() + cause
@@ -239,20 +244,6 @@ def _leaves(item: Any) -> Iterator[Any]:
 
 def _tensors(item: Any) -> Iterator[torch.Tensor]:
     return (leaf for leaf in _leaves(item) if isinstance(leaf, torch.Tensor))
-
-
-def _value(constant: Any) -> Any:
-    if not isinstance(constant, torch.Tensor):
-        return constant
-    with torch._C._DisableTorchDispatch():
-        plain = constant.detach().cpu()
-        return (plain.float() if plain.dtype == torch.bfloat16 else plain).numpy().copy()
-
-
-def _are_equal(a: Any, b: Any) -> bool:
-    if np.ndim(a) == np.ndim(b) == 0 and {np.asarray(x).dtype.kind for x in (a, b)} <= set("iuf"):
-        return math.isclose(a, b, rel_tol=1e-6)  # a trace computes with sizes in single precision
-    return bool(np.array_equal(a, b))
 
 
 def _frames() -> Iterator[FrameType]:

@@ -25,6 +25,7 @@ REVERSED = op("Slice", "x", ints(-1), ints(-99), ints(0), ints(-1))
             [op("Slice", "x", ints(0), ints(99), ints(0), ints(2)), op("ReduceSum")],
             "along the batch",
         ),
+        ([op("Mul", "x", floats(3, 1)), op("ReduceSum")], "broadcasts along the batch"),
         ([op("Pad", "x", ints(2, 0, 0, 0))], "along the batch"),
         ([*LENGTH, AS_FLOAT, op("Mul", "x", ...)], "size of the batch"),
         ([*LENGTH, op("Max", ..., ints(5)), AS_FLOAT, op("Mul", "x", ...)], "size of the batch"),

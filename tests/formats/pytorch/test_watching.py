@@ -63,6 +63,14 @@ def hides_the_refusal(h):
         return h
 
 
+def pauses_the_trace(h):
+    state = torch._C._get_tracing_state()
+    torch._C._set_tracing_state(None)
+    hidden = far(h)
+    torch._C._set_tracing_state(state)
+    return h + hidden
+
+
 class Symbolic(torch.autograd.Function):
     @staticmethod
     def forward(context, h):
@@ -86,6 +94,8 @@ LOST, OUT, OTHER = "another view of its memory", "out of the trace", "something 
         (writes_to_a_constant, LOST),
         (sets_data, rf"line \d+ of test_watching.py: .data .*{OUT}"),
         (hides_the_refusal, OUT),
+        (pauses_the_trace, OUT),
+        (lambda h: h + nn.Parameter(far(h), requires_grad=False), OUT),
         (lambda h: h + far(h.data), ".data"),
         (lambda h: h if torch.equal(far(h), 0 * h) else 9 * h, f"equal .*{OUT}"),
         (lambda h: h if torch.allclose(far(h), 0 * h) else 9 * h, OUT),
@@ -100,6 +110,11 @@ LOST, OUT, OTHER = "another view of its memory", "out of the trace", "something 
         (lambda h: F.interpolate(h, (2, 2), mode="bilinear", antialias=True), "bilinear2d_aa"),
         (lambda h: h.topk(3, sorted=False)[0], "order of its results"),
         (lambda h: F.dropout(far(h)), "training mode"),
+        (lambda h: far(h)[:, [1, 0], [-1, 2]], "negative indices"),
+        (lambda h: far(h).unfold(-1, 2, 2), "negative axis"),
+        (lambda h: far(h) * (h.size(2) // -2), "negative quotient"),
+        (lambda h: far(h) * F.softplus(torch.ones(4), threshold=0.5), "threshold=0.5"),
+        (lambda h: F.adaptive_max_pool2d(far(h)[0], 1).sum(), "exported as another function"),
         (Symbolic.apply, "own `symbolic`"),
         (lambda h: h + next(CALLS) * far(h), OTHER),
         (lambda h: h + random.random() * far(h), OTHER),
