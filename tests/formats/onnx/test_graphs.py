@@ -224,14 +224,18 @@ def test_no_bound_is_under_a_slope_and_the_verifier_agrees(tmp_path, seed):
     center = graph.rng.normal(size=network.sizes[0])
     near = center + graph.rng.uniform(-0.05, 0.05, (8, len(center)))
     anywhere = np.vstack([near, graph.rng.normal(size=(24, len(center)))])
-    for points, options in [
-        (anywhere, {}),
-        (anywhere, {"method": "fast"}),
-        (anywhere, {"method": "naive"}),
-        (near, {"region": Box.around(center, 0.05)}),
+    slopes, last = [], None
+    for jacobian in map(network.jacobian, anywhere):
+        is_new = not np.array_equal(jacobian, last)  # a large affine network repeats one
+        slopes.append(np.linalg.matrix_norm(jacobian, ord=2) if is_new else slopes[-1])
+        last = jacobian
+    for steepest, options in [
+        (max(slopes), {}),
+        (max(slopes), {"method": "fast"}),
+        (max(slopes), {"method": "naive"}),
+        (max(slopes[: len(near)]), {"region": Box.around(center, 0.05)}),
     ]:
         result = estimate(network, time_limit=2, **options)
-        steepest = np.linalg.matrix_norm(network.jacobian(points), ord=2).max()
         assert result.certified
         assert result.value >= steepest * (1 - 1e-12), options
         if options.get("method") != "naive":
