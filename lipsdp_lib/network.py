@@ -45,6 +45,7 @@ class Network:
         input_shape: of one sample, where known. The inputs are its entries in row-major order.
         input_limits: the least and greatest inputs, if the source clips its inputs to those.
             The network itself does not clip.
+        read_with: the keywords of `load` that were given for its file, as text or as False.
     """
 
     caveats: tuple[str, ...] = ()
@@ -53,6 +54,7 @@ class Network:
     source_layers: tuple[SourceLayer, ...] = ()
     layout_is_assumed = False  # one matrix, whose norm is the same either way
     selected_output: int | None = None
+    read_with: tuple[tuple[str, str | bool], ...] = ()
 
     def __init__(
         self,
@@ -143,7 +145,7 @@ class Network:
             input_shape=self.input_shape,
         )
         selected.source_layers, selected.input_limits = self.source_layers, self.input_limits
-        earlier = self.selected_output
+        selected.read_with, earlier = self.read_with, self.selected_output
         selected.selected_output = int(index) if earlier is None else earlier
         return selected
 

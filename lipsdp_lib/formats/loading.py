@@ -66,7 +66,9 @@ def load(
         options = Options.parse(activation, layout, layers, head, scaling, input_shape)
         if is_path and _is_paper_name(label):
             options.allow("activation")
-            return paper_networks.paper_network(label, activation or "relu")
+            network = paper_networks.paper_network(label, activation or "relu")
+            network.read_with = options.as_keywords()
+            return network
         if isinstance(source, Network):
             options.allow("activation")
             return options.confirm_activation(source)
@@ -74,6 +76,7 @@ def load(
     except InputError as error:
         raise InputError(one_line(f"{label}: {error}")) from error.__cause__
     network.name = one_line(Path(label).name)
+    network.read_with = options.as_keywords() if is_path else ()
     network.notes = tuple(one_line(note) for note in network.notes)
     network.caveats = tuple(one_line(caveat) for caveat in network.caveats)
     network.source_layers = tuple(

@@ -51,6 +51,17 @@ class Options:
         shapes = None if input_shape is None else _shapes(input_shape)
         return cls(activation, layout, names, head, None if scaling else True, shapes)
 
+    def as_keywords(self) -> tuple[tuple[str, str | bool], ...]:
+        """The keywords of `load` that read a file in the same way again."""
+        keywords: dict[str, str | bool | None] = {
+            "activation": None if self.activation is None else _as_text(self.activation),
+            "layout": self.layout,
+            "layers": ",".join(self.layers) if self.layers else None,
+            "head": self.head,
+            "scaling": False if self.no_scaling else None,
+        }
+        return tuple((name, value) for name, value in keywords.items() if value is not None)
+
     def allow(self, *names: str) -> None:
         """Refuse every other option that was given."""
         for name, value in vars(self).items():
@@ -129,3 +140,12 @@ def _agree(given: Sequence[Activation], stored: Sequence[Activation]) -> bool:
         and np.allclose(a.parameters, b.parameters, rtol=1e-6, atol=0)
         for a, b in zip(given, stored, strict=True)
     )
+
+
+def _as_text(spec: ActivationSpec) -> str:
+    """With exact parameters. A list ends in a comma, so that a list of one stays a list."""
+    if isinstance(spec, str):
+        return spec
+    if isinstance(spec, Activation):
+        return ":".join([spec.name, *map(repr, spec.parameters)])
+    return ",".join(map(_as_text, spec)) + "," * (len(spec) == 1)
