@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from lipsdp_lib.activations import Activation
     from lipsdp_lib.bounds.estimate import estimate
     from lipsdp_lib.bounds.lower.search import lower_bound
+    from lipsdp_lib.bounds.robust.accuracy import robust
     from lipsdp_lib.bounds.saving import save_certificate
     from lipsdp_lib.errors import InputError
     from lipsdp_lib.formats import load, save_network, write_nnet
@@ -36,6 +37,7 @@ __all__ = [
     "load_region",
     "lower_bound",
     "paper_network",
+    "robust",
     "save_certificate",
     "save_network",
     "verify",
@@ -56,6 +58,7 @@ _MODULES = {
     "load_region": "formats.vnnlib",
     "lower_bound": "bounds.lower.search",
     "paper_network": "paper_networks",
+    "robust": "bounds.robust.accuracy",
     "save_certificate": "bounds.saving",
     "save_network": "formats",
     "verify": "verifier.verify",

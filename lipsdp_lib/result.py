@@ -14,6 +14,7 @@ from lipsdp_lib.certificate.numbers import encode
 from lipsdp_lib.certificate.partition import Partition
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.proof import Proof
+from lipsdp_lib.question import LIPSCHITZ, Question
 from lipsdp_lib.regions import Region
 from lipsdp_lib.status import Status
 from lipsdp_lib.verifier.guard import require_above
@@ -37,10 +38,17 @@ class Multipliers:
         """γ_α as plain floats, which overflow on very deep networks."""
         return np.ldexp(self.mantissas, self.exponents)
 
+    def payload(self) -> dict[str, Any]:
+        numbers = map(Scaled, self.mantissas.tolist(), self.exponents.tolist())
+        return {"gamma_ell": encode(self.gamma_ell), "gamma_alpha": list(map(encode, numbers))}
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LowerBound:
-    """Two inputs with ‖f(x) − f(y)‖ ≥ bound · ‖x − y‖, checked against rounding."""
+    """Two inputs with ‖f(x) − f(y)‖ ≥ bound · ‖x − y‖, checked against rounding.
+
+    Both sides are measured as the question says.
+    """
 
     bound: Scaled
     x: Floats
@@ -55,13 +63,13 @@ class LowerBound:
 
     def _repr_html_(self) -> str:
         x, y = (np.array2string(point, separator=", ", threshold=6) for point in (self.x, self.y))
-        rows = [("‖f(x) − f(y)‖ / ‖x − y‖", self.bound.text(upward=False)), ("x", x), ("y", y)]
+        rows = [("ratio", self.bound.text(upward=False)), ("x", x), ("y", y)]
         return html_table("Lower bound, reached by two inputs", rows)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """An estimate of the Lipschitz constant in the ℓ2 norm. It is a bound only if `certified`.
+    """An answer to `question`, by default the ℓ2 Lipschitz constant. A bound only if `certified`.
 
     `certified` is false, whatever is passed for it, unless `proof` covers the value. A certified
     value under its own lower bound would be a fault of ours, and cannot be made.
@@ -82,6 +90,8 @@ class Result:
     proof: Proof | None = None  # with a partition, that of the worst box
     region: Region | None = None  # the inputs that the value speaks of; None for all
     caveats: tuple[str, ...] = ()  # on what the value means, such as that a softmax was dropped
+    question: Question = LIPSCHITZ  # what the value is a bound on
+    twins_merged: bool = False  # whether the proof is for the network as `twins` rewrites it
 
     def __post_init__(self) -> None:
         proved = (
@@ -104,19 +114,20 @@ class Result:
         """The proof as a certificate holds it."""
         if self.partition is not None:
             return self.partition.payload()
-        if (gamma := self.multipliers) is None:
+        if self.multipliers is None:
             raise InputError("the result holds no multipliers, so it has no certificate")
-        numbers = map(Scaled, gamma.mantissas.tolist(), gamma.exponents.tolist())
-        return {"gamma_ell": encode(gamma.gamma_ell), "gamma_alpha": list(map(encode, numbers))}
+        return self.multipliers.payload()
 
     def __repr__(self) -> str:
         parts = [f"{self.exact_value.text()} ({self._claim()})", self.method, self.status]
-        return f"<Result {'; '.join([', '.join(parts), *self.caveats])}>"
+        question = [] if self.question.is_default else [str(self.question)]
+        return f"<Result {'; '.join([', '.join(parts), *question, *self.caveats])}>"
 
     def _repr_html_(self) -> str:
         lower = self.lower_bound
         measure = "duality gap" if lower is None else "upper / lower − 1"
         rows = [
+            ("question", str(self.question)),
             ("upper bound" if self.certified else "value", self.exact_value.text()),
             ("lower bound", "not sought" if lower is None else lower.bound.text(upward=False)),
             ("inputs", "all" if self.region is None else shortened(repr(self.region))),

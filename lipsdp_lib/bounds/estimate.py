@@ -4,22 +4,27 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from numbers import Integral, Real
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.bounds.methods import Method, method_named
 from lipsdp_lib.bounds.optimum.costs import program_sizes
-from lipsdp_lib.bounds.request import LOW_RANK, OWN_SOLVERS, Request
+from lipsdp_lib.bounds.request import LOW_RANK, OWN_SOLVERS, Request, default_tolerance
 from lipsdp_lib.checks import require_network
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
+from lipsdp_lib.question import asked
 from lipsdp_lib.regions import Region, fitted
 from lipsdp_lib.result import Result
 from lipsdp_lib.sdp.solvers import require_solver
 from lipsdp_lib.status import Progress, ProgressCallback
+from lipsdp_lib.twins import without_twins
 from lipsdp_lib.verifier.guard import require_no_steeper_pair
 
 
@@ -34,6 +39,11 @@ def estimate(
     region: Region | None = None,
     gap: float | None = None,
     progress: bool | ProgressCallback | None = None,
+    margin: Sequence[int] | None = None,
+    output_scale: ArrayLike | None = None,
+    input_scale: ArrayLike | None = None,
+    input_norm: str | float = "2",
+    from_center: bool = False,
 ) -> Result:
     """Bound the network's Lipschitz constant in the ℓ2 norm, everywhere or on a region.
 
@@ -64,6 +74,19 @@ def estimate(
         Split the region, or all inputs, until the bound is within 1 + gap of a lower bound.
     progress
         True for a progress line, or a function to call at each step.
+
+    The other keywords ask for the least L with ‖C (f(x + Dδ) − f(x))‖₂ ≤ L ‖δ‖.
+
+    margin
+        (i, j), for output i minus output j.
+    output_scale
+        C: a number, a vector or a matrix. A margin is taken after it.
+    input_scale
+        The diagonal of D. A 0 leaves that input out, while it still ranges over the region.
+    input_norm
+        Of δ: "2" or "inf".
+    from_center
+        Fix x at the region's centre. The result is then no Lipschitz constant.
     """
     began = time.monotonic()
     require_network(network, "estimate(network, ...)")
@@ -72,13 +95,14 @@ def estimate(
     _check_method(network, chosen, name, tau, solver)
     _check_numbers(tolerance, time_limit, gap)
     region = None if region is None else fitted(network, region)
+    question = asked(network, region, margin, output_scale, input_scale, input_norm, from_center)
     is_local = region is not None or gap is not None
     if is_local and (chosen.locally is None or tau or solver != "native"):
         raise InputError("a region or a gap needs the default method and solver, and τ = 0")
 
     with _reporting(progress, chosen) as report:
         request = Request(
-            tolerance or (1e-6 if network.is_plain else 1e-3),
+            tolerance or default_tolerance(network),
             None if time_limit is None else began + time_limit,
             report,
             name,
@@ -86,15 +110,26 @@ def estimate(
             chosen.decomposed,
             int(tau),
             solver if solver in OWN_SOLVERS else require_solver(solver),
+            question.of_inputs(),
         )
+        rewritten = without_twins(network) if chosen.merges_twins else network
+        subject = question.with_last_layers(rewritten)
         if chosen.locally is not None and is_local:
-            result = chosen.locally(network, region, gap, request)
+            result = chosen.locally(subject, region, gap, request)
         else:
-            result = chosen.everywhere(network, request)
+            subject, _ = question.with_first_layer(subject, np.ones(network.sizes[0], dtype=bool))
+            result = chosen.everywhere(subject, request)
     if result.certified:
-        require_no_steeper_pair(network, region, result.exact_value)
+        require_no_steeper_pair(network, region, question, result.exact_value)
     caveats = (*network.caveats, *(region.notes if region else ()))
-    return replace(result, seconds=time.monotonic() - began, region=region, caveats=caveats)
+    return replace(
+        result,
+        seconds=time.monotonic() - began,
+        region=region,
+        caveats=caveats,
+        question=question,
+        twins_merged=rewritten is not network,
+    )
 
 
 @contextmanager

@@ -26,6 +26,7 @@ class Method:
     tied: bool = False
     decomposed: bool = True
     takes_branches: bool = True
+    merges_twins: bool = True
     certifies: bool = True
     why_no_certificate: str | None = None
     progress_text: str = "step {steps}: {value} (not proved yet), gap {gap:.1e}"
@@ -47,6 +48,8 @@ def _exactly(
 ) -> Result:
     from lipsdp_lib.bounds.exact.enumeration import true_constant
 
+    if request.question.changes_inputs:
+        raise InputError("method exact takes no input scale, no other norm and no center")
     if gap is not None:
         raise InputError("method exact takes no gap: it visits every linear region")
     return true_constant(network, region, request)
@@ -59,11 +62,14 @@ METHODS = {
     ),
     "layer": Method(bound_everywhere, own_solvers=OWN_SOLVERS, tied=True),
     "fast": Method(formulas.fast),
-    "cp": Method(formulas.cp, takes_branches=False, why_no_certificate=_FROM_NORMS),
-    "naive": Method(formulas.naive, why_no_certificate=_FROM_NORMS),
+    "cp": Method(
+        formulas.cp, takes_branches=False, merges_twins=False, why_no_certificate=_FROM_NORMS
+    ),
+    "naive": Method(formulas.naive, merges_twins=False, why_no_certificate=_FROM_NORMS),
     "exact": Method(
         lambda network, request: _exactly(network, None, None, request),
         _exactly,
+        merges_twins=False,
         certifies=False,
         why_no_certificate="rests on floats, so it has no certificate: use --gap",
         progress_text="{steps} linear regions, roughly {share_done:.0%}: steepest so far {value}",

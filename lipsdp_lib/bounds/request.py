@@ -6,10 +6,16 @@ import math
 import time
 from dataclasses import dataclass
 
+from lipsdp_lib.network import Network
 from lipsdp_lib.proof import Proof
+from lipsdp_lib.question import LIPSCHITZ, Question
 from lipsdp_lib.status import Progress, ProgressCallback, Status
 
 OWN_SOLVERS = NATIVE, INTERIOR, LOW_RANK = "native", "interior", "low-rank"
+
+
+def default_tolerance(network: Network) -> float:
+    return 1e-6 if network.is_plain else 1e-3
 
 
 @dataclass(frozen=True)
@@ -22,7 +28,9 @@ class Request:
     decomposed: bool = True  # whether the program is split into the paper's cliques
     tau: int = 0
     solver: str = "native"
+    question: Question = LIPSCHITZ  # of the inputs only: the network has its last layers already
     log2_target: float | None = None  # stop once it is plain on which side the optimum lies
+    log2_useless: float = math.inf  # give up, with no proof, once the optimum is seen to be above
 
     @property
     def by_general_solver(self) -> bool:

@@ -4,44 +4,79 @@ from __future__ import annotations
 
 import json
 import os
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from lipsdp_lib._util import files
 from lipsdp_lib.bounds.methods import METHODS
 from lipsdp_lib.bounds.optimum.multipliers import has_multiplier
 from lipsdp_lib.certificate.document import FORMAT, VERSION
 from lipsdp_lib.certificate.numbers import encode
+from lipsdp_lib.certificate.question import question_fields
 from lipsdp_lib.checks import require_network
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
 from lipsdp_lib.result import Result
+from lipsdp_lib.robustness import Robustness
 
 
-def save_certificate(path: str | os.PathLike[str], network: Network, result: Result) -> None:
-    """Write the proof behind `result`, which `estimate` returned for this same `network`.
+def save_certificate(
+    path: str | os.PathLike[str], network: Network, result: Result | Robustness
+) -> None:
+    """Write the proof behind `result`, which `estimate` or `robust` gave for this same `network`.
 
     A network from `select_output` is recorded as such, so `verify` also takes the whole network.
     """
     require_network(network, "save_certificate(path, network, result)")
+    if isinstance(result, Robustness):
+        if result.proof.samples.shape[1] != network.sizes[0]:
+            raise InputError(f"the result was not computed for {network.name}")
+        return _write(
+            path, network, "robust", result.twins_merged, {"proof": result.proof.payload()}
+        )
     if not isinstance(result, Result):
         raise InputError(f"the result must come from estimate, not be a {type(result).__name__}")
     require_certifiable(result.method, result.tau)
     if not result.certified:
         raise InputError("the result is not certified, so it has no certificate")
-    if result.multipliers and len(result.multipliers.mantissas) != has_multiplier(network).sum():
+    neurons = has_multiplier(network).sum() + network.sizes[0] * (
+        result.question.input_norm == "inf"
+    )
+    if result.multipliers and len(result.multipliers.mantissas) != neurons:
         raise InputError(f"the result was not computed for {network.name}")
-    document = {
-        "format": FORMAT,
-        "version": VERSION,
-        "kind": "local" if result.partition and not result.partition.is_global else "global",
-        "digest": network.digest(),
-        "output": network.selected_output,
+    # Where the global bound was the better one, it needs no region and no centre.
+    is_local = result.partition is not None and not result.partition.is_global
+    question = result.question if is_local else replace(result.question, center=None)
+    claim = {
+        "question": question_fields(question),
         "tau": 0,
         "bound": encode(result.exact_value),
         "value": result.exact_value.text(),
         "proof": result.payload(),
     }
-    text = json.dumps(document, indent=None if result.partition else 1, allow_nan=False)
+    _write(path, network, "local" if is_local else "global", result.twins_merged, claim)
+
+
+def _write(
+    path: str | os.PathLike[str],
+    network: Network,
+    kind: str,
+    is_merged: bool,
+    claim: dict[str, Any],
+) -> None:
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "kind": kind,
+        "digest": network.digest(),
+        "read_with": dict(network.read_with),
+        "output": network.selected_output,
+        "twins_merged": is_merged,
+        **claim,
+    }
+    is_short = "gamma_ell" in claim["proof"]
+    text = json.dumps(document, indent=1 if is_short else None, allow_nan=False)
     require_writable(path)
     try:
         files.write_text(os.path.realpath(path), text + "\n")  # through a link, not over it

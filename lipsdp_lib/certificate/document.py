@@ -12,26 +12,34 @@ from typing import Any
 
 from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.certificate.numbers import decode
+from lipsdp_lib.certificate.question import QUESTION_FIELDS, read_options, read_question
 from lipsdp_lib.errors import InputError
+from lipsdp_lib.question import LIPSCHITZ, Question
 
 FORMAT = "lipsdp-certificate"
-VERSION = 1
+VERSION = 2
 MAX_BYTES = 2**30
-_FIELDS = ("format", "version", "kind", "digest", "output", "tau", "bound", "value", "proof")
+_ZERO = Scaled(0.0)
+_COMMON = ("format", "version", "kind", "digest", "output", "proof")
+_OF_A_BOUND = ("tau", "bound", "value")
+_SINCE_2 = ("read_with", "twins_merged")
 _DECIMAL = re.compile(r"[0-9]{1,20}(\.[0-9]{1,20})?(e-?(1[0-2][0-9]{5}|[0-9]{1,6}))?")
 
 
 @dataclass(frozen=True)
 class Certificate:
-    """A file's claim, well formed but not yet believed."""
+    """A file's claim, well formed but not yet believed. Kind `robust` has all of it in `proof`."""
 
     kind: str
     digest: str
     output: int | None
-    tau: int
-    bound: Scaled
-    value: str  # the bound in decimal, for people
     proof: dict[str, Any]
+    read_with: dict[str, Any]  # keywords of `load`
+    twins_merged: bool
+    question: Question = LIPSCHITZ
+    tau: int = 0
+    bound: Scaled = _ZERO
+    value: str = "0"  # the bound in decimal, for people
 
 
 def read_multipliers(payload: object) -> tuple[list[Scaled], Scaled]:
@@ -48,22 +56,35 @@ def read_certificate(path: str | os.PathLike[str]) -> Certificate:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError("it is not a lipsdp certificate")
     version = document.get("version")
-    if type(version) is not int or version != VERSION:
-        raise InputError(f"it has format version {version!r:.20}, and this lipsdp reads {VERSION}")
-    fields = with_fields(document, _FIELDS, "the certificate")
-    kind, digest, output, tau, bound, value, proof = (fields[name] for name in _FIELDS[2:])
+    if type(version) is not int or not 1 <= version <= VERSION:
+        raise InputError(
+            f"it has format version {version!r:.20}, and this lipsdp reads 1 to {VERSION}"
+        )
+    if version == 1:
+        with_fields(document, (*_COMMON, *_OF_A_BOUND), "the certificate")
+        document |= {"read_with": {}, "twins_merged": False, "question": LIPSCHITZ.fields()}
+    is_robust = document.get("kind") == "robust"
+    names = (*_COMMON, *_SINCE_2, *(() if is_robust else ("question", *_OF_A_BOUND)))
+    fields = {"tau": 0, "value": "0", **with_fields(document, names, "the certificate")}
+    kind, digest, output, proof = (fields[name] for name in _COMMON[2:])
+    tau, value, is_merged = fields["tau"], fields["value"], fields["twins_merged"]
     expectations = {
-        "kind must be 'global' or 'local'": kind in ("global", "local"),
+        "kind must be 'global', 'local' or 'robust'": kind in ("global", "local", "robust"),
         "digest must be text": isinstance(digest, str),
         "output must be an integer or null": output is None or type(output) is int,
         "tau must be an integer": type(tau) is int,
         "value must be a decimal in quotes": isinstance(value, str) and _DECIMAL.fullmatch(value),
         "proof must be an object": isinstance(proof, dict),
+        "twins_merged must be true or false": type(is_merged) is bool,
     }
     for message, met in expectations.items():
         if not met:
             raise InputError(message)
-    return Certificate(kind, digest, output, tau, decode(bound), value, proof)
+    common = kind, digest, output, proof, read_options(fields["read_with"]), is_merged
+    if is_robust:
+        return Certificate(*common)
+    question = read_question(with_fields(fields["question"], QUESTION_FIELDS, "the question"))
+    return Certificate(*common, question, tau, decode(fields["bound"]), value)
 
 
 def _read_json(path: Path) -> Any:

@@ -66,6 +66,7 @@ class Partition:
     parts: tuple[Part, ...]
     backward: bool = False  # whether the ranges need backward bounds
     is_global: bool = False
+    reach: Any = None  # for a gain from a ball's centre: multipliers that bound each neuron's gain
 
     @property
     def version(self) -> int:
@@ -84,6 +85,7 @@ class Partition:
             **({"backward": self.backward} if self.version > 1 else {}),
             **_region_fields(self.region),
             **({"tails": tails} if self.is_global else {}),
+            **({} if self.reach is None else {"reach": self.reach}),
             "parts": [self._entry(part) for part in self.parts],
         }
 
@@ -114,6 +116,7 @@ class Partition:
                     f"the partition has version {version!r:.20}, but this release reads 1 and 2"
                 )
             shared = ("version", "parts", *["backward"] * (version > 1), *["tails"] * is_global)
+            shared += ("reach",) * (version > 1 and "center" in payload)
             tails = list(map(_read_tail, payload["tails"])) if is_global else []
             fields = {name: payload[name] for name in payload if name not in shared}
             region = _read_box(fields) if version == 1 else _read_region(fields)
@@ -121,7 +124,8 @@ class Partition:
                 _read_part(entry, region, bound, neurons, _STORED[version], tails)
                 for entry in payload["parts"]
             )
-            return cls(region, tuple(parts), version > 1 and payload["backward"] is True, is_global)
+            backward = version > 1 and payload["backward"] is True
+            return cls(region, tuple(parts), backward, is_global, payload.get("reach"))
         except InputError:
             raise
         except KeyError as missing:

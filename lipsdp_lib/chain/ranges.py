@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lipsdp_lib._util.arrays import Floats
+from lipsdp_lib.chain.anchor import Anchor
 from lipsdp_lib.chain.backward import BackwardBounds
 from lipsdp_lib.chain.relaxation import Relaxation, relax
 from lipsdp_lib.chain.zonotopes import Zonotopes
@@ -23,6 +24,26 @@ class Ranges(NamedTuple):
     under: Floats  # the slope of the line below each neuron that backward bounds take
     blame: Floats  # (boxes, inputs): how much of the slopes' spread each side of the box causes
 
+    def after(self, least: Floats, greatest: Floats) -> Ranges:
+        """With a first layer of these slopes, of whose values nothing is known."""
+        first: tuple[Floats | float, ...] = (
+            -np.inf,
+            np.inf,
+            least,
+            greatest,
+            least,
+            0,
+            np.inf,
+            least,
+        )
+        low, high, *relaxed, under = (
+            np.hstack([np.broadcast_to(new, (len(old), len(least))), old])
+            for new, old in zip(
+                first, (self.low, self.high, *self.relaxed, self.under), strict=True
+            )
+        )
+        return Ranges(low, high, Relaxation(*relaxed), under, self.blame)
+
 
 def ranged_depth(network: Network) -> int:
     """The layers up to the last nonlinear one. The rest need no ranges, and may be very wide."""
@@ -37,11 +58,13 @@ def propagate(
     backward: bool = False,
     ball: Ball | None = None,
     most_symbols: float = np.inf,
+    anchor: Anchor | None = None,
 ) -> Ranges:
     """The ranges on the boxes whose limits are the rows of `lower` and `upper`.
 
     A plain network gets zonotopes. With `backward`, which any other network needs, they are
     intersected with backward bounds. Those look only at the part of each box that is in `ball`.
+    With an `anchor`, the slopes are only those of the chords that start there.
     """
     zonotopes = Zonotopes(network, lower, upper, most_symbols) if network.is_plain else None
     bounds = BackwardBounds(network, lower, upper, ball) if backward or zonotopes is None else None
@@ -55,6 +78,8 @@ def propagate(
             layers.append((-unknown, unknown, *relaxed, relaxed.line))
             continue
         low, high = first.affine(k)
+        if anchor is not None:
+            anchor.narrow_ranges(k, low, high)
         if bounds is not None:
             relaxed = relax(phi, low, high)
             bounds.tighten(k, low, high, (relaxed.lower < relaxed.upper) & ~lost[:, None])
@@ -65,6 +90,8 @@ def propagate(
         if zonotopes is not None:
             zonotopes.activate(relaxed)
         under = relaxed.line if bounds is None else bounds.activate(k, low, high, relaxed)
+        if anchor is not None:
+            relaxed = anchor.narrowed_slopes(k, low, high, relaxed)
         layers.append((low, high, *relaxed, under))
     low, high, *columns, under = map(np.hstack, zip(*layers, strict=True))
     blame = np.zeros(lower.shape) if zonotopes is None else zonotopes.blame

@@ -40,6 +40,7 @@ class Pass:
     exponents: list[Ints]
     output: Floats
     failed: np.ndarray
+    diagonals: list[Floats | None]  # of each hidden layer's F over 4**exponents, if it was formed
 
 
 @np.errstate(all="ignore")  # an overflow ends in NaN or infinity, and the box fails
@@ -57,7 +58,7 @@ def carry(chain: Chain, rule: Rule) -> Pass:
         Weight(sparse.eye_array(layer.shape[1], format="csr")) if short else layer
         for layer, short in zip(layers, wide, strict=True)
     ]
-    multipliers, exponents = [], []
+    multipliers, exponents, diagonals = [], [], []
     exponent, failed = np.zeros(boxes, dtype=np.int64), np.zeros(boxes, dtype=bool)
     with threads_for(max(widths[1:]), allowed_threads()):
         shapes = onward[0].image_above(np.ones((1, widths[0])))
@@ -72,11 +73,12 @@ def carry(chain: Chain, rule: Rule) -> Pass:
             chosen[failed] = 0
             multipliers.append(chosen)
             exponents.append(exponent)
+            diagonals.append(None if wide[k] else np.where(live, diagonal(shapes), np.inf))
 
             sector, shift = sector.normalised()
             shapes, exponent = ellipsoid.next(chosen, sector, onward[k + 1]), exponent + shift
         shapes, shift = _normalised(shapes, True, failed)
-    return Pass(multipliers, [*exponents, exponent + shift], shapes, failed)
+    return Pass(multipliers, [*exponents, exponent + shift], shapes, failed, diagonals)
 
 
 def _normalised(shapes: Floats, live: np.ndarray | bool, failed: np.ndarray) -> tuple[Floats, Ints]:

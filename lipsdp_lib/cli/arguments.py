@@ -16,6 +16,7 @@ _EXAMPLES = """examples:
   lipsdp bound model.onnx --output 0 --certificate proof.json
   lipsdp verify model.onnx proof.json
   lipsdp bound W10-D5 --lower -1,-1 --upper 1,1 --gap 0.02
+  lipsdp robust model.onnx test.npz --radius 0.3
 
 exit codes: 0 success, 1 certificate rejected, 2 bad input, 3 a fault of ours, 130 Ctrl-C"""
 
@@ -59,13 +60,24 @@ def build_parser() -> argparse.ArgumentParser:
 
     bound = command("bound", "bound a network's constant from above and below")
     verify = command("verify", "check a certificate, independently of the solver")
+    robust = command("robust", "prove which samples keep their class within a radius")
     info = command("info", "show what is read from a network file")
     verify.add_argument("certificate", metavar="CERTIFICATE", help="from bound --certificate")
-    for each in (bound, info):
+    for each in (bound, verify, info):
         each.add_argument("--output", type=int, metavar="I", help="keep one output, counted from 0")
-    bound.add_argument("--certificate", metavar="FILE", help="write the proof here")
+    verify.add_argument(
+        "--at-most",
+        metavar="L",
+        help="exit with 1 unless the certificate proves L for the question that the flags state, "
+        "by default the Lipschitz constant on all inputs",
+    )
+    for each in (bound, robust):
+        each.add_argument("--certificate", metavar="FILE", help="write the proof here")
+    _add_robust_flags(robust)
     _add_method_flags(bound)
-    _add_region_flags(bound)
+    for each in (bound, verify):
+        _add_question_flags(each)
+        _add_region_flags(each)
     return parser
 
 
@@ -114,6 +126,40 @@ def _add_method_flags(parser: argparse.ArgumentParser) -> None:
         help="relative duality gap (1e-6; 1e-3 with convolutions, pooling or branches)",
     )
     add("--time-limit", type=float, metavar="S", help="stop after S seconds with the best answer")
+    add(
+        "--gap",
+        type=float,
+        metavar="G",
+        help="split the region, or all inputs, until upper <= (1 + G) * lower",
+    )
+
+
+def _add_robust_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("data", metavar="DATA", help="samples, and labels if any: an .npz, .npy or CSV file")
+    add("--radius", type=float, required=True, metavar="R", help="in the l2 norm")
+    add("--time-limit", type=float, metavar="S", help="stop after S seconds with what is proved")
+    add(
+        "--last-step",
+        choices=("one-solve", "pairs", "anchored"),
+        default="anchored",
+        help="the dearest step to take (default: anchored)",
+    )
+
+
+def _add_question_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group(
+        "the question", "The least L with |C (f(x + D d) - f(x))| <= L |d|."
+    ).add_argument
+    add("--margin", metavar="I,J", help="output I minus output J, after any output scale")
+    add("--output-scale", metavar="X", help="C: a vector, or a matrix from a file")
+    add("--input-scale", metavar="X", help="the diagonal of D; a 0 leaves that input out")
+    add("--input-norm", choices=("2", "inf"), default="2", help="the norm of d (default: 2)")
+    add(
+        "--from-center",
+        action="store_true",
+        help="fix x at the region's center, which gives no Lipschitz constant",
+    )
 
 
 def _add_region_flags(parser: argparse.ArgumentParser) -> None:
@@ -126,12 +172,6 @@ def _add_region_flags(parser: argparse.ArgumentParser) -> None:
     add("--lower", metavar="X", help="the lowest corner of a box; needs --upper")
     add("--upper", metavar="X", help="its highest corner")
     add("--region", metavar="FILE", help="the input box, or union of boxes, of a VNN-LIB file")
-    add(
-        "--gap",
-        type=float,
-        metavar="G",
-        help="split the region, or all inputs, until upper <= (1 + G) * lower",
-    )
 
 
 def _with_negatives_attached(argv: Sequence[str]) -> list[str]:

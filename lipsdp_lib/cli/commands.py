@@ -1,24 +1,28 @@
-"""What `bound`, `verify` and `info` do."""
+"""What `bound`, `robust`, `verify` and `info` do."""
 
 import json
 import os
 from argparse import Namespace
 from contextlib import suppress
+from typing import Any
 
 from lipsdp_lib import formats
 from lipsdp_lib.bounds import saving
+from lipsdp_lib.certificate.document import read_certificate
 from lipsdp_lib.cli import report, terminal
+from lipsdp_lib.cli.question import FILE_FLAGS, read_question
 from lipsdp_lib.cli.region import FLAGS, read_region
+from lipsdp_lib.cli.terminal import BAD_INPUT, REJECTED, SUCCESS
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
 from lipsdp_lib.result import LowerBound, Result
+from lipsdp_lib.robustness import Robustness
 from lipsdp_lib.verifier.guard import require_above
-
-SUCCESS, REJECTED = 0, 1
 
 
 def run(options: Namespace) -> int:
-    return {"bound": _bound, "verify": _verify, "info": _info}[options.command](options)
+    commands = {"bound": _bound, "robust": _robust, "verify": _verify, "info": _info}
+    return commands[options.command](options)
 
 
 def _info(options: Namespace) -> int:
@@ -32,7 +36,8 @@ def _bound(options: Namespace) -> int:
 
     region = read_region(options)
     if options.certificate is not None:
-        _require_certificate_possible(options)
+        saving.require_certifiable(options.method.lower(), options.tau)
+        _require_room_for_certificate(options)
     network = _load(options, options.output)
     result = estimate(
         network,
@@ -44,50 +49,99 @@ def _bound(options: Namespace) -> int:
         region=region,
         gap=options.gap,
         progress=terminal.is_watched(),
+        **read_question(options),
     )
     witness = _witness(network, result)
-    saved = None
-    try:
-        if options.certificate is not None:
-            saving.save_certificate(options.certificate, network, result)
-            saved = options.certificate
-    finally:  # a disk that filled up during the solve must not cost the answer as well
-        answer = report.of_result(result, witness, saved)
-        if options.region is not None:
-            answer.lines.append(("note", f"the output condition of {options.region} is not used"))
-        _print(options, report.of_network(network), answer)
-    return SUCCESS
+    answer = report.of_result(result, witness)
+    if options.region is not None:
+        answer.lines.append(("note", f"the output condition of {options.region} is not used"))
+    return _save_and_print(options, network, result, answer)
+
+
+def _robust(options: Namespace) -> int:
+    from lipsdp_lib.bounds.robust.accuracy import robust
+    from lipsdp_lib.formats.samples import read_samples
+
+    if options.certificate is not None:
+        _require_room_for_certificate(options)
+    network = _load(options, None)
+    result = robust(
+        network,
+        *read_samples(options.data, network),
+        radius=options.radius,
+        time_limit=options.time_limit,
+        last_step=options.last_step.replace("-", " "),
+        progress=terminal.is_watched(),
+    )
+    return _save_and_print(options, network, result, report.of_robustness(result, network))
+
+
+def _save_and_print(
+    options: Namespace, network: Network, result: Result | Robustness, answer: report.Report
+) -> int:
+    """A disk that filled up during the solve must not cost the answer as well."""
+    saving_report, failure = report.Report([], {"certificate": None}), None
+    if (path := options.certificate) is not None:
+        try:
+            saving.save_certificate(path, network, result)
+            saving_report = report.Report([("certificate", path)], {"certificate": path})
+        except InputError as error:
+            failure = saving_report.fields["error"] = str(error)
+    _print(options, report.of_network(network), answer, saving_report)
+    if failure is not None:
+        terminal.complain(failure)
+    return SUCCESS if failure is None else BAD_INPUT
 
 
 def _verify(options: Namespace) -> int:
     from lipsdp_lib.verifier.verify import verify  # loads flint
 
-    network = _load(options, None)
-    verdict = verify(network, options.certificate, progress=terminal.is_watched())
+    network = _load_as_certified(options)
+    verdict = verify(
+        network,
+        options.certificate,
+        progress=terminal.is_watched(),
+        at_most=options.at_most,
+        region=read_region(options),
+        **read_question(options),
+    )
     _print(options, report.of_network(network), report.of_verdict(verdict))
     if not verdict:
         terminal.complain(f"{options.certificate}: rejected: {verdict.reason}")
     return SUCCESS if verdict else REJECTED
 
 
-def _load(options: Namespace, output: int | None) -> Network:
-    network = formats.load(
-        options.network,
-        activation=options.activation,
-        layout=options.layout,
-        layers=options.layers,
-        head=options.head,
-        scaling=not options.no_scaling,
-    )
+def _load(
+    options: Namespace, output: int | None, recorded: dict[str, Any] | None = None
+) -> Network:
+    """A flag wins over the option that a certificate has `recorded`."""
+    flags = {name: getattr(options, name) for name in ("activation", "layout", "layers", "head")}
+    given = {name: value for name, value in flags.items() if value is not None}
+    given |= {"scaling": False} if options.no_scaling else {}
+    network = formats.load(options.network, **((recorded or {}) | given))
     return network if output is None else network.select_output(output)
 
 
-def _require_certificate_possible(options: Namespace) -> None:
+def _load_as_certified(options: Namespace) -> Network:
+    """With `--at-most`, the certificate may not choose the network where the flags settle it."""
+    try:
+        recorded = read_certificate(options.certificate).read_with
+    except InputError:
+        recorded = {}  # `verify` says what is wrong with it
+    first, second = ({}, recorded) if options.at_most is not None else (recorded, {})
+    if first != second:
+        with suppress(InputError):
+            return _load(options, options.output, first)
+    return _load(options, options.output, second)
+
+
+def _require_room_for_certificate(options: Namespace) -> None:
     """Whatever would stop the certificate is found before the solve, not after it."""
-    saving.require_certifiable(options.method.lower(), options.tau)
-    for source in filter(None, (getattr(options, name) for name in ("network", *FLAGS))):
+    for source in (
+        getattr(options, name, None) for name in ("network", "data", *FLAGS, *FILE_FLAGS)
+    ):
         with suppress(OSError):  # one of the two is not a file
-            if os.path.samefile(source, options.certificate):
+            if isinstance(source, str) and os.path.samefile(source, options.certificate):
                 raise InputError(f"the certificate would overwrite the input file {source}")
     saving.require_writable(options.certificate)
     # A model can keep its weights in further files, which only its reader knows.
@@ -98,7 +152,7 @@ def _require_certificate_possible(options: Namespace) -> None:
 
 def _witness(network: Network, result: Result) -> LowerBound | None:
     """It comes before anything is printed or saved, since it is also a check on the bound."""
-    from lipsdp_lib.bounds.lower.search import lower_bound
+    from lipsdp_lib.bounds.lower.search import find_witness
 
     if result.lower_bound is not None or not network.can_evaluate:
         return result.lower_bound
@@ -106,7 +160,7 @@ def _witness(network: Network, result: Result) -> LowerBound | None:
     waiting = f"{known} {result.exact_value.text()}; now searching for a lower bound"
     # After Ctrl-C the upper bound is still worth printing.
     with suppress(KeyboardInterrupt), terminal.meanwhile(waiting):
-        witness = lower_bound(network, region=result.region)
+        witness = find_witness(network, result.region, result.question)
         if result.certified:
             require_above(result.exact_value, witness.bound)
         return witness
@@ -116,6 +170,7 @@ def _witness(network: Network, result: Result) -> LowerBound | None:
 def _print(options: Namespace, *parts: report.Report) -> None:
     if options.json:
         fields = {name: value for part in parts for name, value in part.fields.items()}
+        fields["path"] = options.network
         terminal.show([json.dumps(fields, allow_nan=False)])
     else:
         terminal.show(f"{label:<13}{text}" for part in parts for label, text in part.lines)

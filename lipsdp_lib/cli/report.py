@@ -11,8 +11,10 @@ import numpy as np
 from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.network import Network
+from lipsdp_lib.question import Question
 from lipsdp_lib.regions import Ball, Boxes, Region
 from lipsdp_lib.result import LowerBound, Result
+from lipsdp_lib.robustness import Robustness
 from lipsdp_lib.status import Status
 from lipsdp_lib.verifier.verdict import Verdict
 
@@ -34,6 +36,7 @@ def of_network(network: Network, *, in_full: bool = False) -> Report:
         *(("layer", row) for row in _layer_rows(network) if in_full),
         ("sizes", _runs(map(str, network.sizes))),
         ("activations", _runs(activations)),
+        *[("read with", _flags(network))] * bool(network.read_with),
         *(("note", note) for note in network.notes),
         *((label, str(value)) for label, value in details.items() if in_full),
     ]
@@ -43,29 +46,31 @@ def of_network(network: Network, *, in_full: bool = False) -> Report:
         "activations": activations,
         "layers": [layer._asdict() for layer in network.source_layers],
         "notes": list(network.notes),
+        "read_with": dict(network.read_with),
         "output": network.selected_output,
     }
     return Report(lines, fields | details)
 
 
-def of_result(result: Result, lower: LowerBound | None, certificate: str | None) -> Report:
+def of_result(result: Result, lower: LowerBound | None) -> Report:
     value, warning = result.exact_value.text(), _warning(result)
+    certified = "certified" if result.question.center is None else "certified from the center only"
     lines = [
+        ("question", str(result.question)),
         *_region_lines(result.region),
         ("method", _method(result)),
         ("status", _status(result)),
-        ("value", f"{value} ({warning})") if warning else ("upper bound", f"{value} (certified)"),
+        ("value", f"{value} ({warning})") if warning else ("upper bound", f"{value} ({certified})"),
         ("lower bound", _lower(lower)),
     ]
     if lower is not None and lower.bound.fraction() > result.exact_value.fraction():
         lines.append(("note", "the value is below the lower bound, so below the true constant"))
     lines += [("note", note) for note in (result.region.notes if result.region else ())]
-    if certificate is not None:
-        lines.append(("certificate", certificate))
     fields = {
         **_number_fields("value", result.exact_value, upward=True),
         "certified": bool(result.certified),
         "warning": warning,
+        "question": _question_field(result.question),
         "caveats": list(result.caveats),
         **_number_fields("lower_bound", None if lower is None else lower.bound, upward=False),
         "witness": None if lower is None else {"x": lower.x.tolist(), "y": lower.y.tolist()},
@@ -77,20 +82,25 @@ def of_result(result: Result, lower: LowerBound | None, certificate: str | None)
         "iterations": int(result.iterations),
         "seconds": float(result.seconds),
         "region": _region_field(result.region),
-        "certificate": certificate,
     }
     return Report(lines, fields)
 
 
 def of_verdict(verdict: Verdict) -> Report:
-    lines = _region_lines(verdict.region)
+    lines = [("question", str(verdict.question))] * (verdict.bound is not None)
+    lines += _region_lines(verdict.region)
     if verdict.output is not None:
         lines.append(("output", f"{verdict.output} only"))
     lines.append(("certificate", "accepted" if verdict else "rejected"))
     if verdict.bound is not None:
         where = "" if verdict.region is None else " on the region only"
+        where = where if verdict.question.center is None else " from the center only"
         lines.append(("upper bound", f"{verdict.bound.text()} (certified{where})"))
+    if verdict.accuracy is not None:
+        lines.append(("certified", str(verdict.accuracy)))
     fields = {
+        **({} if verdict.accuracy is None else verdict.accuracy._asdict()),
+        "question": None if verdict.bound is None else _question_field(verdict.question),
         "accepted": verdict.accepted,
         "reason": verdict.reason or None,
         **_number_fields("value", verdict.bound, upward=True),
@@ -98,6 +108,28 @@ def of_verdict(verdict: Verdict) -> Report:
         "region": _region_field(verdict.region),
     }
     return Report(lines, fields)
+
+
+def of_robustness(result: Robustness, network: Network) -> Report:
+    lines = [*result.rows(), *(("note", c) for c in result.caveats if c not in network.notes)]
+    names = "radius", "samples", "correct", "certified", "certified_by_step", "upper_limit"
+    fields = {
+        **{name: getattr(result, name) for name in names},
+        **{name: getattr(result, name).tolist() for name in ("classes", "verdicts", "radii")},
+        "caveats": list(result.caveats),
+        "status": str(result.status),
+        "seconds": result.seconds,
+    }
+    return Report(lines, fields)
+
+
+def _question_field(question: Question) -> dict[str, Any]:
+    return {"text": str(question), "from_center": question.center is not None, **question.fields()}
+
+
+def _flags(network: Network) -> str:
+    given = network.read_with
+    return " ".join("--no-scaling" if name == "scaling" else f"--{name} {v}" for name, v in given)
 
 
 def _parameters(network: Network) -> int:

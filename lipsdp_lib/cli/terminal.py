@@ -10,6 +10,7 @@ from typing import TextIO
 from lipsdp_lib._util.progress import bar
 from lipsdp_lib.errors import InputError
 
+SUCCESS, REJECTED, BAD_INPUT, FAULT, INTERRUPTED = 0, 1, 2, 3, 130  # exit codes
 _IN_ASCII = {"…": "...", "≤": "<=", "≥": ">=", "−": "-", "×": "x", "→": "->", "·": "*", "±": "+-"}
 
 

@@ -9,13 +9,16 @@ import math
 
 import numpy as np
 
+from lipsdp_lib._util.arrays import EPSILON, TINY, Floats
 from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.chain.chain import Chain
-from lipsdp_lib.chain.recursion import Rule, carry
+from lipsdp_lib.chain.recursion import Pass, Rule, carry
 from lipsdp_lib.chain.reduction import Mask, Slopes, live_neurons
 from lipsdp_lib.chain.rounding import largest_eigenvalue_above
 from lipsdp_lib.network import Network
 from lipsdp_lib.proof.seal import Evidence, Proof, sealed
+
+_MOST_OUTPUTS_KEPT = 512
 
 
 def prove(chain: Chain, rule: Rule) -> list[Proof | None]:
@@ -42,8 +45,24 @@ def prove(chain: Chain, rule: Rule) -> list[Proof | None]:
             continue
         used, square = np.flatnonzero(mantissas[box]), Scaled(gain, int(powers[box]))
         evidence = Evidence(neurons[used], mantissas[box, used], exponents[box, used], square)
+        if chain.boxes == 1:
+            is_whole = found.output.shape[-1] == chain.layers[-1].shape[0] <= _MOST_OUTPUTS_KEPT
+            output = (found.output[0], int(powers[0])) if is_whole else None
+            evidence = evidence._replace(gains=_gains(chain, found)[used], output=output)
         proofs.append(sealed(square.sqrt_above(), evidence))
     return proofs
+
+
+@np.errstate(over="ignore")
+def _gains(chain: Chain, found: Pass) -> Floats:
+    """√F_ii for each hidden neuron of a single box, in the network's units."""
+    gains = [np.empty(0)]
+    for squares, ours, theirs in zip(
+        found.diagonals, found.exponents, chain.exponents[1:], strict=False
+    ):
+        roots = np.inf if squares is None else np.sqrt(squares[0]) * (1 + EPSILON)
+        gains.append(np.ldexp(roots, ours[0] + theirs) + TINY)
+    return np.concatenate(gains)
 
 
 def prove_constant(

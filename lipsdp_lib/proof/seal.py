@@ -18,6 +18,9 @@ class Evidence(NamedTuple):
     mantissas: Floats
     exponents: Ints
     square: Scaled  # of the bound that they prove
+    # The same multipliers prove more. Both are None for a stack of boxes.
+    gains: Floats | None = None  # a bound for the input of each of the `neurons`
+    output: tuple[Floats, int] | None = None  # the last F, as F and e with F · 2**e, if it is small
 
 
 class Proof:

@@ -11,23 +11,28 @@ from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.errors import Fault
 from lipsdp_lib.network import Network
+from lipsdp_lib.question import Question
 from lipsdp_lib.regions import Region, members
 
 _PAIRS, _MOST_BOXES = 8, 4
 
 
-def require_no_steeper_pair(network: Network, region: Region | None, bound: Scaled) -> None:
+def require_no_steeper_pair(
+    network: Network, region: Region | None, question: Question, bound: Scaled
+) -> None:
     if not network.can_evaluate:
         return
-    x, y = _pairs(network.sizes[0], region)
+    network, (x, y) = question.with_last_layers(network), _pairs(network.sizes[0], region)
+    x = question.base_points(y, x)
     with np.errstate(all="ignore"):
         rises = np.subtract(*np.split(network(np.vstack([x, y])), 2))
-        slopes = np.hypot.reduce(np.abs(rises), axis=1) / np.hypot.reduce(np.abs(x - y), axis=1)
-    steepest = int(np.nan_to_num(slopes, posinf=0).argmax())
-    if slopes[steepest] > bound.float_above():  # in floats, which may be noise
+        slopes = np.hypot.reduce(np.abs(rises), axis=1) / question.lengths(x - y)
+    best = int(np.nan_to_num(slopes, posinf=0).argmax())
+    # In floats, the slope may be noise.
+    if slopes[best] > bound.float_above() and (region is None or region.contains(x[best])):
         from lipsdp_lib.verifier.witness import witnessed_ratio  # loads flint
 
-        require_above(bound, witnessed_ratio(network, x[steepest], y[steepest]))
+        require_above(bound, witnessed_ratio(network, x[best], y[best], question))
 
 
 def require_above(bound: Scaled, witnessed: Scaled) -> None:

@@ -7,45 +7,55 @@ their bottlenecks. A local one holds boxes.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache, partial
 
 import numpy as np
 
+from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib._util.progress import Steps
 from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.all_inputs import all_inputs, head_of, tail_of
-from lipsdp_lib.certificate.document import read_multipliers
 from lipsdp_lib.certificate.partition import Part, Partition, Tail
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
+from lipsdp_lib.question import LIPSCHITZ, Question
 from lipsdp_lib.regions import Ball, Region, members
-from lipsdp_lib.verifier.balls import ArbBalls
+from lipsdp_lib.verifier.anchor import Anchor
+from lipsdp_lib.verifier.attempts import decide, failure_of
 from lipsdp_lib.verifier.floats import FloatBalls
-from lipsdp_lib.verifier.precision import precision
+from lipsdp_lib.verifier.multipliers import check_multipliers, proved_gains
 from lipsdp_lib.verifier.ranges import Ranges
-from lipsdp_lib.verifier.recursion import SPARSE_FROM, Arithmetic, Claims, anywhere, require_bound
+from lipsdp_lib.verifier.recursion import SPARSE_FROM, Arithmetic, anywhere, require_bound
 from lipsdp_lib.verifier.tiling import check_tiling
 from lipsdp_lib.verifier.verdict import NotProved, Rejected
 
-# In dense weights: above the first, ball arithmetic takes minutes, and above the second, hours.
-_COSTLY, _OUT_OF_REACH = 2 * 10**5, 10**7
-_CLOSE = 1e-6  # a large network goes on to balls only if floats fail by less
 _STACKED_ENTRIES = 120_000
-_Attempt = Callable[[Arithmetic, float], None]  # raises `NotProved`; the number is its leeway
 
 
 def check_global(
-    network: Network, payload: object, bound: Scaled, progress: Steps | None = None
+    network: Network,
+    payload: object,
+    bound: Scaled,
+    progress: Steps | None = None,
+    question: Question = LIPSCHITZ,
 ) -> None:
-    """Raise `Rejected` unless `payload` proves `bound` for all inputs, by γ or by boxes."""
+    """Raise `Rejected` unless `payload` proves `bound` for all inputs, by γ or by boxes.
+
+    Here and below, the network has the question's last layers already.
+    """
+    if question.center is not None:
+        raise Rejected("a gain from the center needs a region")
     if not (isinstance(payload, dict) and "parts" in payload):
-        return _check_multipliers(network, payload, bound, progress)
+        subject, _ = question.with_first_layer(network, np.ones(network.sizes[0], dtype=bool))
+        return check_multipliers(subject, payload, bound, progress)
     try:
         space = all_inputs(network)
     except InputError:
         raise Rejected("boxes prove a global bound only for relu and its leaky forms") from None
-    partition = Partition.from_payload(payload, bound, sum(space.network.sizes[1:]), is_global=True)
+    partition = Partition.from_payload(
+        payload, bound, _neurons(space.network, question), is_global=True
+    )
     claimed, needed = (
         [(type(face), *face.lower, *face.upper) for face in members(region)]
         for region in (partition.region, space.faces)
@@ -54,7 +64,7 @@ def check_global(
         raise Rejected("the boxes do not cover all inputs: a face is missing or wrong")
     for tail in partition.tails:
         _check_tail(network, tail)
-    _check_parts(space.network, partition, bound, progress, space.free)
+    _check_parts(space.network, partition, bound, progress, question, None, space.free)
 
 
 def _check_tail(network: Network, tail: Tail) -> None:
@@ -67,49 +77,28 @@ def _check_tail(network: Network, tail: Tail) -> None:
     check_global(tail_of(network, tail.layer, tail.neuron), tail.proof, tail.bound)
 
 
-def _check_multipliers(
-    network: Network, payload: object, bound: Scaled, progress: Steps | None
-) -> None:
-    """Raise `Rejected` unless the multipliers in `payload` prove `bound` for all inputs."""
-    gamma_alpha, gamma_ell = read_multipliers(payload)
-    widths = zip(network.sizes[1:], network.activations, strict=True)
-    counts = [0 if phi.is_linear else width for width, phi in widths]
-    if len(gamma_alpha) != sum(counts):
-        raise Rejected(
-            f"it has {len(gamma_alpha)} multipliers, and the network needs {sum(counts)}"
-        )
-    if any(gamma.mantissa < 0 for gamma in (*gamma_alpha, gamma_ell)):
-        raise Rejected("a multiplier is negative")
-    if bound.fraction() ** 2 < gamma_ell.fraction():
-        raise Rejected("the claimed bound is below the square root of gamma_ell")
-
-    def attempt(kind: Arithmetic, leeway: float) -> None:
-        square, layers = kind.of(np.array([[gamma_ell.mantissa]])), []
-        for first, count, slopes in zip(
-            np.cumsum([0, *counts]), counts, network.slopes, strict=False
-        ):
-            lower, upper = (side[None] for side in slopes)
-            mine = gamma_alpha[first : first + count] or [Scaled(0.0)] * lower.size
-            mantissas = np.array([[gamma.mantissa for gamma in mine]])
-            exponents = np.array([[gamma.exponent for gamma in mine]]) + 1 - gamma_ell.exponent
-            centres = (kind.of(upper) + kind.of(lower)).times_powers(-1)
-            radii = (kind.of(upper) - kind.of(lower)).times_powers(-1)
-            values = kind.of(mantissas) * radii * radii * square.reciprocal()  # D = 2γr² / γ_ℓ
-            sloped, valid = (lower != 0) | (upper != 0), (lower == upper) | (mantissas > 0)
-            layers.append(Claims(centres, radii, values, exponents, lower != upper, sloped, valid))
-        free = np.ones(network.sizes[0], dtype=bool)
-        require_bound(kind, network, free, layers, (square, gamma_ell.exponent), leeway, progress)
-
-    _decide(network, attempt, "the multipliers do not prove the bound")
-
-
 def check_partition(
-    network: Network, payload: object, bound: Scaled, progress: Steps | None = None
+    network: Network,
+    payload: object,
+    bound: Scaled,
+    progress: Steps | None = None,
+    question: Question = LIPSCHITZ,
+    gains: Sequence[Floats] = (),
 ) -> Region:
-    """The region on which `payload` proves `bound`. Raises `Rejected` if it does not."""
-    partition = Partition.from_payload(payload, bound, sum(network.sizes[1:]))
-    _check_parts(network, partition, bound, progress)
+    """The region on which `payload` proves `bound`. Raises `Rejected` if it does not.
+
+    `gains` are those of `proved_gains`, if the caller has them.
+    """
+    partition, anchor = Partition.from_payload(payload, bound, _neurons(network, question)), None
+    if question.center is not None:
+        gains = gains if partition.reach is None else proved_gains(network, partition.reach)
+        anchor = Anchor(network, partition, question, list(gains))
+    _check_parts(network, partition, bound, progress, question, anchor)
     return partition.region
+
+
+def _neurons(network: Network, question: Question) -> int:
+    return network.sizes[0] * question.has_first_layer + sum(network.sizes[1:])
 
 
 def _check_parts(
@@ -117,18 +106,20 @@ def _check_parts(
     partition: Partition,
     bound: Scaled,
     progress: Steps | None,
+    question: Question,
+    anchor: Anchor | None,
     free: np.ndarray | None = None,
 ) -> None:
     """The bound is in the `free` inputs, or else in those that vary on each box of the region."""
     if not all(part.input_weight > 0 for part in partition.parts):
         raise Rejected("a box's input weight is not positive")
-    ends = np.cumsum(network.sizes[1:])
+    ends = np.cumsum(network.sizes[1:]) + network.sizes[0] * question.has_first_layer
     if any(p.tail and (p.records["neuron"] >= ends[p.tail.layer]).any() for p in partition.parts):
         raise Rejected("a box lists neurons beyond its bottleneck")
     stacks = list(_stacks(network, partition))
     done, total = 0, sum(len(parts) for _, parts in stacks)
     head = cache(lambda tail: head_of(network, tail.layer) if tail else network)
-    ranges = cache(lambda kind, tail: Ranges(kind, head(tail), partition))
+    ranges = cache(lambda kind, tail: Ranges(kind, head(tail), partition, question, anchor))
 
     def attempt(free: np.ndarray, parts: Sequence[Part], kind: Arithmetic, leeway: float) -> None:
         tail, root, exponent = parts[0].tail, kind.of(np.array([[bound.mantissa]])), bound.exponent
@@ -140,15 +131,21 @@ def _check_parts(
                 return
             root = root * kind.of(np.array([[tail.bound.mantissa]])).reciprocal()
             exponent -= tail.bound.exponent
-        require_bound(kind, head(tail), free, layers, (root * root, 2 * exponent), leeway)
+        require_bound(
+            kind,
+            *question.with_first_layer(head(tail), free),
+            layers,
+            (root * root, 2 * exponent),
+            leeway,
+        )
 
     def check(free: np.ndarray, parts: Sequence[Part]) -> None:
         """Neighbours go through floats together, and are halved until each failure is alone."""
         stack = partial(attempt, free, parts)
         if len(parts) == 1:
             box = f"box {numbers[parts[0]]} of {len(numbers)}"
-            _decide(network, stack, f"{box}: the multipliers do not prove the bound")
-        elif _failure(stack, FloatBalls):
+            decide(network, stack, f"{box}: the multipliers do not prove the bound")
+        elif failure_of(stack, FloatBalls):
             check(free, parts[: len(parts) // 2])
             check(free, parts[len(parts) // 2 :])
 
@@ -179,33 +176,3 @@ def _stacks(network: Network, partition: Partition) -> Iterator[tuple[np.ndarray
     for (varying, _), parts in alike.items():
         for start in range(0, len(parts), together):
             yield np.frombuffer(varying, dtype=bool), parts[start : start + together]
-
-
-def _failure(
-    attempt: _Attempt, kind: Arithmetic, bits: int = 128, leeway: float = 0.0
-) -> NotProved | None:
-    try:
-        with precision(bits), np.errstate(all="ignore"):
-            attempt(kind, leeway)
-    except NotProved as reason:
-        return reason
-    return None
-
-
-def _decide(network: Network, attempt: _Attempt, claim: str) -> None:
-    """Try floats. Only a failure goes on to balls, with more digits while they change anything."""
-    failure = partial(_failure, attempt)
-    entries = sum(rows * columns for rows, columns in (w.shape for w in network.weights))
-    failed = failure(FloatBalls)
-    if failed is None:
-        return
-    if entries <= _COSTLY or (entries <= _OUT_OF_REACH and not failure(FloatBalls, 128, _CLOSE)):
-        bits = 128 + 4 * network.depth  # radii outgrow the signals by a few bits a layer
-        for digits in (bits, 4 * bits, 2200 + 16 * bits):
-            earlier, failed = failed.pivot, failure(ArbBalls, digits)
-            if failed is None:
-                return
-            both = earlier is not None and failed.pivot is not None
-            if both and abs(earlier - failed.pivot) <= abs(earlier) / 1024:
-                break
-    raise Rejected(f"{claim}: {failed}")

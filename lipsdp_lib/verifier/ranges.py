@@ -13,29 +13,41 @@ from flint import arb
 
 from lipsdp_lib.certificate.partition import RECORD, Part, Partition
 from lipsdp_lib.network import Network
+from lipsdp_lib.question import Question
 from lipsdp_lib.regions import Ball
+from lipsdp_lib.verifier.anchor import Anchor
+from lipsdp_lib.verifier.chords import chord_limits
 from lipsdp_lib.verifier.propagation import Backward, Lines, Zonotope
-from lipsdp_lib.verifier.recursion import Arithmetic, Claims, anywhere
-from lipsdp_lib.verifier.relaxation import Span, enclose, spans
+from lipsdp_lib.verifier.recursion import Arithmetic, Balls, Claims, anywhere
+from lipsdp_lib.verifier.relaxation import enclose, linear_on, spans, straight_spans
 from lipsdp_lib.verifier.verdict import NotProved
 
 
 class Ranges:
     """For one network and one partition, in one arithmetic."""
 
-    def __init__(self, kind: Arithmetic, network: Network, partition: Partition) -> None:
+    def __init__(
+        self,
+        kind: Arithmetic,
+        network: Network,
+        partition: Partition,
+        question: Question,
+        anchor: Anchor | None,
+    ) -> None:
+        self._question, self._anchor = question, anchor
         self._kind, self._network, self._partition = kind, network, partition
         pairs = zip(network.weights, network.biases, strict=True)
         self._affine = [(kind.of(weight), kind.of(bias[None])) for weight, bias in pairs]
         widths = zip(network.activations, network.sizes[1:], strict=True)
         self._spans = [spans(phi, width) if phi.can_evaluate else [] for phi, width in widths]
-        self._straight = [_straight_spans(layer) for layer in self._spans]
+        self._straight = [straight_spans(layer) for layer in self._spans]
 
     def claims_on(self, parts: Sequence[Part]) -> list[Claims]:
         """Each layer's claims on one box, or on a stack of them."""
         kind, network = self._kind, self._network
         shape = (1, -1) if len(parts) == 1 else (len(parts), 1, -1)
-        records = np.zeros((len(parts), sum(network.sizes[1:])), RECORD)
+        added = network.sizes[0] * self._question.has_first_layer  # neurons
+        records = np.zeros((len(parts), added + sum(network.sizes[1:])), RECORD)
         listed = np.zeros(records.shape, dtype=bool)
         for box, part in enumerate(parts):
             records[box, part.records["neuron"]] = part.records
@@ -53,16 +65,20 @@ class Ranges:
             backward = Backward(kind, middle, sides, region if isinstance(region, Ball) else None)
             methods.append(backward)
 
-        ends, layers, is_bounded = np.cumsum(network.sizes[1:-1]), [], True
+        ends, is_bounded = added + np.cumsum([0, *network.sizes[1:-1]]), True
         last_nonlinear = max(
             (k for k, phi in enumerate(network.activations) if not phi.is_linear), default=-1
         )
         layered = (np.split(table.reshape(shape), ends, axis=-1) for table in (records, listed))
-        for k, (mine, nonlinear) in enumerate(zip(*layered, strict=True)):
+        first, *rest = zip(*layered, strict=True)
+        layers = [self._first_layer(first[0], first[1], weights)] if added else []
+        for k, (mine, nonlinear) in enumerate(rest):
             low, high = np.full(mine.shape, -np.inf), np.full(mine.shape, np.inf)
             is_bounded = is_bounded and k <= last_nonlinear  # later ranges are of no use
             if is_bounded:
                 (low, high), *_ = [method.affine(*self._affine[k]) for method in methods]
+            if is_bounded and self._anchor:
+                self._anchor.narrow_ranges(k, low, high)
             if is_bounded and backward:
                 backward.tighten(low, high, anywhere(np.isnan(self._linear_on(k, low, high)[0])))
             slopes, holds, lines = self._relax(k, low, high, mine, nonlinear)
@@ -71,29 +87,41 @@ class Ranges:
             if lines is not None and is_bounded:
                 for method in methods:
                     method.activate(lines, low, high)
-
-            nonlinear = nonlinear & (slopes != 0)  # else the slope is known, and it is 0
-            claimed = Claims(
-                kind.of(np.where(nonlinear, mine["centre"], slopes)),
-                kind.of(mine["radius"]),
-                kind.of(mine["mantissa"]) * weights.reciprocal(),
-                mine["exponent"].astype(np.int64),
-                nonlinear,
-                sloped=slopes != 0,
-                valid=~nonlinear | (holds & (mine["mantissa"] > 0)),
-            )
-            layers.append(claimed)
+            layers.append(self._claims(mine, nonlinear, slopes, holds, weights))
         return layers
+
+    def _first_layer(self, records: np.ndarray, listed: np.ndarray, weights: Balls) -> Claims:
+        """The layer that the question adds. It is linear, or has slopes from −1 to 1."""
+        if self._question.input_norm == "2":
+            return self._claims(records, listed & False, np.ones(listed.shape), listed, weights)
+        holds = listed & (records["centre"] == 0) & (records["radius"] >= 1)
+        return self._claims(records, listed | True, np.full(listed.shape, np.nan), holds, weights)
+
+    def _claims(
+        self,
+        records: np.ndarray,
+        listed: np.ndarray,
+        slopes: np.ndarray,
+        holds: np.ndarray,
+        weights: Balls,
+    ) -> Claims:
+        kind, nonlinear = self._kind, listed & (slopes != 0)  # else the slope is known to be 0
+        return Claims(
+            kind.of(np.where(nonlinear, records["centre"], slopes)),
+            kind.of(records["radius"]),
+            kind.of(records["mantissa"]) * weights.reciprocal(),
+            records["exponent"].astype(np.int64),
+            nonlinear,
+            sloped=slopes != 0,
+            valid=~nonlinear | (holds & (records["mantissa"] > 0)),
+        )
 
     def _linear_on(self, k: int, low: np.ndarray, high: np.ndarray) -> np.ndarray:
         """Each neuron's slope and intercept where it is linear on its range, and else NaN."""
-        found = np.full((2, *low.shape), np.nan)
+        found = linear_on(self._straight[k], low, high)
         if not self._spans[k]:
             least, greatest = self._network.slopes[k]
             found[0] = np.where(least == greatest, least, np.nan)
-        for start, stop, *line in self._straight[k]:
-            inside = (low >= start) & (high <= stop)
-            found = np.where(inside, [np.broadcast_to(part, low.shape) for part in line], found)
         return found
 
     def _relax(
@@ -114,6 +142,10 @@ class Ranges:
                 (flattest, steepest), (lowest, top) = enclose(*piece, arb(line))
                 bottom = lowest if under == line else enclose(*piece, arb(under))[1][0]
                 least, greatest = max(least, flattest), min(greatest, steepest)
+                if self._anchor:
+                    anchor = self._anchor.within(k, neuron, *piece[-2:])
+                    flattest, steepest = chord_limits(*piece[:3], anchor, piece[-2:])
+                    least, greatest = max(least, flattest), min(greatest, steepest)
                 above = kind.exact_above
                 heights[:, *place] = -above(-lowest), above(top), -above(-bottom)
             holds[place] = arb(centre) - radius <= least and greatest <= arb(centre) + radius
@@ -121,17 +153,3 @@ class Ranges:
         lowest, top, bottom = map(kind.of, heights)
         lines = Lines(kind.of(line), kind.of(under), lowest, top, bottom, anywhere(listed))
         return slopes, holds, lines if is_bounded else None
-
-
-def _straight_spans(layer: list[list[Span]]) -> np.ndarray:
-    """The start, stop, slope and intercept of each straight span, as (spans, 4, neurons) floats."""
-    table = np.full((max(map(len, layer), default=0), 4, len(layer)), np.nan)
-    for neuron, shape in enumerate(layer):
-        if neuron and shape is layer[neuron - 1]:
-            table[..., neuron] = table[..., neuron - 1]
-            continue
-        for row, span in zip(table, shape, strict=False):
-            numbers = [number for number in span if number is not None]
-            if span.slope is not None and all(number == float(number) for number in numbers):
-                row[:, neuron] = list(map(float, numbers))
-    return table

@@ -23,6 +23,8 @@ from lipsdp_lib.verifier.verdict import NotProved
 
 Arithmetic = Any  # the class FloatBalls or the class ArbBalls
 Balls = Any  # an instance of one
+# (layer, its live neurons, their F over 2**unit, unit). The output counts as one layer more.
+Watcher = Callable[[int, Ints, Balls, Any], None]
 SPARSE_FROM = 200  # neurons in a layer, beyond which boxes are not stacked
 
 
@@ -44,6 +46,8 @@ class Claims(NamedTuple):
 class _Stage(NamedTuple):
     """The neurons of a layer that are live in some box, after the linear layers before it."""
 
+    layer: int
+    neurons: Ints
     weight: Balls
     centres: Balls
     bent: Ints  # those that are nonlinear in some box
@@ -61,17 +65,19 @@ def require_bound(
     square: tuple[Balls, int],
     leeway: float = 0.0,
     progress: Callable[[int, int], None] | None = None,
+    watch: Watcher | None = None,
 ) -> None:
     """Raise `NotProved` unless the claims prove a bound in the `free` inputs.
 
     Its square is `square[0] * 2**square[1]`. With `leeway`, each test is that much too lenient,
-    so passing proves nothing.
+    so passing proves nothing. `watch` is shown the F of each layer that has one, the output's too.
     """
     live = _live(network, free, layers)
     if not live[-1].any():
         return  # the network is constant
     stages, output = _stages(kind, network, live, layers)
-    if not stages and output.shape[-2] > output.shape[-1]:
+    outputs = output.shape[-2]
+    if not stages and outputs > output.shape[-1]:
         output = output.T  # the same norm
     if output.shape[-2] > max(512, 1.5 * output.shape[-1]):
         output = (output.T @ output).root_above()  # no less a norm, from a smaller matrix
@@ -92,6 +98,8 @@ def require_bound(
         shift = shape.exponent()
         # Radii left in place would grow by a factor of the width in the products below.
         shape, unit = shape.times_powers(-shift).above(), unit + shift
+        if watch is not None and not wide[k]:
+            watch(stage.layer, stage.neurons, shape, unit)
         is_used = stage.mask.upper() > 0
         ceilings = stage.ceilings.times_powers((stage.exponents - unit) * is_used)
         noises = stage.radii * stage.radii * stage.mask * ceilings
@@ -108,6 +116,8 @@ def require_bound(
         shape = shape + (columns * noises) @ columns.T
     ceilings = kind.of(np.ones((1, widths[-1]))) * square[0] * lenient
     shape.conditioned(ceilings.times_powers(square[1] - unit))
+    if watch is not None and widths[-1] == outputs:
+        watch(len(layers), anywhere(live[-1]), shape, unit)
 
 
 def _stages(
@@ -134,7 +144,9 @@ def _stages(
         mask, ours = kind.of(1.0 * needed[..., bent]), kept[bent]
         values = claims.values.columns(ours) * mask + kind.of(1.0 - needed[..., bent])
         radii, exponents = claims.radii.columns(ours), -claims.exponents[..., ours]
-        stages.append(_Stage(weight, centres, bent, mask, radii, values.reciprocal(), exponents))
+        stages.append(
+            _Stage(k, kept, weight, centres, bent, mask, radii, values.reciprocal(), exponents)
+        )
         pending = None
     return stages, _identity(kind, len(kept)) if pending is None else pending
 

@@ -7,6 +7,7 @@ import itertools
 import math
 from typing import NamedTuple
 
+import numpy as np
 from flint import arb
 
 from lipsdp_lib.activations import Activation
@@ -141,3 +142,26 @@ def _smooth_slope(phi: Activation, neuron: int, u: arb) -> arb:
     if phi.name in ("elu", "selu"):  # from the left, even at the kink
         return functools.reduce(lambda slope, factor: slope * factor, phi.parameters, u.exp())
     return derivative(phi, u, neuron)
+
+
+def straight_spans(layer: list[list[Span]]) -> np.ndarray:
+    """The start, stop, slope and intercept of each straight span, as (spans, 4, neurons) floats."""
+    table = np.full((max(map(len, layer), default=0), 4, len(layer)), np.nan)
+    for neuron, shape in enumerate(layer):
+        if neuron and shape is layer[neuron - 1]:
+            table[..., neuron] = table[..., neuron - 1]
+            continue
+        for row, span in zip(table, shape, strict=False):
+            numbers = [number for number in span if number is not None]
+            if span.slope is not None and all(number == float(number) for number in numbers):
+                row[:, neuron] = list(map(float, numbers))
+    return table
+
+
+def linear_on(straight: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """Each neuron's slope and intercept where its range lies in a straight span, and else NaN."""
+    found = np.full((2, *low.shape), np.nan)
+    for start, stop, *line in straight:
+        inside = (low >= start) & (high <= stop)
+        found = np.where(inside, [np.broadcast_to(part, low.shape) for part in line], found)
+    return found

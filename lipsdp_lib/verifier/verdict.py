@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from lipsdp_lib._util.display import html_table, shortened
 from lipsdp_lib._util.scaled import Scaled
+from lipsdp_lib.question import LIPSCHITZ, Question
 from lipsdp_lib.regions import Region
 
 
@@ -22,9 +23,22 @@ class NotProved(Exception):
         self.pivot = pivot  # the ball that was not positive, if that was the failure
 
 
+class Accuracy(NamedTuple):
+    """What a certificate from `robust` proves."""
+
+    radius: float
+    samples: int
+    certified: int  # safe and, if there are labels, correct
+    has_labels: bool
+
+    def __str__(self) -> str:
+        counted = "safe and correct" if self.has_labels else "safe"
+        return f"{self.certified} of {self.samples} samples are {counted} at radius {self.radius}"
+
+
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    """True only if the certificate proves its bound. A rejection has a reason and no bound."""
+    """True only if the certificate proves its claim. A rejection has a reason and no bound."""
 
     accepted: bool
     reason: str = ""
@@ -33,6 +47,8 @@ class Verdict:
     region: Region | None = None  # the inputs that the bound covers; None for all
     seconds: float = 0.0
     caveats: tuple[str, ...] = ()  # the network's
+    question: Question = LIPSCHITZ  # what the bound is a bound on
+    accuracy: Accuracy | None = None  # in place of a bound, for a certificate from `robust`
 
     @property
     def value(self) -> float | None:
@@ -43,16 +59,22 @@ class Verdict:
         return self.accepted
 
     def __repr__(self) -> str:
+        if self.accuracy is not None:
+            return f"<Verdict accepted: {self.accuracy}>"
         if self.bound is None:
             return f"<Verdict rejected: {self.reason}>"
         output = "" if self.output is None else f" for output {self.output}"
         region = "" if self.region is None else " on a region"
-        return f"<Verdict accepted: {self.bound.text()}{output}{region}>"
+        question = "" if self.question.is_default else f"; {self.question}"
+        return f"<Verdict accepted: {self.bound.text()}{output}{region}{question}>"
 
     def _repr_html_(self) -> str:
+        if self.accuracy is not None:
+            return html_table("Certificate accepted", [("claim", str(self.accuracy))])
         if self.bound is None:
             return html_table("Certificate rejected", [("reason", self.reason)])
         rows = [
+            ("question", str(self.question)),
             ("upper bound", self.bound.text()),
             ("inputs", "all" if self.region is None else shortened(repr(self.region))),
             ("outputs", "all" if self.output is None else f"only {self.output}"),

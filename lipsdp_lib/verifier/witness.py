@@ -12,6 +12,7 @@ from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.activations import Activation
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Matrix, Network
+from lipsdp_lib.question import LIPSCHITZ, Question
 from lipsdp_lib.verifier import activations
 from lipsdp_lib.verifier.precision import precision
 
@@ -21,12 +22,19 @@ _ENTRIES_AT_ONCE = 2**18  # of a weight matrix; each takes about 100 bytes as a 
 _SPARSE_ROWS = 8  # neighbours in a convolution share most of their columns
 
 
-def witnessed_ratio(network: Network, x: ArrayLike, y: ArrayLike) -> Scaled:
-    """‖f(x) − f(y)‖ / ‖x − y‖, rounded down; 0 if the points are equal."""
-    return witnessed_ratios(network, x, [y])[0]
+def witnessed_ratio(
+    network: Network, x: ArrayLike, y: ArrayLike, question: Question = LIPSCHITZ
+) -> Scaled:
+    """‖f(x) − f(y)‖ / ‖x − y‖, rounded down; 0 if the points are equal.
+
+    The question says how the distance is measured. Its last layers are the caller's to add.
+    """
+    return witnessed_ratios(network, x, [y], question)[0]
 
 
-def witnessed_ratios(network: Network, x: ArrayLike, others: Iterable[ArrayLike]) -> list[Scaled]:
+def witnessed_ratios(
+    network: Network, x: ArrayLike, others: Iterable[ArrayLike], question: Question = LIPSCHITZ
+) -> list[Scaled]:
     """`witnessed_ratio` from one point to each of several, in one pass over the weights."""
     points = [np.asarray(point, dtype=float) for point in (x, *others)]
     if any(point.shape != network.sizes[:1] or not np.isfinite(point).all() for point in points):
@@ -34,7 +42,7 @@ def witnessed_ratios(network: Network, x: ArrayLike, others: Iterable[ArrayLike]
     # Radii outgrow the signal by a few bits a layer. More is needed only after cancellation.
     for factor in (1, 4, 16):
         with precision(factor * (128 + 4 * network.depth)):
-            ratios = _ratios(network, np.array(points))
+            ratios = _ratios(network, np.array(points), question)
             if all(_is_settled(ratio) for ratio in ratios):
                 break
     with precision(128):
@@ -46,13 +54,13 @@ def _is_settled(ratio: arb) -> bool:
     return ratio.rel_accuracy_bits() >= _ACCURATE_BITS or ratio < arb(2) ** _NEGLIGIBLE_EXPONENT
 
 
-def _ratios(network: Network, points: Floats) -> list[arb]:
+def _ratios(network: Network, points: Floats, question: Question) -> list[arb]:
     """Each row holds a neuron's value at x, then its change on the way to each other point.
 
     Carrying the changes keeps their digits however small they are beside the values.
     """
     rows = [[arb(x), *(arb(y) - x for y in others)] for x, *others in points.T.tolist()]
-    distances = _change_norms(rows)
+    distances = _distances(rows, question)
     for weight, bias, phi in zip(network.weights, network.biases, network.activations, strict=True):
         rows = _product(weight, rows)
         rows = [
@@ -61,6 +69,23 @@ def _ratios(network: Network, points: Floats) -> list[arb]:
         ]
     pairs = zip(_change_norms(rows), distances, strict=True)
     return [rise / run if run > 0 else arb(0) for rise, run in pairs]
+
+
+def _distances(rows: list[list[arb]], question: Question) -> list[arb]:
+    """‖δ‖ for each change Dδ. It is 0, so that the pair counts for nothing, if there is no δ."""
+    if not question.has_first_layer:
+        return _change_norms(rows)
+    scale, distances = question.scale(len(rows)).tolist(), []
+    for changes in list(zip(*rows, strict=True))[1:]:
+        pairs = list(zip(changes, scale, strict=True))
+        deltas = [abs(change / factor).upper() for change, factor in pairs if factor]
+        if not all(factor or change == 0 for change, factor in pairs):
+            distances.append(arb(0))
+        elif question.input_norm == "inf":
+            distances.append(max(deltas))
+        else:
+            distances.append(sum((delta * delta for delta in deltas), arb(0)).sqrt())
+    return distances
 
 
 def _product(weight: Matrix, rows: list[list[arb]]) -> list[list[arb]]:

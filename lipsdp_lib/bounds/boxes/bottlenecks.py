@@ -17,15 +17,20 @@ from lipsdp_lib.certificate.partition import Tail
 from lipsdp_lib.network import Network
 from lipsdp_lib.proof import Proof
 from lipsdp_lib.proof.check import prove_in_series
+from lipsdp_lib.question import Question
 from lipsdp_lib.result import Result
 
 
 class Bottlenecks:
     """`search` gives a global bound. Each tail is searched once."""
 
-    def __init__(self, network: Network, search: Callable[[Network], Result]) -> None:
+    def __init__(
+        self, network: Network, question: Question, search: Callable[[Network], Result]
+    ) -> None:
         self._network, self._search, space = network, search, all_inputs(network)
-        self._head = cache(lambda layer: Bounder(head_of(space.network, layer), space.free))
+        self._head = cache(
+            lambda layer: Bounder(head_of(space.network, layer), space.free, None, question)
+        )
         self._tail = cache(self._bound_tail)
 
     def improve(self, box: Bounded, log2_target: float) -> None:

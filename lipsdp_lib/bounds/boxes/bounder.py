@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -16,14 +17,16 @@ from lipsdp_lib.bounds.optimum.costs import proof_bytes
 from lipsdp_lib.bounds.optimum.solve import solve_chain
 from lipsdp_lib.bounds.request import Request
 from lipsdp_lib.certificate.partition import RECORD, Part
+from lipsdp_lib.chain.anchor import Anchor
 from lipsdp_lib.chain.backward import gains_from_backward_bounds
-from lipsdp_lib.chain.chain import Sector
+from lipsdp_lib.chain.chain import Chain, Sector
 from lipsdp_lib.chain.ranges import Ranges, propagate, ranged_depth
 from lipsdp_lib.chain.reduction import reduce_network
 from lipsdp_lib.chain.relaxation import pieces
 from lipsdp_lib.network import Network
 from lipsdp_lib.proof import Proof
 from lipsdp_lib.proof.check import prove, prove_constant
+from lipsdp_lib.question import LIPSCHITZ, Question
 from lipsdp_lib.regions import Ball
 from lipsdp_lib.solver.power import PowerIteration
 from lipsdp_lib.status import Status
@@ -53,17 +56,29 @@ class Bounded:
 
 
 class Bounder:
-    """Bounds a network in its `free` inputs on boxes, or on their parts within a `ball`."""
+    """Bounds a network in its `free` inputs on boxes, or on their parts within a `ball`.
 
-    def __init__(self, network: Network, free: np.ndarray, ball: Ball | None = None) -> None:
+    The ranges are the network's. The chain also has the first layer that the `question` may add.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        free: np.ndarray,
+        ball: Ball | None = None,
+        question: Question = LIPSCHITZ,
+        anchor: Anchor | None = None,
+    ) -> None:
+        self._subject, self._free = question.with_first_layer(network, free)
+        self._added = sum(self._subject.sizes[1:]) - sum(network.sizes[1:])  # neurons
         # The least stack has two boxes. A plain network's have zonotopes.
         ranged = network.sizes[1 : ranged_depth(network) + 1] or (0,)
-        needed = 2 * proof_bytes(network)
+        needed = 2 * proof_bytes(self._subject)
         needed += 64 * max(ranged) * sum(network.sizes) * network.is_plain
         work = f"{network.name}: a bound on a region"
         require_memory(needed, work, "try --method naive with no region")
-        self._network, self._free, self._ball = network, free, ball
-        pays = int(self._free.sum()) > FEW_INPUTS and gains_from_backward_bounds(network)
+        self._network, self._ball, self._anchor = network, ball, anchor
+        pays = int(free.sum()) > FEW_INPUTS and gains_from_backward_bounds(network)
         self.backward = pays or self._ball is not None or not network.is_plain
         # With few inputs, a box that this many kinks cross will be split whatever its ranges are.
         is_kinked = all(
@@ -72,9 +87,11 @@ class Bounder:
         is_split = is_kinked and network.can_evaluate and not self.backward
         self._most_symbols = 24 + sum(network.sizes) // 24 if is_split else math.inf
         self._latest: tuple[tuple[bytes, bytes], Ranges] | None = None
-        self._constant = prove_constant(network, self._free)
-        if self._constant is None:
-            self._chain = reduce_network(network, free=self._free).equilibrated()
+        self._constant = prove_constant(self._subject, self._free)
+
+    @cached_property
+    def _chain(self) -> Chain:
+        return reduce_network(self._subject, free=self._free).equilibrated()
 
     def boxes_at_once(self, nonlinear: int) -> int:
         """How many boxes to stack, if each has about this many nonlinear neurons."""
@@ -96,19 +113,20 @@ class Bounder:
             ranges = self._ranges(lower, upper, is_hasty=math.isfinite(log2_target))
             least, greatest = ranges.relaxed[:2]
             counts = np.count_nonzero(least < greatest, axis=1)
-            axes = _axes(lower, upper, ranges.blame, counts > 0)
-            bottlenecks = _bottlenecks(self._network, (least != 0) | (greatest != 0))
+            own = np.s_[:, self._added :]
+            axes = _axes(lower, upper, ranges.blame, (least < greatest)[own].max(axis=1))
+            bottlenecks = _bottlenecks(self._network, ((least != 0) | (greatest != 0))[own])
             found = list(map(Bounded, lower, upper, counts.tolist(), axes, bottlenecks))
             open_boxes = np.arange(len(found))
             for sweeps, slack in _ATTEMPTS:
                 proofs = [self._constant] * len(open_boxes)
-                floors = np.full(len(open_boxes), -np.inf)
+                duals = np.full(len(open_boxes), -np.inf)
                 if self._constant is None:
                     chain = self._chain.on_boxes(least[open_boxes], greatest[open_boxes])
                     iteration = PowerIteration(chain, _RANK, _SOFTENING).sweep(sweeps)
-                    proofs, floors = prove(chain, iteration.rule(slack)), iteration.log2_dual
-                for box, floor, proof in zip(open_boxes.tolist(), floors, proofs, strict=False):
-                    found[box].log2_dual = max(found[box].log2_dual, floor)
+                    proofs, duals = prove(chain, iteration.rule(slack)), iteration.log2_dual
+                for box, dual, proof in zip(open_boxes.tolist(), duals, proofs, strict=False):
+                    found[box].log2_dual = max(found[box].log2_dual, dual)
                     _improve(found[box], ranges, box, proof)
                 open_boxes = np.flatnonzero([might_close(box, log2_target) for box in found])
                 if not open_boxes.size:
@@ -116,17 +134,17 @@ class Bounder:
         return found
 
     def solve(self, box: Bounded, request: Request) -> Status:
-        """Improve one box's bound with the native solver. With a target, only if that is cheap."""
+        """Improve one box's bound with a full solve."""
         if box.log2_bound <= box.log2_dual + request.tolerance / 2:
             return Status.OPTIMAL
         ranges = self._ranges(box.lower[None], box.upper[None])
-        ends = np.cumsum(self._network.sizes[1:-1])
+        ends = np.cumsum(self._subject.sizes[1:-1])
         least, greatest = (np.split(side[0], ends) for side in ranges.relaxed[:2])
         slopes = list(zip(least, greatest, strict=True))
-        if constant := prove_constant(self._network, self._free, slopes):
+        if constant := prove_constant(self._subject, self._free, slopes):
             _improve(box, ranges, 0, constant)
             return Status.OPTIMAL
-        answer = solve_chain(reduce_network(self._network, free=self._free, slopes=slopes), request)
+        answer = solve_chain(reduce_network(self._subject, free=self._free, slopes=slopes), request)
         _improve(box, ranges, 0, answer.proof)
         return answer.status
 
@@ -135,7 +153,11 @@ class Bounder:
         key = (lower.tobytes(), upper.tobytes())
         if self._latest is None or self._latest[0] != key:
             most = self._most_symbols if is_hasty else math.inf
-            ranges = propagate(self._network, lower, upper, self.backward, self._ball, most)
+            ranges = propagate(
+                self._network, lower, upper, self.backward, self._ball, most, self._anchor
+            )
+            if self._added:
+                ranges = ranges.after(*self._subject.slopes[0])
             self._latest = key, ranges
         return self._latest[1]
 

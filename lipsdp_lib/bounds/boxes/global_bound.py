@@ -7,12 +7,15 @@ import time
 from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
+
 from lipsdp_lib.bounds.optimum.everywhere import bound_everywhere
 from lipsdp_lib.bounds.request import Request
 from lipsdp_lib.chain.reduction import reduce_network
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
 from lipsdp_lib.proof.check import prove_constant
+from lipsdp_lib.question import Question
 from lipsdp_lib.result import Result
 from lipsdp_lib.solver.power import PowerIteration
 from lipsdp_lib.status import Status
@@ -24,8 +27,9 @@ _GRACE = 0.5  # seconds that the solve gets even when time is up; small networks
 class GlobalBound:
     """It is solved at most once, and only if it might be the better bound."""
 
-    def __init__(self, network: Network) -> None:
-        self._network, self._is_tried = network, False
+    def __init__(self, network: Network, question: Question) -> None:
+        self._network, _ = question.with_first_layer(network, np.ones(network.sizes[0], dtype=bool))
+        self._is_tried = False
         self.result: Result | None = None
 
     @property

@@ -17,12 +17,15 @@ from lipsdp_lib.all_inputs import all_inputs
 from lipsdp_lib.bounds.boxes.bottlenecks import Bottlenecks
 from lipsdp_lib.bounds.boxes.bounder import FEW_INPUTS, Bounder, might_close
 from lipsdp_lib.bounds.boxes.global_bound import LOG_SLACK, GlobalBound
+from lipsdp_lib.bounds.boxes.reach import Reach, reach_of
 from lipsdp_lib.bounds.boxes.tree import Node, Tree, pieces
 from lipsdp_lib.bounds.boxes.witnesses import Witnesses, with_witness
-from lipsdp_lib.bounds.request import Request
+from lipsdp_lib.bounds.request import INTERIOR, Request
 from lipsdp_lib.certificate.partition import Partition
+from lipsdp_lib.chain.anchor import Anchor
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
+from lipsdp_lib.question import LIPSCHITZ
 from lipsdp_lib.regions import Ball, Convex, Region, members
 from lipsdp_lib.result import LowerBound, Result
 from lipsdp_lib.status import Progress, Status
@@ -45,7 +48,7 @@ def bound_on_region(
             f"a gap with no region needs at most {_MOST_INPUTS_TO_SPLIT} inputs, and "
             f"{network.name} has {network.sizes[0]}: give a region, or leave the gap out"
         )
-    global_bound = GlobalBound(network)
+    global_bound = GlobalBound(network, request.question)
     search = Search(network, region, gap, request, global_bound)
 
     def result(status: Status) -> Result:
@@ -93,9 +96,24 @@ class Search:
     # The parts that any answer needs are built on first use, even after an early Ctrl-C.
 
     @cached_property
+    def _reach(self) -> Reach | None:
+        is_anchored = self.request.question.center is not None
+        return reach_of(self._network) if is_anchored and isinstance(self._region, Ball) else None
+
+    @property
+    def _anchor(self) -> Anchor | None:
+        question = self.request.question
+        if question.center is None or self._region is None:
+            return None
+        moved = question.scale(self._network.sizes[0]) != 0
+        return Anchor(
+            self._network, self._region, moved, None if self._reach is None else self._reach.gains
+        )
+
+    @cached_property
     def _bounder(self) -> Bounder:
         ball = self._region if isinstance(self._region, Ball) else None
-        return Bounder(self._subject, self._free, ball)
+        return Bounder(self._subject, self._free, ball, self.request.question, self._anchor)
 
     @cached_property
     def _tree(self) -> Tree:
@@ -105,21 +123,26 @@ class Search:
     def _witnesses(self) -> Witnesses | None:
         if not self._network.can_evaluate:
             return None
-        witnesses = Witnesses(self._network, self._region, self._known)
+        witnesses = Witnesses(self._network, self._region, self.request.question, self._known)
         witnesses.probe(self._corners[:, 0], self._corners[:, 1], least_gain=0)
         return witnesses
 
     @cached_property
     def _bottlenecks(self) -> Bottlenecks | None:
         def search(tail: Network) -> Result:
-            gap, quiet = (self._gap or 0) / 4, replace(self.request, progress=None)
+            gap, quiet = (
+                (self._gap or 0) / 4,
+                replace(self.request, progress=None, question=LIPSCHITZ),
+            )
             found = bound_on_region(tail, None, gap, quiet)
             if found.status is Status.INTERRUPTED:
                 raise KeyboardInterrupt
             return found
 
         has_bottlenecks = self._region is None and self._network.sizes[0] > 1
-        return Bottlenecks(self._network, search) if has_bottlenecks else None
+        return (
+            Bottlenecks(self._network, self.request.question, search) if has_bottlenecks else None
+        )
 
     def run(self) -> Status:
         """Ctrl-C ends the search as a time limit does."""
@@ -193,7 +216,8 @@ class Search:
                     child.near_misses = parent.near_misses + 1
                 if child.near_misses == _NEAR_MISSES and self.request.seconds_left > 0:
                     child.near_misses = 0
-                    self._solve(child, replace(self.request, progress=None, log2_target=target))
+                    quiet = replace(self.request, progress=None, solver=INTERIOR)
+                    self._solve(child, replace(quiet, log2_target=target))
             self._tree.attach(parent, children)
 
     def _solve(self, node: Node, request: Request) -> Status:
@@ -209,7 +233,10 @@ class Search:
         proofs = [box.proof for _, box in covered if box.proof]
         worst = max(proofs, key=lambda proof: proof.bound.fraction())
         parts = tuple(replace(box.part, member=top) for top, box in covered if box.part)
-        partition = Partition(self._tops, parts, self._bounder.backward, self._region is None)
+        reach = None if self._reach is None else self._reach.payload
+        partition = Partition(
+            self._tops, parts, self._bounder.backward, self._region is None, reach
+        )
         method = "split" if self._region is None else "local"
         return Result(worst.bound, True, status, method, partition=partition, proof=worst)
 

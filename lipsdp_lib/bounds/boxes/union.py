@@ -18,14 +18,14 @@ from lipsdp_lib.bounds.boxes.bounder import Bounded, Bounder
 from lipsdp_lib.bounds.boxes.global_bound import GlobalBound
 from lipsdp_lib.bounds.boxes.search import Search, bound_on_region
 from lipsdp_lib.bounds.boxes.witnesses import Witnesses, with_witness
-from lipsdp_lib.bounds.lower.search import lower_bound
+from lipsdp_lib.bounds.lower.search import find_witness
 from lipsdp_lib.bounds.request import Request
 from lipsdp_lib.certificate.partition import Part, Partition
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
 from lipsdp_lib.proof import Proof
 from lipsdp_lib.regions import Boxes, Region
-from lipsdp_lib.result import Result
+from lipsdp_lib.result import LowerBound, Result
 from lipsdp_lib.status import Status
 
 _WORST_FIRST = (Status.INTERRUPTED, Status.TIME_LIMIT, Status.STALLED, Status.OPTIMAL)
@@ -40,6 +40,8 @@ def bound_by_boxes(
             "a network with explicit slopes has no lower bound, so no gap can close: "
             "leave the gap out, or name the activation"
         )
+    if gap is not None and request.question.center is not None:
+        raise InputError("splitting does not tighten a gain from the center: leave the gap out")
     if isinstance(region, Boxes):
         return _Union(network, region, gap, request).result()
     return bound_on_region(network, region, gap, request)
@@ -62,15 +64,19 @@ class _Union:
         self._lower = np.array([box.lower for box in union.boxes])
         self._upper = np.array([box.upper for box in union.boxes])
         self._covers = [_Cover()] * len(union.boxes)
-        self._global = GlobalBound(network)
-        self._witness = Witnesses(network, union.boxes[0]).best if network.can_evaluate else None
+        self._global = GlobalBound(network, request.question)
+        self._witness: LowerBound | None = None
+        if network.can_evaluate:
+            self._witness = Witnesses(network, union.boxes[0], request.question).best
         self._statuses, self._boxes, self._backward = {Status.OPTIMAL}, 0, False
 
     def result(self) -> Result:
         try:
             self._bound_quickly()
             if self._witness is not None:
-                self._witness = lower_bound(self._network, region=self._union, effort=0.1)
+                self._witness = find_witness(
+                    self._network, self._union, self._request.question, effort=0.1
+                )
             self._search_the_worst()
         except KeyboardInterrupt:
             self._statuses.add(Status.INTERRUPTED)
@@ -138,7 +144,7 @@ class _Union:
 
     def _bounder(self, members: list[int]) -> Bounder:
         varying = self._lower[members] < self._upper[members]
-        bounder = Bounder(self._network, varying.max(axis=0))
+        bounder = Bounder(self._network, varying.max(axis=0), None, self._request.question)
         self._backward |= bounder.backward
         return bounder
 

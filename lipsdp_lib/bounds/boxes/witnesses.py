@@ -10,12 +10,12 @@ from fractions import Fraction
 import numpy as np
 
 from lipsdp_lib._util.arrays import Floats
-from lipsdp_lib.bounds.lower.search import lower_bound, witness_near
+from lipsdp_lib.bounds.lower.search import best_pair, find_witness, witness_near
 from lipsdp_lib.network import Network
+from lipsdp_lib.question import Question
 from lipsdp_lib.regions import Box, Convex
 from lipsdp_lib.result import LowerBound, Result
 from lipsdp_lib.status import Status
-from lipsdp_lib.verifier.witness import witnessed_ratio
 
 _OFF_CENTRE = 0.02  # kinks like round numbers, and the Jacobian on a kink misleads
 
@@ -27,14 +27,18 @@ class Witnesses:
     """
 
     def __init__(
-        self, network: Network, region: Convex | None, known: LowerBound | None = None
+        self,
+        network: Network,
+        region: Convex | None,
+        question: Question,
+        known: LowerBound | None = None,
     ) -> None:
-        self._network, self._region = network, region
+        self._network, self._region, self._question = network, region, question
         self._random = np.random.default_rng(0)
         first = region or Box(-1, 1).for_inputs(network.sizes[0])
         self._free = first.lower < first.upper
         x, y = first.nearest(first.lower), first.nearest(first.upper)
-        self.best = LowerBound(witnessed_ratio(network, x, y), x, y)
+        self.best = best_pair(network, region, question, x, y[None])
         if known is not None:
             self._offer(known)
 
@@ -43,10 +47,12 @@ class Witnesses:
         return self.best.bound.log2()
 
     def sample(self, effort: float) -> None:
-        self._offer(lower_bound(self._network, region=self._region, effort=effort))
+        self._offer(find_witness(self._network, self._region, self._question, effort=effort))
 
     def probe(self, lower: Floats, upper: Floats, least_gain: float) -> None:
         """Try the steepest of the boxes' centres, if it promises this relative gain."""
+        if self._question.center is not None:  # no Jacobian tells the gain from the centre
+            return
         shares = 0.5 + _OFF_CENTRE * self._random.uniform(-1, 1, lower.shape)
         points = lower * shares + upper * (1 - shares)
         with np.errstate(all="ignore"):
@@ -54,13 +60,22 @@ class Witnesses:
                 points = np.nan_to_num(points[:, :-1] / points[:, -1:], posinf=0, neginf=0)
             else:
                 points = self._region.nearest(points)
-            jacobians = self._network.jacobian(points) * self._free
+            jacobians = self._network.jacobian(points) * (
+                self._free * self._question.scale(len(self._free))
+            )
         jacobians[~np.isfinite(jacobians).all(axis=(1, 2))] = 0
-        norms = np.linalg.svdvals(jacobians)[:, 0]
+        if self._question.input_norm == "inf":
+            directions = np.sign(np.linalg.svd(jacobians, full_matrices=False)[2][:, 0])
+            norms = np.hypot.reduce(np.abs(np.matvec(jacobians, directions)), axis=1)
+        else:
+            norms = np.linalg.svdvals(jacobians)[:, 0]
         steepest = int(norms.argmax())
         if norms[steepest] and math.log2(norms[steepest] / (1 + least_gain)) > self.log2_bound:
-            direction = np.linalg.svd(jacobians[steepest], full_matrices=False)[2][0]
-            self._offer(witness_near(self._network, points[steepest], direction, self._region))
+            pull = np.linalg.svd(jacobians[steepest], full_matrices=False)[2][0]
+            found = witness_near(
+                self._network, points[steepest], pull, self._region, self._question
+            )
+            self._offer(found)
 
     def _offer(self, witness: LowerBound) -> None:
         if witness.bound.fraction() > self.best.bound.fraction():

@@ -11,6 +11,7 @@ from lipsdp_lib._util.arrays import Floats, Ints
 from lipsdp_lib.bounds.lower.few_inputs import FewInputs, suits
 from lipsdp_lib.bounds.lower.steepness import Probe, unit_rows
 from lipsdp_lib.network import Network
+from lipsdp_lib.question import LIPSCHITZ, Question
 from lipsdp_lib.regions import Ball, Convex
 
 _FLOATS_AT_ONCE = 2**20  # points in a batch × neurons
@@ -46,7 +47,11 @@ def input_scales(network: Network) -> Floats:
 
 class Climbers:
     def __init__(
-        self, network: Network, region: Convex | None, random: np.random.Generator
+        self,
+        network: Network,
+        region: Convex | None,
+        random: np.random.Generator,
+        question: Question = LIPSCHITZ,
     ) -> None:
         self._region, self._random = region, random
         self._inputs = network.sizes[0]
@@ -56,8 +61,8 @@ class Climbers:
             self._centre = region.lower / 2 + region.upper / 2
             self._sides = region.upper / 2 - region.lower / 2
             network = _frozen_where_flat(network, self._centre, self._sides == 0)
-        self._probe = Probe(network)
-        self._quick = FewInputs(network) if suits(network) else None
+        self._probe = Probe(network, question)
+        self._quick = FewInputs(network) if question.is_default and suits(network) else None
 
     def sample(self, count: int) -> Points:
         """The steepest of `count` random inputs."""

@@ -6,18 +6,22 @@ The work is fixed by the network's size and never by the clock, so a seed gives 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib._util.blas import limited_threads
 from lipsdp_lib._util.progress import Steps, counting
 from lipsdp_lib.bounds.lower.climbing import Climbers, input_scales
 from lipsdp_lib.bounds.lower.few_inputs import FEW_INPUTS
+from lipsdp_lib.bounds.lower.from_center import farthest_from_center
 from lipsdp_lib.bounds.lower.steepness import Probe, unit_rows
 from lipsdp_lib.checks import require_network
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
+from lipsdp_lib.question import LIPSCHITZ, Question, asked
 from lipsdp_lib.regions import Box, Boxes, Convex, Region, fitted, nearest
 from lipsdp_lib.result import LowerBound
 
@@ -35,35 +39,53 @@ def lower_bound(
     seed: int = 0,
     effort: float = 1.0,
     progress: bool | Steps | None = None,
+    margin: Sequence[int] | None = None,
+    output_scale: ArrayLike | None = None,
+    input_scale: ArrayLike | None = None,
+    input_norm: str | float = "2",
+    from_center: bool = False,
 ) -> LowerBound:
     """Two inputs, inside `region` if one is given, between which the network is steep.
 
     The search takes time in proportion to `effort`. It is a heuristic, but the ratio is proved.
+    The last five keywords state the question, as in `estimate`.
     """
     require_network(network, "lower_bound(network, ...)")
     if not network.can_evaluate:
         raise InputError("a network with explicit slopes cannot be evaluated: it has no witness")
-    if region is not None:
-        region = fitted(network, region)
+    region = None if region is None else fitted(network, region)
+    question = asked(network, region, margin, output_scale, input_scale, input_norm, from_center)
     if not 0 < effort < math.inf:
         raise InputError(f"effort must be a positive number, not {effort}")
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"seed must be a nonnegative integer, not {seed!r}")
+    with counting(progress, "searching", "stage") as report:
+        return find_witness(network, region, question, seed, effort, report)
+
+
+def find_witness(
+    network: Network,
+    region: Region | None,
+    question: Question,
+    seed: int = 0,
+    effort: float = 1.0,
+    report: Steps = lambda done, total: None,
+) -> LowerBound:
+    network, question = question.with_last_layers(network), question.of_inputs()
     if isinstance(region, Boxes):
         boxes = _most_promising(network, region.boxes)
-        share = effort / len(boxes)
-        found = (
-            lower_bound(network, region=box, seed=seed, effort=share, progress=progress)
-            for box in boxes
-        )
+        found = (find_witness(network, box, question, seed, effort / len(boxes)) for box in boxes)
         return max(found, key=lambda witness: witness.bound.fraction())
     work = sum(weight.size for weight in network.weights) + _WORK_PER_NEURON * sum(network.sizes)
     work += _WORK_PER_INPUT * network.sizes[0]
     budget = max(int(effort * min(_WORK / work, _MOST_POINTS)), _FEWEST_POINTS)
-    # One thread, since the products are small and threads change rounding.
-    with limited_threads(1), counting(progress, "searching", "stage") as report:
+    random = np.random.default_rng(seed)
+    with limited_threads(1):  # the products are small, and threads change rounding
         report(0, 3)
-        search = Climbers(network, region, np.random.default_rng(seed))
+        if region is not None and question.center is not None:
+            far = farthest_from_center(network, region, question, random, budget)
+            return best_pair(network, region, question, question.center, far)
+        search = Climbers(network, region, random, question)
         if network.sizes[0] <= FEW_INPUTS:  # near points then show the way better than gradients
             # All of input space has slivers at every distance, so it gets more work than a region.
             count = 5 * budget // 2 if region is None else budget
@@ -72,12 +94,11 @@ def lower_bound(
             points = search.ascend(search.sample(budget // 4), budget // 2)
         report(2, 3)
         summit = search.polish(search.climb(points, budget // 3))
-        report(3, 3)
     if summit.log_norms[0] == -np.inf:
         # Flat wherever we looked, as saturated networks are. Points far apart may still differ.
         x, *others = nearest(region, search.draw(9))
-        return _best_pair(network, x, np.array(others))
-    return witness_near(network, summit.x[0], summit.directions[0], region)
+        return best_pair(network, region, question, x, np.array(others))
+    return witness_near(network, summit.x[0], summit.directions[0], region, question)
 
 
 def _most_promising(network: Network, boxes: tuple[Box, ...]) -> tuple[Box, ...]:
@@ -98,11 +119,15 @@ def _most_promising(network: Network, boxes: tuple[Box, ...]) -> tuple[Box, ...]
     return tuple(boxes[i] for i in np.argsort(-np.concatenate(log_norms))[:_MOST_BOXES])
 
 
-@np.errstate(over="ignore")
+@np.errstate(over="ignore", invalid="ignore")
 def witness_near(
-    network: Network, x: Floats, direction: Floats, region: Convex | None = None
+    network: Network,
+    x: Floats,
+    direction: Floats,
+    region: Convex | None = None,
+    question: Question = LIPSCHITZ,
 ) -> LowerBound:
-    """The best proved pair among `x` and a few short steps from it along `direction`.
+    """The best proved pair among `x` and a few short steps from it, with δ along `direction`.
 
     A long step may cross a kink, and a short one loses the direction to rounding.
     """
@@ -110,17 +135,30 @@ def witness_near(
     if region is not None:
         x, direction = region.nearest(x), np.where(region.lower < region.upper, direction, 0.0)
         size = min(size, np.max(region.upper / 2 - region.lower / 2))
+    if question.has_first_layer:
+        direction = np.sign(direction) if question.input_norm == "inf" else direction
+        direction = direction * question.scale(len(x))
+        direction = direction / (np.abs(direction).max() * math.sqrt(len(x)) or 1)
     steps = size * _WITNESS_STEPS[:, None] * direction
     # On the region's edge, take the side on which less of the step is cut off.
     sides = nearest(region, np.array([x + steps, x - steps]))
     kept = np.abs((sides - x) @ direction)
     others = np.where((kept[0] >= kept[1] / 1.001)[:, None], sides[0], sides[1])
-    return _best_pair(network, x, others)
+    return best_pair(network, region, question, x, others)
 
 
-def _best_pair(network: Network, x: Floats, others: Floats) -> LowerBound:
+def best_pair(
+    network: Network, region: Convex | None, question: Question, x: Floats, others: Floats
+) -> LowerBound:
+    """The steepest from `x` to one of the `others`, once `x` is what the question allows."""
     from lipsdp_lib.verifier.witness import witnessed_ratios  # loads flint
 
-    ratios = witnessed_ratios(network, x, others)
-    best = max(range(len(ratios)), key=lambda index: ratios[index].fraction())
-    return LowerBound(ratios[best], x, others[best])
+    bases = question.base_points(others, x)
+    if question.input_scale is not None and region is not None:  # a mix of two points may leave it
+        bases = np.where([[region.contains(base)] for base in bases], bases, others)
+    found = []
+    for base in np.unique(bases, axis=0):
+        ends = others[(bases == base).all(axis=1)]
+        ratios = witnessed_ratios(network, base, ends, question)
+        found += [LowerBound(ratio, base, y) for ratio, y in zip(ratios, ends, strict=True)]
+    return max(found, key=lambda witness: witness.bound.fraction())

@@ -13,6 +13,7 @@ from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.activations import Activation
 from lipsdp_lib.chain.rounding import normalised
 from lipsdp_lib.network import Matrix, Network
+from lipsdp_lib.question import LIPSCHITZ, Question
 
 _PLAIN_RANGE = 200  # signals within 2**±200 are given to the activations as they are
 
@@ -43,9 +44,12 @@ class _Trace(NamedTuple):
 
 
 class Probe:
-    """Measures one network again and again."""
+    """Measures one network again and again. Directions are those of the question's δ."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, question: Question = LIPSCHITZ) -> None:
+        scale = question.scale(network.sizes[0])
+        self._scale = normalised(scale)[0] if question.has_first_layer else None
+        self._is_cube = question.input_norm == "inf"
         self._layers = [
             (_Signal(*normalised(weight)), _Signal(*normalised(bias)), phi)
             for weight, bias, phi in zip(
@@ -62,6 +66,8 @@ class Probe:
         times the size of the layer's pre-activations.
         """
         with np.errstate(all="ignore"):  # a row that fails scores −inf and drops out
+            if self._scale is not None:
+                directions = directions * self._scale
             traces, tangent = self._forward(points, directions, blur)
             return self._backward(traces, tangent, climbing=blur is not None)
 
@@ -98,6 +104,10 @@ class Probe:
                 gradient = np.ldexp(_times(weight.values.T, gradient), -trace.shift)
             adjoint, lengths = unit_rows(_times(weight.values.T, trace.slopes * adjoint))
             log_norms += np.log(lengths)
+        if self._scale is not None:
+            pulls = adjoint * self._scale
+            adjoint, lengths = unit_rows(np.sign(pulls) if self._is_cube else pulls)
+            log_norms += np.log(np.abs(pulls).sum(axis=1) if self._is_cube else lengths)
         uphill = unit_rows(np.nan_to_num(gradient, posinf=0, neginf=0))[0] if climbing else None
         marks = sum(map(np.matmul, (trace.slopes for trace in traces), self._marks))
         log_norms[~np.isfinite(log_norms)] = -np.inf

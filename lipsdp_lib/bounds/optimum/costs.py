@@ -55,7 +55,7 @@ def choose_route(chain: Chain, request: Request) -> Route:
     is_straight = bool((radii < _STRAIGHT * np.abs(centres)).any()) and not request.tied
     if not request.decomposed:
         return Route(0, True, is_straight)
-    if request.log2_target is not None:
+    if request.log2_target is not None and request.solver == INTERIOR:
         return Route(0, single[1] <= _LARGEST_FOR_A_TARGET, True)
 
     on_cliques, eliminated = _interior_seconds(sizes), _interior_seconds(single)

@@ -20,17 +20,21 @@ from lipsdp_lib.status import Status
 
 
 def bound_everywhere(network: Network, request: Request) -> Result:
+    if request.tau and not prove_constant(network):
+        return _without_proof(network, request)
+    return result_of(network, request, solve_everywhere(network, request), request.solver)
+
+
+def solve_everywhere(network: Network, request: Request) -> Answer:
+    """At τ = 0, or for a network that is constant."""
     costs.require_memory(network, request, costs.needed_bytes(network, request))
     if constant := prove_constant(network):
-        answer = Answer(constant, -math.inf, Status.OPTIMAL)
-    elif request.tau:
-        return _without_proof(network, request)
-    else:
-        answer = solve_chain(reduce_network(network), request)
-        # After an early end on a shallow network, the closed form can still be the better bound.
-        if answer.status is not Status.OPTIMAL and not answer.is_within(0.01):
-            answer.offer(closed_form_proof(network, request.tied))
-    return result_of(network, request, answer, request.solver)
+        return Answer(constant, -math.inf, Status.OPTIMAL)
+    answer = solve_chain(reduce_network(network), request)
+    # After an early end on a shallow network, the closed form can still be the better bound.
+    if answer.status is not Status.OPTIMAL and not answer.is_within(0.01):
+        answer.offer(closed_form_proof(network, request.tied))
+    return answer
 
 
 def closed_form_proof(network: Network, tied: bool = False) -> Proof | None:
@@ -57,6 +61,7 @@ def result_of(network: Network, request: Request, answer: Answer, solver: str | 
 
 def _without_proof(network: Network, request: Request) -> Result:
     """The value at τ > 0, which is no bound."""
+    costs.require_memory(network, request, costs.needed_bytes(network, request))
     gamma, solution = solve_coupled(reduce_network(network, request.tau), request)
     return Result(
         gamma.gamma_ell.sqrt_above(),

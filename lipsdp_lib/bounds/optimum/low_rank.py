@@ -47,6 +47,9 @@ def solve_low_rank(
     while not answer.is_within(tolerance):
         batch = min(max(10, iteration.sweeps // 8, int(spacing / 8)), longest_batch)
         rise = _sweep(iteration, min(batch, route.sweeps - iteration.sweeps), request, answer)
+        if request.log2_useless < iteration.log2_dual[0] and answer.status is Status.STALLED:
+            answer.status = Status.OPTIMAL  # what was asked is settled
+            break
         if answer.status is not Status.STALLED or iteration.sweeps >= route.sweeps:
             if answer.status is Status.STALLED and route.interior:
                 break  # the interior-point method goes on from here, and proves its own answer
@@ -58,6 +61,10 @@ def solve_low_rank(
             if slack == _MOST_SLACK:
                 try_proof(slack)
             break
+        if request.log2_target is not None:  # half of the way up to it is near enough
+            room = min(request.log2_target - float(iteration.log2_dual[0]), _MOST_SLACK)
+            tolerance = max(request.tolerance, 1 - 2**-room)
+            slack = tolerance / 4 if gap == math.inf else min(slack, tolerance / 4)
         if rise < _SETTLED and _raised_rank(iteration, _CROWDED):
             continue
         if iteration.sweeps >= due and rise <= tolerance / _PATIENCE:

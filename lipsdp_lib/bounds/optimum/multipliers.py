@@ -24,7 +24,7 @@ def of_proof(network: Network, proof: Proof, tau: int = 0) -> Multipliers | None
     """
     if proof.evidence is None:
         return None
-    neurons, values, powers, square = proof.evidence
+    neurons, values, powers, square, *_ = proof.evidence
     lower, upper = (np.concatenate(side)[neurons] for side in zip(*network.slopes, strict=True))
     for divisor in (upper - lower, Sector.around(lower, upper).radius):
         fraction, power = np.frexp(divisor)

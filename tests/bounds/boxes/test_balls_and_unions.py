@@ -140,7 +140,7 @@ def test_an_early_end_still_covers_every_box_of_a_union(options, status):
 
 
 def test_ctrl_c_in_the_first_witness_of_a_union_still_gives_a_bound(monkeypatch):
-    monkeypatch.setattr("lipsdp_lib.bounds.boxes.union.lower_bound", interrupt)
+    monkeypatch.setattr("lipsdp_lib.bounds.boxes.union.find_witness", interrupt)
     result = estimate(NETWORK, region=UNION, gap=1e-6)
     assert result.status is Status.INTERRUPTED
     assert_sound(NETWORK, UNION, result)

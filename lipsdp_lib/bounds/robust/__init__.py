@@ -1,0 +1,1 @@
+"""Certified accuracy: which samples keep their class within a radius."""

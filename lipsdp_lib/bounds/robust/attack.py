@@ -1,0 +1,42 @@
+"""A quick attack: projected gradient descent on a margin. Only its last check proves anything."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lipsdp_lib._util.arrays import EPSILON, Floats, Ints
+from lipsdp_lib.bounds.lower.gradients import with_pullback
+from lipsdp_lib.bounds.lower.steepness import unit_rows
+from lipsdp_lib.bounds.robust.margins import score_limits
+from lipsdp_lib.network import Network
+
+_STEPS = np.geomspace(1, 0.05, 20)  # as shares of the radius
+
+
+@np.errstate(all="ignore")
+def attack(
+    scores: Network,
+    samples: Floats,
+    classes: Ints,
+    rivals: Ints,
+    radius: float,
+    limits: tuple[Floats, Floats] | None,
+) -> tuple[Floats, np.ndarray]:
+    """For each sample a point within the radius, and whether it is proved to have another class."""
+    rows = np.arange(len(samples))
+    pulls = np.zeros((len(samples), scores.sizes[-1]))
+    pulls[rows, rivals], pulls[rows, classes] = 1, -1
+    points, best, leads = samples, samples.copy(), np.full(len(samples), -np.inf)
+    for step in (*_STEPS, 0):
+        outputs, pull_back = with_pullback(scores, points)
+        found = np.vecdot(outputs, pulls)
+        best[found > leads], leads = points[found > leads], np.fmax(found, leads)
+        moves = (points - samples) / radius + step * unit_rows(np.nan_to_num(pull_back(pulls)))[0]
+        moves /= np.maximum(np.linalg.norm(moves, axis=1, keepdims=True), 1) * (1 + 1e-9)
+        points = samples + radius * moves
+        points = points if limits is None else np.clip(points, *limits)
+
+    low, high = score_limits(scores, best)
+    distances = np.linalg.norm((best - samples) / radius, axis=1)
+    is_inside = distances * (1 + (samples.shape[1] + 8) * EPSILON) <= 1
+    return best, is_inside & (low.max(axis=1) > high[rows, classes])

@@ -1,0 +1,101 @@
+"""What `robust` returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lipsdp_lib._util.arrays import Floats, Ints
+from lipsdp_lib._util.display import html_table
+from lipsdp_lib.certificate.robustness import RobustnessProof
+from lipsdp_lib.status import Status
+
+STEPS = ("one solve", "pairs", "anchored")  # from cheap to dear
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Robustness:
+    """For each sample, whether every input within `radius` of it, in the ℓ2 norm, has its class."""
+
+    proof: RobustnessProof
+    radii_by_step: dict[str, Floats]  # what was proved by the end of each step
+    attacks: dict[
+        int, Floats
+    ]  # for each unsafe sample, an input within the radius of another class
+    status: Status
+    seconds: float
+    twins_merged: bool = False
+    caveats: tuple[str, ...] = ()
+
+    @property
+    def radius(self) -> float:
+        return self.proof.radius
+
+    @property
+    def radii(self) -> Floats:
+        """A proved radius for each sample. The true one can be larger."""
+        return self.proof.radii
+
+    @property
+    def classes(self) -> Ints:
+        return self.proof.classes
+
+    @property
+    def verdicts(self) -> np.ndarray:
+        """`safe` and `unsafe` are both proved. The rest are `unknown`."""
+        is_unsafe = np.isin(np.arange(self.samples), list(self.attacks))
+        return np.where(self.radii >= self.radius, "safe", np.where(is_unsafe, "unsafe", "unknown"))
+
+    @property
+    def samples(self) -> int:
+        return len(self.radii)
+
+    @property
+    def correct(self) -> int | None:
+        """The samples whose class is their label, if there are labels."""
+        return None if self.proof.labels is None else int(self._counted.sum())
+
+    @property
+    def certified(self) -> int:
+        """The samples that are safe and, if there are labels, correct."""
+        return int((self._counted & (self.radii >= self.radius)).sum())
+
+    @property
+    def certified_by_step(self) -> dict[str, int]:
+        steps = self.radii_by_step.items()
+        return {step: int((self._counted & (radii >= self.radius)).sum()) for step, radii in steps}
+
+    @property
+    def upper_limit(self) -> int:
+        """No method can certify more, since the attack broke the others."""
+        return int((self._counted & (self.verdicts != "unsafe")).sum())
+
+    @property
+    def _counted(self) -> np.ndarray:
+        labels = self.proof.labels
+        return self.classes == (self.classes if labels is None else labels)
+
+    def rows(self) -> list[tuple[str, str]]:
+        """The summary, as labelled lines."""
+        steps = ", ".join(f"{count} by {step}" for step, count in self.certified_by_step.items())
+        counted = "safe" if self.correct is None else "safe and correct"
+        return [
+            ("radius", f"{self.radius!r} in the l2 norm"),
+            ("samples", str(self.samples)),
+            *([] if self.correct is None else [("correct", str(self.correct))]),
+            ("certified", f"{self.certified} are {counted} ({self.certified / self.samples:.2%})"),
+            ("upper limit", f"{self.upper_limit}, since an attack breaks the others"),
+            ("in total", steps or "no step was finished"),
+            ("status", f"{self.status}, {self.seconds:.2f} s"),
+        ]
+
+    def __repr__(self) -> str:
+        counts = f"{self.certified} of {self.samples} certified at radius {self.radius}"
+        summary = f"{counts}, of at most {self.upper_limit}, {self.status}"
+        return f"<Robustness {'; '.join([summary, *self.caveats])}>"
+
+    def _repr_html_(self) -> str:
+        return html_table(
+            "Certified accuracy", [*self.rows(), *(("note", c) for c in self.caveats)]
+        )
