@@ -94,6 +94,26 @@ def draw_options(random, kind, inputs):
     }.get(kind, {})
 
 
+def draw_question(random, network, options):
+    inputs, outputs, question = network.sizes[0], network.sizes[-1], {}
+    if random.random() < 0.3:
+        shape = [outputs, (random.integers(1, 4), outputs)][random.integers(2)]
+        question["output_scale"] = random.normal(size=shape) * 10.0 ** random.choice(
+            [0, 0, -200, 200]
+        )
+        outputs = len(question["output_scale"])
+    if outputs > 1 and random.random() < 0.4:
+        question["margin"] = random.permutation(outputs)[:2]
+    if random.random() < 0.4:
+        scale = random.normal(size=inputs) * 10.0 ** random.choice([0, 0, 0, -150, 150])
+        question["input_scale"] = scale * np.r_[1, random.random(inputs - 1) < 0.7]
+    if random.random() < 0.4:
+        question["input_norm"] = "inf"
+    if "region" in options and "gap" not in options and random.random() < 0.7:
+        question["from_center"] = True
+    return question
+
+
 def invented(path, network, exponent, random):
     """A certificate for a false claim, with multipliers that no solver found."""
     widths = zip(network.sizes[1:], network.activations, strict=True)
@@ -136,8 +156,9 @@ def check(seed, folder):
             network, 1 if kind == "all space" else random.choice([1, 6, 6])
         )
     options = draw_options(random, kind, network.sizes[0])
-    result = estimate(network, **options)
-    witness = result.lower_bound or lower_bound(network, effort=0.01)
+    question = draw_question(random, network, options) if random.random() < 0.4 else {}
+    result = estimate(network, **options, **question)
+    witness = result.lower_bound or lower_bound(network, effort=0.01, **question)
     upper, lower = result.exact_value.fraction(), witness.bound.fraction()
     assert result.certified
     assert lower <= upper, "the bound is false"
@@ -150,7 +171,7 @@ def check(seed, folder):
     factor = (1 - result.gap) ** 0.5 if is_solved else float(lower / (upper or Fraction(1)))
     if upper and factor > 1e-100:
         assert not verify(network, lowered(path, factor * (1 - 1e-5)))
-    if lower:
+    if lower and not question:
         exponent = math.floor(witness.bound.log2()) - int(random.choice([1, 20, 400]))
         assert not verify(network, invented(path, network, exponent, random)), "it was invented"
     return f"{kind}: {result.status.value}"

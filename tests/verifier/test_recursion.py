@@ -11,7 +11,7 @@ from lipsdp_lib import Activation, Network, estimate, lower_bound, save_certific
 from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.certificate.numbers import encode
 from lipsdp_lib.paper_networks import random_network
-from lipsdp_lib.verifier import kinds
+from lipsdp_lib.verifier import attempts, kinds
 from lipsdp_lib.verifier.verdict import Rejected
 
 exact = np.vectorize(Fraction, otypes=[object])
@@ -130,14 +130,14 @@ def test_a_tiny_weight_does_not_make_a_neuron_dead():
 )
 def test_floats_alone_confirm_deep_and_wide_networks(network, method, monkeypatch, tmp_path):
     save_certificate(tmp_path / "proof.json", network, estimate(network, method=method))
-    monkeypatch.setattr(kinds, "ArbBalls", None)
+    monkeypatch.setattr(attempts, "ArbBalls", None)
     assert verify(network, tmp_path / "proof.json")
 
 
 def test_a_clear_failure_on_a_wide_network_needs_no_balls(monkeypatch):
     network = random_network(500, 3)
     found = estimate(network, method="fast").multipliers
-    monkeypatch.setattr(kinds, "ArbBalls", None)
+    monkeypatch.setattr(attempts, "ArbBalls", None)
     assert not accepts(network, found.gamma_alpha.tolist(), 0.99 * found.gamma_ell.float_above())
 
 

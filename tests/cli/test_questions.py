@@ -1,0 +1,75 @@
+import json
+
+import numpy as np
+import pytest
+
+from lipsdp_lib import paper_network
+
+
+def test_every_output_names_its_question(lipsdp, as_json):
+    flags = [
+        "--center",
+        "0.3",
+        "--radius",
+        "0.2",
+        "--from-center",
+        "--margin",
+        "1,0",
+        "--input-scale",
+        "1,-2",
+    ]
+    out = lipsdp("bound", "W10-D5", *flags, "--input-norm", "inf", "--certificate", "proof.json")[1]
+    for text in (out, lipsdp("verify", "W10-D5", "proof.json")[1]):
+        assert "no Lipschitz constant" in text
+        assert "(certified from the center only)" in text
+    question = as_json("verify", "W10-D5", "proof.json")["question"]
+    assert (question["margin"], question["input_scale"]) == ([1, 0], [1, -2])
+    assert (question["from_center"], question["input_norm"]) == (True, "inf")
+    checking = "verify", "W10-D5", "proof.json", "--at-most", "1000"
+    assert lipsdp(*checking)[0] == lipsdp(*checking, *flags)[0] == 1
+    assert lipsdp(*checking, *flags, "--input-norm", "inf")[0] == 0
+
+
+def test_an_output_scale_can_be_a_matrix_in_a_file(as_json):
+    np.save("mix.npy", [[1, -1]])
+    mixed = as_json("bound", "W10-D5", "--output-scale", "mix.npy")
+    assert mixed["value"] == pytest.approx(as_json("bound", "W10-D5", "--margin", "0,1")["value"])
+
+
+def test_a_certificate_remembers_how_the_network_was_read(lipsdp):
+    for network in ("net.npz", "W10-D5"):
+        lipsdp("bound", network, "--activation", "sigmoid", "--certificate", "proof.json")
+        code, out, _ = lipsdp("verify", network, "proof.json")
+        assert (code, "--activation sigmoid" in out) == (0, True)
+        assert lipsdp("verify", network, "proof.json", "--activation", "relu")[0] == 1
+    # With no flags W10-D5 has ReLUs, and a certificate must not pass by choosing another network.
+    assert lipsdp("verify", "W10-D5", "proof.json", "--at-most", "1")[0] == 1
+    assert (
+        lipsdp("verify", "W10-D5", "proof.json", "--at-most", "1", "--activation", "sigmoid")[0]
+        == 0
+    )
+
+
+@pytest.mark.parametrize("flags", [["./missing/../x.onnx"], ["./W.npz", "--margin", "a"]])
+def test_a_failure_is_json_too(lipsdp, flags):
+    code, out, err = lipsdp("bound", *flags, "--json")
+    found = json.loads(out)
+    assert (found["exit_code"], found["network"]) == (code, flags[0]) == (2, flags[0])
+    assert err == f"lipsdp: {found['error']}\n"
+
+
+def test_robust_from_a_table(lipsdp, as_json):
+    samples = np.random.default_rng(0).normal(size=(20, 2))
+    labels = paper_network("W10-D5")(samples).argmax(axis=1)
+    labels[0] = 1 - labels[0]
+    np.savetxt("data.csv", np.c_[samples, labels], delimiter=",", header="a,b,label", comments="")
+    found = as_json(
+        "robust", "W10-D5", "data.csv", "--radius", "0.2", "--certificate", "proof.json"
+    )
+    assert (found["samples"], found["correct"], found["path"]) == (20, 19, "W10-D5")
+    assert found["certified"] == found["verdicts"][1:].count("safe") > 0
+    assert [radius >= 0.2 for radius in found["radii"]] == [v == "safe" for v in found["verdicts"]]
+    assert as_json("verify", "W10-D5", "proof.json")["certified"] == found["certified"]
+    assert (
+        lipsdp("robust", "W10-D5", "data.csv", "--radius", "1", "--certificate", "data.csv")[0] == 2
+    )
