@@ -32,7 +32,7 @@ def is_positive_definite(matrix):
 
 def holds_exactly(chain, proof, shrink=1):
     """Whether bound² (‖x‖² + Σ D (w² − u²)) − ‖y‖² is positive definite in x and w."""
-    _, mantissas, exponents, square = proof.evidence
+    _, mantissas, exponents, square, *_ = proof.evidence
     values = [
         Fraction(m) * Fraction(2) ** int(e) for m, e in zip(mantissas, exponents, strict=True)
     ]
