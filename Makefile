@@ -31,7 +31,7 @@ published = $(call quote,$(if $(filter file,$(origin PROFILE)),paper,$(PROFILE))
 export JUPYTER_PREFER_ENV_PATH := 1
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
-.PHONY: help setup env reproduce notebooks figures bench test lint lab lock requirements check-metadata clean conda-ready
+.PHONY: help setup env reproduce notebooks figures bench test test-quick lint lab lock requirements check-metadata clean conda-ready
 .NOTPARALLEL:
 
 help: ## Show this list
@@ -54,11 +54,14 @@ notebooks: $(READY) ## Reproduce with the default parameters, and keep the outpu
 figures: $(READY) ## Redraw the paper profile's figures from the committed rows
 	@$(RUN) lipsdp_lib.study figures --profile $(published) $(overrides)
 
-bench: $(READY) ## Run the native solver beside the general solvers
+bench: $(READY) ## Run the native solver beside general-purpose solvers
 	@$(RUN) lipsdp_lib.study reproduce --notebook 6_benchmark --profile $(published) $(overrides)
 
 test: $(READY) ## Run the tests, which execute every notebook at smoke
 	$(RUN) pytest
+
+test-quick: $(READY) ## Run the tests that take under a minute together, for use while editing
+	$(RUN) pytest -m 'not slow'
 
 lint: $(READY) ## Run ruff on all code, and mypy and import-linter on the library
 	$(RUN) ruff check .
@@ -67,7 +70,9 @@ lint: $(READY) ## Run ruff on all code, and mypy and import-linter on the librar
 	$(BIN)/lint-imports --no-cache --no-logo
 
 lab: $(READY) ## Open the notebooks in JupyterLab
-	$(RUN) jupyterlab $(if $(filter 0,$(shell id -u)),--allow-root) --ServerApp.root_dir=. notebooks/0_map.ipynb
+	$(RUN) jupyterlab $(if $(filter 0,$(shell id -u)),--allow-root) --ServerApp.root_dir=. \
+	  --LabApp.default_url=/lab/tree/notebooks/0_map.ipynb \
+	  --FileContentsManager.pre_save_hook=lipsdp_lib.study.notebook_files.keep_metadata
 
 lock: build/tools/conda-lock/.ready ## Solve environment.yml into conda-lock.yml
 	scripts/conda.sh lock $(CONDA_LOCK)
@@ -83,7 +88,9 @@ check-metadata: build/tools/cffconvert/.ready build/tools/conda-lock/.ready ## V
 clean: ## Delete build/, so that the next sweep measures everything again
 	rm -rf build
 
-.venv/.ready: requirements.lock pyproject.toml
+BUILT_FROM := requirements.lock pyproject.toml setup.py $(wildcard lipsdp_lib/solver/sweep/kernel.[ch])
+
+.venv/.ready: $(BUILT_FROM)
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 is needed: make PYTHON=/path/to/python3.11")'
 	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
 	$(RUN) pip install --quiet --no-compile --no-deps --requirement requirements.lock
@@ -93,7 +100,7 @@ clean: ## Delete build/, so that the next sweep measures everything again
 	touch $@
 
 # The recipe names its interpreter, since `make env` runs without CONDA=1.
-.conda/.ready: conda-lock.yml requirements.lock pyproject.toml
+.conda/.ready: conda-lock.yml $(BUILT_FROM)
 	scripts/conda.sh create .conda
 	.conda/bin/python -m pip install --quiet --no-deps --no-build-isolation --editable .
 	touch $@

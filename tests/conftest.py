@@ -1,6 +1,5 @@
 import ast
 import json
-import os
 import re
 from pathlib import Path
 from types import SimpleNamespace
@@ -9,9 +8,21 @@ import numpy as np
 import pytest
 
 from lipsdp_lib import Network
-from lipsdp_lib.study.store.folders import OUTPUT_VARIABLE, Folders
 
 PROJECT = Path(__file__).resolve().parents[1]
+# `make test-quick` leaves out each test whose name, from tests/ on, starts with one of these.
+SLOW = ("notebooks/",)
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "slow: left out by `make test-quick`")
+
+
+@pytest.hookimpl(tryfirst=True)  # before -m selects
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.removeprefix("tests/").startswith(SLOW):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")
@@ -24,7 +35,10 @@ def shared_dir():
     """Public network files and reference values, which lie beside the checkout and not in it."""
     folder = PROJECT.parent / "shared"
     if not (folder / "networks").is_dir():
-        pytest.skip("../shared is absent")
+        pytest.skip(
+            "needs ../shared, a folder of other authors' network files and of reference values "
+            "that is not distributed with the project: see docs/reproducing.md#the-tests"
+        )
     return folder
 
 
@@ -45,39 +59,6 @@ def definitions():
         return SimpleNamespace(**namespace)
 
     return read
-
-
-@pytest.fixture(scope="session")
-def run_notebook(tmp_path_factory):
-    """`run_notebook("1_theory", **parameters)` executes it at `smoke` and returns its `Folders`.
-
-    Runs with no parameters happen once and share a folder, as they do in `make reproduce`.
-    """
-    import papermill
-
-    shared_root, done = tmp_path_factory.mktemp("smoke"), set()
-
-    def run(name, **parameters):
-        root = tmp_path_factory.mktemp(name) if parameters else shared_root
-        if name == "0_map" and not parameters:  # it reads the tables of these
-            for judge in ("1_theory", "2_runtime", "3_tau_accuracy", "6_benchmark"):
-                run(judge)
-        if parameters or name not in done:
-            with pytest.MonkeyPatch.context() as patch:
-                patch.setenv(OUTPUT_VARIABLE, os.fspath(root))
-                papermill.execute_notebook(
-                    PROJECT / "notebooks" / f"{name}.ipynb",
-                    root / f"{name}.ipynb",
-                    {"profile": "smoke", **parameters},
-                    progress_bar=False,
-                    cwd=root,
-                    start_timeout=300,
-                )
-        if not parameters:
-            done.add(name)
-        return Folders(root, "smoke")
-
-    return run
 
 
 ACTIVATIONS = [

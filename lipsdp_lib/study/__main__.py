@@ -4,9 +4,9 @@ import argparse
 import sys
 
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.study.grid.cells import GROUPS
+from lipsdp_lib.study.grid.cases import GROUPS
 from lipsdp_lib.study.grid.parameters import PLACEMENT, PROFILES, parse, refuse_unknown
-from lipsdp_lib.study.measure.plan import PARAMETERS, Plan
+from lipsdp_lib.study.measure.plan import PARAMETERS, SweepPlan
 from lipsdp_lib.study.reproduce import reproduce, sweep_and_compare
 
 
@@ -46,7 +46,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--profile", default="quick", help=f"one of {', '.join(PROFILES)}")
     parser.add_argument("--notebook", help="run only this one, such as 6_benchmark")
     parser.add_argument("--methods", help=f"sweep only some of {','.join(GROUPS)}")
-    parser.add_argument("--retry", action="store_true", help="sweep failed cells again")
+    parser.add_argument("--retry", action="store_true", help="sweep failed cases again")
     return parser
 
 
@@ -65,7 +65,7 @@ def _sweep(options: argparse.Namespace, given: dict[str, str]) -> int:
     if options.notebook:
         raise InputError("--notebook does not apply to sweep")
     methods = parse("methods", options.methods, GROUPS) if options.methods else GROUPS
-    plan = Plan.of(options.profile, given)
+    plan = SweepPlan.of(options.profile, given)
     return sweep_and_compare(plan, given, methods=methods, retry=options.retry)
 
 

@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import sys
 import textwrap
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import matplotlib.pyplot as plt
 import pandas as pd
-from IPython.display import Markdown
+from IPython.display import Markdown, display
 from matplotlib.figure import Figure
 
 from lipsdp_lib._util import files
+from lipsdp_lib._util.progress import in_notebook
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.study import books
+from lipsdp_lib.status import Status
+from lipsdp_lib.study import interrupts, notebook_files
 from lipsdp_lib.study.grid.parameters import (
     NOT_OVERRIDES,
     ByProfile,
@@ -23,9 +27,9 @@ from lipsdp_lib.study.grid.parameters import (
     refuse_unknown,
     resolve,
 )
-from lipsdp_lib.study.report import tables, theme
-from lipsdp_lib.study.report.verdicts import Claim
-from lipsdp_lib.study.store.folders import Folders, shown
+from lipsdp_lib.study.report import tables, theme, verdicts
+from lipsdp_lib.study.report.verdicts import Claim, Evidence
+from lipsdp_lib.study.store.folders import RESTORE, Folders, shown
 
 __all__ = ["ByProfile", "Run", "start"]
 
@@ -38,6 +42,7 @@ class Run:
     overrides: Mapping[str, Any]
     folders: Folders
     solve: bool = True  # False: redraw from stored measurements
+    _last_replaced: list[Path] = field(default_factory=list)
 
     def __getitem__(self, name: str) -> Any:
         return self.values[name]
@@ -46,9 +51,16 @@ class Run:
     def profile(self) -> str:
         return self.folders.profile
 
-    def save_figure(self, figure: Figure, name: str) -> None:
-        """Write figures/PROFILE/NAME as PDF and PNG. Any overrides are noted under it."""
-        if changed := ", ".join(f"{name} = {value}" for name, value in self.overrides.items()):
+    def save_figure(
+        self, figure: Figure, name: str, *, caption: str = "", uses: Collection[str] | None = None
+    ) -> None:
+        """Write figures/PROFILE/NAME as PDF and PNG, and show it with its `caption`.
+
+        Overridden parameters are noted under it: those that it `uses`, and by default all.
+        """
+        refuse_unknown(uses or (), self.values)
+        used = [key for key in self.overrides if uses is None or key in uses]
+        if changed := ", ".join(f"{key} = {self.overrides[key]}" for key in used):
             note = textwrap.fill(changed, 120, max_lines=3)
             figure.text(0.5, 0, note, ha="center", va="top", size=7, color="0.4", parse_math=False)
         # Laying a figure out costs more than drawing it, so it is done once for all formats.
@@ -56,30 +68,64 @@ class Run:
         figure.set_layout_engine("none")
         box = figure.get_tightbbox().padded(0.08)
         # With no date in the PDF, the same data give the same bytes.
-        for suffix, metadata in (("pdf", {"CreationDate": None}), ("png", {})):
-            with files.replacing(_file(self.folders.figures, f"{name}.{suffix}")) as scratch:
-                figure.savefig(scratch, metadata=metadata, bbox_inches=box)
+        forms = {"pdf": {"CreationDate": None}, "png": {"Description": caption or None}}
+        with self._writing(self.folders.figures, name, forms) as paths:
+            for path, metadata in zip(paths, forms.values(), strict=True):
+                with files.replacing(path) as scratch:
+                    figure.savefig(scratch, metadata=metadata, bbox_inches=box)
+        if caption and in_notebook():
+            display(figure, metadata={"image/png": {"alt": caption}})
+            display(Markdown(f"*{tables.escape_markdown(caption)}*"))
+            plt.close(figure)  # or the end of the cell would show it again
 
-    def save_table(self, table: pd.DataFrame, name: str) -> Markdown:
-        """Write figures/PROFILE/NAME as CSV, Markdown and LaTeX, and return it for display."""
+    def save_table(
+        self,
+        table: pd.DataFrame,
+        name: str,
+        *,
+        caption: str = "",
+        if_empty: str = "It has no rows.",
+    ) -> Markdown:
+        """Write figures/PROFILE/NAME as CSV, Markdown and LaTeX, and return it for display.
+
+        `if_empty` says why the table may have no rows.
+        """
         if any(table.index.names):
             table = table.reset_index()
-        markdown = tables.to_markdown(table)
-        texts = {"csv": tables.to_csv(table), "md": markdown, "tex": tables.to_latex(table)}
-        for suffix, text in texts.items():
-            files.write_text(_file(self.folders.figures, f"{name}.{suffix}"), text)
-        return Markdown(markdown)
+        markdown = tables.to_markdown(table) if len(table) else f"{if_empty}\n"
+        self._write_table(table, name, caption, markdown)
+        return Markdown(f"*{tables.escape_markdown(caption)}*\n\n" * bool(caption) + markdown)
 
-    def save_verdicts(self, claims: Iterable[Claim], name: str) -> Markdown:
-        """Write the table NAME_verdicts, which the map collects, and return it as a list."""
-        table = pd.DataFrame(claims).map(str)
-        self.save_table(table, f"{name}_verdicts")
-        rows = table.map(tables.escape_markdown).itertuples(index=False)
-        return Markdown("\n".join("- {}: **{}** ({}).".format(*row) for row in rows))
+    def save_verdicts(self, evidence: Iterable[Evidence | Claim], name: str) -> Markdown:
+        """Write the tables NAME_verdicts and NAME_evidence, which the map collects."""
+        tests = [Evidence(*test) for test in evidence]
+        table = pd.DataFrame(tests, columns=Evidence._fields).map(str)
+        self.save_table(table, f"{name}_evidence", caption="Each test behind these verdicts.")
+        caption = "The verdict on each claim of the paper that this notebook tests."
+        return self.save_claims(tests, f"{name}_verdicts", caption=caption)
+
+    def save_claims(self, evidence: list[Evidence], name: str, *, caption: str) -> Markdown:
+        """Write a table with one row a claim. Its Markdown has the evidence beneath."""
+        markdown = verdicts.to_markdown(evidence)
+        table = pd.DataFrame(verdicts.summed_up(evidence), columns=Claim._fields).map(str)
+        self._write_table(table, name, caption, markdown)
+        return Markdown(markdown)
 
     def save_results(self, table: pd.DataFrame, name: str) -> None:
         """Write measurements to data/results/PROFILE/NAME.csv."""
-        files.write_text(_file(self.folders.results, f"{name}.csv"), tables.to_csv(table))
+        if "status" in table and (table["status"] == Status.INTERRUPTED).any():
+            raise KeyboardInterrupt  # a solve that was cut short is no measurement
+        with self._writing(self.folders.results, name, ["csv"]) as [path]:
+            files.write_text(path, tables.to_csv(table))
+
+    def save_rows(self, rows: Iterable[Sequence[Any]], name: str, *, columns: list[str]) -> None:
+        """The same for rows that take time to measure: each is saved as it arrives."""
+        finished = []
+        for row in rows:
+            finished.append(row)
+            self.save_results(pd.DataFrame(finished, columns=columns), name)
+        if not finished:
+            self.save_results(pd.DataFrame(columns=columns), name)
 
     def load_results(self, name: str, **options: Any) -> pd.DataFrame:
         """Read back what `save_results` wrote. `options` go to `pandas.read_csv`."""
@@ -87,6 +133,26 @@ class Run:
         if not path.exists():
             raise InputError(f"{shown(path)} does not exist: run with solve = True to measure it")
         return tables.read_csv(path, **options)
+
+    def _write_table(self, table: pd.DataFrame, name: str, caption: str, markdown: str) -> None:
+        latex = tables.to_latex(table, caption)
+        texts = {"csv": tables.to_csv(table), "md": markdown, "tex": latex}
+        with self._writing(self.folders.figures, name, texts) as paths:
+            for path, text in zip(paths, texts.values(), strict=True):
+                files.write_text(path, text)
+
+    @contextmanager
+    def _writing(self, folder: Path, name: str, suffixes: Iterable[str]) -> Iterator[list[Path]]:
+        """The paths to write. Says so if that changes a published file."""
+        folder.mkdir(parents=True, exist_ok=True)
+        paths = [folder / f"{name}.{suffix}" for suffix in suffixes]
+        published = filter(Path.exists, paths if self.folders.is_published else [])
+        before = {path: path.read_bytes() for path in published}
+        yield paths
+        is_changed = any(path.read_bytes() != content for path, content in before.items())
+        if is_changed and self._last_replaced != paths:  # rows that arrive one by one say it once
+            print(f"This replaced the published {shown(folder / name)}. {RESTORE}")
+            self._last_replaced[:] = paths if folder == self.folders.results else []
 
     def __repr__(self) -> str:
         values = [
@@ -107,6 +173,7 @@ def start(namespace: Mapping[str, Any], /, **defaults: Any) -> Run:
     profile = namespace["profile"]
     values, overrides = resolve(profile, namespace, defaults)
     theme.apply()
+    interrupts.report_in_one_line()
     solve = parse("solve", namespace["solve"], True) if _has_solve(namespace) else True
     return Run(values, overrides, Folders.choose(profile, overrides), solve)
 
@@ -114,9 +181,9 @@ def start(namespace: Mapping[str, Any], /, **defaults: Any) -> Run:
 def _check_injected(namespace: Mapping[str, Any], defaults: Mapping[str, Any]) -> None:
     """Papermill passes on any name, in a cell of its own, which the kernel's history holds."""
     injected = [cell for cell in namespace.get("In", []) if cell.startswith("# Parameters\n")]
-    given = books.assigned_names(injected[-1]) if injected else set()
+    given = notebook_files.assigned_names(injected[-1]) if injected else set()
     if strange := given - {"profile", "solve", *defaults, *NOT_OVERRIDES}:
-        refuse_unknown(strange, {*defaults}.union(*books.declarations().values()))
+        refuse_unknown(strange, {*defaults}.union(*notebook_files.declarations().values()))
         # One command line may serve all the notebooks, as one call of make does.
         print(f"Only other notebooks use {', '.join(sorted(strange))}.", file=sys.stderr)
 
@@ -124,8 +191,3 @@ def _check_injected(namespace: Mapping[str, Any], defaults: Mapping[str, Any]) -
 def _has_solve(namespace: Mapping[str, Any]) -> bool:
     # A notebook without that parameter may well have imported a function of the same name.
     return isinstance(namespace.get("solve"), bool | int | str)
-
-
-def _file(folder: Path, name: str) -> Path:
-    folder.mkdir(parents=True, exist_ok=True)
-    return folder / name

@@ -1,4 +1,4 @@
-"""Run the notebooks in order with papermill, and export each as HTML."""
+"""Run the notebooks in order with papermill, and export them as linked HTML pages."""
 
 import csv
 import os
@@ -11,12 +11,12 @@ from typing import Any
 
 from lipsdp_lib._util import files
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.study import books
+from lipsdp_lib.study import notebook_files
 from lipsdp_lib.study.grid.parameters import NOT_OVERRIDES, PLACEMENT, ByProfile, refuse_unknown
-from lipsdp_lib.study.measure.plan import PARAMETERS, Plan
+from lipsdp_lib.study.measure.plan import PARAMETERS, SweepPlan
 from lipsdp_lib.study.measure.sweep import sweep
 from lipsdp_lib.study.store.compare import committed_rows, compare
-from lipsdp_lib.study.store.folders import OUTPUT_VARIABLE, Folders, project_root
+from lipsdp_lib.study.store.folders import OUTPUT_VARIABLE, RESTORE, Folders, project_root
 
 Jobs = Mapping[Path, dict[str, Any]]  # each notebook's parameters
 _DURATIONS = ByProfile("2 minutes", "10 minutes", "4 hours")  # from scratch
@@ -40,7 +40,7 @@ def reproduce(
     os.environ[OUTPUT_VARIABLE] = os.fspath(folders.root)
     exit_code = 0
     sweeps = any(set(PARAMETERS) <= names for names in notebooks.values())
-    plan = Plan.of(profile, _meant_for(PARAMETERS, given) if sweeps else {})
+    plan = SweepPlan.of(profile, _meant_for(PARAMETERS, given) if sweeps else {})
     if solve and not only:
         duration = getattr(_DURATIONS, profile)
         print(f"With no overrides, the {profile} profile takes about {duration} on two cores.")
@@ -56,8 +56,14 @@ def reproduce(
         return 1
     if keep_outputs and not exit_code:
         for path in jobs:
-            books.keep_outputs(folders.build / path.name, path)
+            notebook_files.keep_outputs(folders.build / path.name, path)
     print(f"Figures and tables: {folders.figures}\nExecuted notebooks: {folders.build}")
+    if solve:
+        from lipsdp_lib.study import site
+
+        print(f"As web pages: {site.export(project_root(), _select(None), folders)}")
+    if folders.is_published:
+        print(RESTORE)
     return exit_code
 
 
@@ -79,7 +85,6 @@ def _measure(jobs: Jobs, folders: Folders) -> bool:
             return False
         seconds = time.monotonic() - started
         print(f"{seconds:.0f} s", flush=True)
-        _export(folders.build / path.name)
         _record_seconds(folders, path.stem, seconds)
     return True
 
@@ -97,7 +102,7 @@ def _redraw(jobs: Jobs, folders: Folders) -> bool:
         return all(pool.map(draw, others)) and draw(last)
 
 
-def sweep_and_compare(plan: Plan, given: Mapping[str, str], **options: Any) -> int:
+def sweep_and_compare(plan: SweepPlan, given: Mapping[str, str], **options: Any) -> int:
     placement: dict[str, Any] = {name: given.get(name) for name in PLACEMENT}
     rows = sweep(plan, **placement, **options)
     comparison = compare(rows, committed_rows(plan.folders))
@@ -122,7 +127,9 @@ def _record_seconds(folders: Folders, name: str, seconds: float) -> None:
 def _select(only: str | None) -> dict[Path, set[str]]:
     folder = project_root() / "notebooks"
     chosen = {
-        path: names for path, names in books.declarations().items() if only in (None, path.stem)
+        path: names
+        for path, names in notebook_files.declarations().items()
+        if only in (None, path.stem)
     }
     if not chosen:
         raise InputError(f"{folder} has no notebook {f'named {only!r} ' if only else ''}to run")
@@ -131,17 +138,13 @@ def _select(only: str | None) -> dict[Path, set[str]]:
 
 def _execute(path: Path, parameters: dict[str, Any], folder: Path) -> bool:
     import papermill
-    import zmq
-    from traitlets.config import Config
+
+    from lipsdp_lib.study import kernel
 
     folder.mkdir(parents=True, exist_ok=True)
     executed = folder / path.name
-    # A kernel warns at every start unless its traffic is encrypted.
-    kernel = {"transport_encryption": "auto"} if zmq.has("curve") else {}
     try:
-        papermill.execute_notebook(
-            path, executed, parameters, progress_bar=False, config=Config(KernelManager=kernel)
-        )
+        kernel.execute(path, executed, parameters)
     except papermill.PapermillExecutionError as error:
         print("failed", flush=True)
         print(f"{error.ename}: {error.evalue}\nSee {executed}", file=sys.stderr)
@@ -149,10 +152,3 @@ def _execute(path: Path, parameters: dict[str, Any], folder: Path) -> bool:
             raise InputError(f"{path.name} refused its input") from None
         return False
     return True
-
-
-def _export(executed: Path) -> None:
-    from nbconvert import HTMLExporter
-
-    page, _ = HTMLExporter().from_filename(os.fspath(executed))
-    files.write_text(executed.with_suffix(".html"), page)

@@ -2,23 +2,26 @@ import re
 
 import pandas as pd
 
+from lipsdp_lib.study.report.index import write_index
+from lipsdp_lib.study.report.verdicts import JUDGES
+
 
 def test_the_verdicts_follow_from_the_other_notebooks(run_notebook):
-    table = pd.read_csv(run_notebook("0_map").figures / "claims.csv").set_index("claim")
-
-    def about(words):
-        return table[table.index.str.contains(words)]
-
-    assert about("^Theorem").verdict.tolist() == ["reproduced"] * 4
-    assert about("below those of").verdict.item() == "reproduced"
-    assert set(about("depth ≥ 20").verdict) == {"undecided"}  # smoke stops at depth 10
-    assert about("tightens").verdict.item() == "not reproduced"
-    assert about("tightens").evidence.item().startswith("in 1 of 4 cells")
-    assert not table.evidence.str.contains("has not run").any()
+    figures = run_notebook("0_map").figures
+    claims = pd.read_csv(figures / "claims.csv").set_index("claim").verdict
+    own = {name: pd.read_csv(figures / f"{name}_verdicts.csv") for name in JUDGES}
+    assert list(claims.index) == list(pd.concat(own).claim.unique())
+    assert len(claims) == 13
+    assert claims[own["theory"].claim].tolist() == ["reproduced"] * 3
+    assert claims[own["tau"].claim].tolist() == ["undecided", "reproduced", "not reproduced"]
+    assert claims[own["runtime"].claim[1]] == "undecided"  # smoke has no deep network
 
 
 def test_the_index_lists_every_file_with_the_papers_figures_first(run_notebook, project_dir):
-    for folder in (run_notebook("0_map").figures, project_dir / "figures" / "paper"):
+    for folder in (
+        write_index(run_notebook("0_map").figures).parent,
+        project_dir / "figures" / "paper",
+    ):
         links = re.findall(r"\]\((.*?)\)", (folder / "README.md").read_text())
         assert set(links) == {path.name for path in folder.iterdir()} - {"README.md"}
         pictures = dict.fromkeys(link[:7] for link in links if link.endswith(".png"))

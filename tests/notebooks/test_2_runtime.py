@@ -4,7 +4,7 @@ import pandas as pd
 import papermill
 import pytest
 
-from lipsdp_lib.study.store.folders import OUTPUT_VARIABLE, Folders
+from lipsdp_lib.study.store.folders import Folders
 
 # From an independent prototype at a gap of 1e-7: the optimum at τ = 0 and 2, CP-Lip, Naive-Lip.
 REFERENCE = {
@@ -17,10 +17,10 @@ REFERENCE = {
 
 def test_the_rows_meet_the_reference_values(run_notebook):
     runs = pd.read_csv(run_notebook("2_runtime").results / "runs.csv")
-    assert len(runs) == 46
+    assert len(runs) == 54
     assert set(runs.status) == {"optimal"}
     assert set(runs.solver) == {"native", "clarabel", "dsdp", "none"}
-    for row in runs[~runs.method.isin(["lower", "exact"])].itertuples():
+    for row in runs[~runs.method.isin(["lower", "any_bias", "exact"])].itertuples():
         column = {"cp": 2, "cp_literal": 2, "naive": 3}.get(row.method, row.tau // 2)
         assert row.value == pytest.approx(REFERENCE[row.width, row.depth][column], rel=1e-5)
         assert row.certified == (
@@ -42,21 +42,12 @@ def test_the_tables_sum_up_the_rows(run_notebook):
     assert len(list(figures.glob("figure[234]_*.png"))) == 3
 
 
-def test_a_value_that_differs_from_the_committed_one_fails_the_notebook(
-    run_notebook, project_dir, tmp_path, monkeypatch
-):
+def test_a_value_that_differs_from_the_committed_one_fails_the_notebook(run_notebook, tmp_path):
     measured, copy = run_notebook("2_runtime"), Folders(tmp_path, "smoke")
     shutil.copytree(measured.build / "journal", copy.build / "journal")
     committed = pd.read_csv(measured.results / "runs.csv", dtype=str)
     committed.loc[(committed.method == "naive").idxmax(), "value"] = "61.44"
     copy.results.mkdir(parents=True)
     committed.to_csv(copy.results / "runs.csv", index=False)
-    monkeypatch.setenv(OUTPUT_VARIABLE, str(tmp_path))
     with pytest.raises(papermill.PapermillExecutionError, match=r"naive on W10-D5.*61\.44"):
-        papermill.execute_notebook(
-            project_dir / "notebooks" / "2_runtime.ipynb",
-            tmp_path / "out.ipynb",
-            {"profile": "smoke", "widths": "[10]", "depths": 5, "taus": 0, "tolerance": "1e-6"},
-            progress_bar=False,
-            start_timeout=300,
-        )
+        run_notebook("2_runtime", root=tmp_path, widths="[10]", depths=5, taus=0, tolerance="1e-6")

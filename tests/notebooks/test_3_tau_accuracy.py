@@ -1,12 +1,10 @@
-import shutil
-
 import numpy as np
 import pandas as pd
 import papermill
 import pytest
 
 from lipsdp_lib import estimate, paper_network
-from lipsdp_lib.study.store.folders import OUTPUT_VARIABLE, Folders
+from lipsdp_lib.study.store.frames import load_runs
 
 
 def test_both_counterexamples_are_found(run_notebook):
@@ -22,7 +20,7 @@ def test_both_counterexamples_are_found(run_notebook):
 
 def test_bounds_are_printed_rounded_outward(run_notebook):
     table = pd.read_csv(run_notebook("3_tau_accuracy").figures / "tau_certified_bounds.csv")
-    assert table.iloc[0].tolist() == ["W10-D5", 7.6701, 12.032, 29.447, 61.431]
+    assert table.iloc[0].tolist() == ["W10-D5", 7.6701, 11.040, 12.032, 29.447, 61.431]
 
 
 def test_estimates_are_set_against_the_true_constant(run_notebook):
@@ -59,21 +57,18 @@ def test_a_misspelt_parameter_stops_the_run(run_notebook):
         run_notebook("3_tau_accuracy", widht=10)
 
 
-def test_it_redraws_from_stored_rows_without_solving(
-    run_notebook, project_dir, tmp_path, monkeypatch
-):
-    measured, copy = run_notebook("3_tau_accuracy"), Folders(tmp_path, "smoke")
-    shutil.copytree(measured.results, copy.results)
-    written = {path: path.stat().st_mtime_ns for path in copy.results.iterdir()}
-    monkeypatch.setenv(OUTPUT_VARIABLE, str(tmp_path))
-    papermill.execute_notebook(
-        project_dir / "notebooks" / "3_tau_accuracy.ipynb",
-        tmp_path / "out.ipynb",
-        {"profile": "smoke", "solve": "false"},
-        progress_bar=False,
-        start_timeout=300,
-    )
-    assert written == {path: path.stat().st_mtime_ns for path in copy.results.iterdir()}
-    assert not copy.build.exists()
-    for name in ("figure5_value_against_tau.png", "tau_counterexamples.md"):
-        assert (copy.figures / name).read_bytes() == (measured.figures / name).read_bytes()
+def test_the_committed_slopes_over_biases_refute_tau_6_everywhere(definitions, project_dir):
+    runs = load_runs(project_dir / "data/results/paper")
+    values = definitions("3_tau_accuracy").beside_levels(runs)
+    proved = values[values.certified]
+    assert len(proved) == 50
+    assert ((proved.exact <= proved.any_bias) & (proved.any_bias <= proved.value)).all()
+    assert values[values.tau == 6].false_for_some_biases.sum() == 50
+    assert set(values.network[values.false_as_drawn]) == {"W10-D5"}
+
+
+def test_the_committed_slopes_over_biases_reach_the_reference(project_dir, shared_dir):
+    runs = load_runs(project_dir / "data/results/paper").query("method == 'any_bias'")
+    both = pd.read_csv(shared_dir / "reference/steepest_over_biases.csv").merge(runs)
+    assert len(both) == 30
+    assert (both.value >= 0.9 * both.slope).all()

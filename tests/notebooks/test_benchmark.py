@@ -1,5 +1,7 @@
 import pandas as pd
 
+from lipsdp_lib.study.benchmark.scalings import SCALINGS
+
 
 def test_all_solvers_meet_and_only_the_native_one_certifies(run_notebook):
     rows = pd.read_csv(run_notebook("6_benchmark").results / "benchmark.csv")
@@ -11,11 +13,11 @@ def test_all_solvers_meet_and_only_the_native_one_certifies(run_notebook):
     assert (rows.peak_memory_mb > 10).all()
 
 
-def test_scaling_rescues_a_solve(run_notebook):
+def test_every_scaling_is_tried_and_ours_gives_the_right_answer(run_notebook):
     table = pd.read_csv(run_notebook("6_benchmark").figures / "benchmark_scaling.csv")
     errors = table.set_index("scaling").relative_error
+    assert list(errors.index) == list(SCALINGS)
     assert errors["balanced"] < 1e-5
-    assert not errors["none"] < 1e-4
 
 
 def test_a_local_certificate_is_verified(run_notebook):

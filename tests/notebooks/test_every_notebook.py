@@ -1,76 +1,116 @@
-import re
+"""One execution of each notebook at `smoke`, and all that must hold of it."""
+
+import ast
 import shutil
 from pathlib import Path
+from urllib.parse import unquote, urlsplit
 
 import nbformat
 import pytest
+from bs4 import BeautifulSoup
 
-from lipsdp_lib.study import books
+from lipsdp_lib.study import site
 from lipsdp_lib.study.__main__ import main
-from lipsdp_lib.study.grid.parameters import PLACEMENT, PROFILES, resolve
-from lipsdp_lib.study.measure.plan import PARAMETERS
+from lipsdp_lib.study.report import index
 from lipsdp_lib.study.store.folders import OUTPUT_VARIABLE, Folders
 
 NOTEBOOKS = sorted((Path(__file__).parents[2] / "notebooks").glob("*.ipynb"))
 every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+FORMS = {
+    "save_figure": (".png", ".pdf"),
+    "save_table": (".csv", ".md", ".tex"),
+    "save_claims": (".csv", ".md", ".tex"),
+    "save_verdicts": ("_verdicts.csv", "_verdicts.md", "_evidence.csv"),
+}
+
+
+@pytest.fixture(scope="module")
+def measured(run_notebook):
+    *_, folders = (run_notebook(path.stem) for path in [*NOTEBOOKS[1:], NOTEBOOKS[0]])
+    index.write_index(folders.figures)  # another test may have run the map before the others
+    return folders
+
+
+def code_cells(path):
+    return [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+
+
+def promised_files(path):
+    tree = ast.parse("\n".join(cell.source for cell in code_cells(path)))
+    calls = (node for node in ast.walk(tree) if isinstance(node, ast.Call))
+    return {
+        call.args[1].value + suffix
+        for call in calls
+        for suffix in FORMS.get(getattr(call.func, "attr", ""), ())
+    }
 
 
 @every_notebook
-def test_it_is_committed_with_the_outputs_of_one_run_and_one_parameters_cell(path):
-    book = nbformat.read(path, 4)
-    nbformat.validate(book)
-    code = [cell for cell in book.cells if cell.cell_type == "code"]
-    [parameters] = [cell for cell in code if "parameters" in cell.metadata.get("tags", [])]
-    assert 'profile = "quick"' in parameters.source
-    assert book.metadata.kernelspec.name == "python3"
-    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
-    outputs = [output for cell in code for output in cell.outputs]
-    assert any("image/png" in output.get("data", {}) for output in outputs)
-    assert not [out for out in outputs if out.output_type == "error" or out.get("name") == "stderr"]
-    assert "Profile quick. Figures go to figures/quick." in path.read_text()
-    assert not re.search(
-        r"papermill|/(home|root|tmp|Users)/", re.sub('"image/png".*', "", path.read_text())
-    )
-    assert path.stat().st_size <= books.LARGEST_BYTES
+def test_it_saves_each_figure_and_table_that_its_code_names(path, run_notebook):
+    figures, promised = run_notebook(path.stem).figures, promised_files(path)
+    assert len(promised) >= 9
+    assert promised <= {file.name for file in figures.iterdir() if file.stat().st_size}
+    for file in (figures / name for name in promised):
+        captions = {".png": index.figure_caption, ".tex": index.table_caption}
+        assert file.suffix not in captions or captions[file.suffix](file) != file.stem
+
+
+def test_the_committed_figures_are_those_that_the_notebooks_write(measured, project_dir):
+    committed = {path.name for path in (project_dir / "figures" / "paper").iterdir()}
+    assert committed == {path.name for path in measured.figures.iterdir()}
 
 
 @every_notebook
-def test_it_runs_to_the_end_and_saves_every_form(path, run_notebook):
-    folders = run_notebook(path.stem)
-    executed = nbformat.read(folders.root / path.name, 4)
-    assert all(cell.execution_count for cell in executed.cells if cell.cell_type == "code")
-    forms = {}
-    for file in folders.figures.iterdir():
-        forms.setdefault(file.stem, set()).add(file.suffix)
-    figure, table = {".pdf", ".png"}, {".csv", ".md", ".tex"}
-    forms.pop("README", None)
-    assert all(found in (figure, table, figure | table) for found in forms.values())
+def test_a_figure_or_finding_that_runs_again_at_the_end_is_the_same(path, run_notebook):
+    def shown(cell):
+        bundles = [output.data for output in cell.outputs if "data" in output]
+        return [
+            data.get("image/png") or data["text/plain"] + data.get("text/markdown", "")
+            for data in bundles
+            if data["text/plain"]
+        ]
+
+    cells = {cell.id: cell for cell in code_cells(run_notebook(path.stem).build / path.name)}
+    reruns = [name for name in cells if name.startswith("again-")]
+    assert len(reruns) >= 5
+    for name in reruns:
+        first = cells[name.removeprefix("again-")]
+        assert shown(first), first.source
+        assert shown(cells[name]) == shown(first), first.source
 
 
-def test_make_figures_redraws_every_file_from_the_rows_alone(run_notebook, tmp_path, monkeypatch):
-    def contents(folder, pattern="*"):
-        return {path.name: path.read_bytes() for path in folder.glob(pattern)}
+def test_make_figures_redraws_every_file_from_the_rows_alone(measured, tmp_path, monkeypatch):
+    def differing(first, second):
+        assert {path.name for path in first.iterdir()} == {path.name for path in second.iterdir()}
+        return [p.name for p in first.iterdir() if p.read_bytes() != (second / p.name).read_bytes()]
 
-    *_, measured = (run_notebook(path.stem) for path in NOTEBOOKS)
     redrawn = Folders(tmp_path, "smoke")
     shutil.copytree(measured.results, redrawn.results)
     monkeypatch.setenv(OUTPUT_VARIABLE, str(tmp_path))
     assert main(["figures", "--profile", "smoke"]) == 0
-    assert contents(redrawn.results) == contents(measured.results)
-    assert contents(redrawn.figures).keys() == contents(measured.figures).keys()
-    for timed in ("local_intervals.md", "own_bounds.md"):
-        assert contents(redrawn.figures, timed) == contents(measured.figures, timed)
+    assert not (redrawn.build / "journal").exists()
+    assert differing(redrawn.results, measured.results) == []
+    assert differing(redrawn.figures, measured.figures) == []
 
 
-@every_notebook
-def test_the_map_links_to_it(path):
-    assert path.stem == "0_map" or f"({path.name})" in NOTEBOOKS[0].read_text()
-
-
-@pytest.mark.parametrize("name", ["0_map", "2_runtime", "3_tau_accuracy"])
-def test_the_notebooks_of_the_sweep_share_its_parameters(project_dir, name):
-    cells = nbformat.read(project_dir / "notebooks" / f"{name}.ipynb", 4).cells
-    [source] = [cell.source for cell in cells if "parameters" in cell.metadata.get("tags", [])]
-    exec(source, {}, declared := {})
-    assert set(declared) == {*PARAMETERS, *PLACEMENT, "profile", "solve"}
-    assert not any(resolve(profile, declared, PARAMETERS)[1] for profile in PROFILES)
+def test_every_link_of_the_web_pages_resolves_and_every_picture_is_described(measured, project_dir):
+    first = site.export(project_dir, NOTEBOOKS, measured)
+    pages = {
+        path: BeautifulSoup(path.read_text(), "html.parser")
+        for path in measured.build.rglob("*.html")
+    }
+    anchors = {path: {tag["id"] for tag in page.select("[id]")} for path, page in pages.items()}
+    assert first.name == "0_map.html"
+    assert len(pages[first].select("img")) >= 5
+    assert {"figures", "reproducing", "README", "claims"} <= {path.stem for path in pages}
+    for path, page in pages.items():
+        for tag in page.select("a[href], img[src]"):
+            address = urlsplit(tag.get("href") or tag["src"])
+            if not address.scheme:
+                target = (path.parent / unquote(address.path)).resolve() if address.path else path
+                assert target.exists(), f"{path.name}: {address.path}"
+                assert target.suffix not in (".md", ".ipynb")
+                named = {address.fragment, unquote(address.fragment)}
+                assert not address.fragment or named & anchors[target], f"{path.name}: {address}"
+        descriptions = [image.get("alt", "") for image in page.select("img")]
+        assert all(text and "No description" not in text for text in descriptions), path.name

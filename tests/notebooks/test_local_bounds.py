@@ -30,9 +30,3 @@ def test_a_witness_refutes_the_value_at_tau_2(folders):
     rows = pd.read_csv(folders.figures / "local_tau_values.csv", index_col="setting")
     assert rows.claim["τ = 2"] == "not a bound"
     assert rows.value["τ = 2"] < 7.67 <= rows.lower["[−10, 10]²"]
-
-
-@pytest.mark.parametrize("name", ["radius", "gap", "partition", "tau"])
-def test_every_figure_is_written(folders, name):
-    assert (folders.figures / f"local_{name}.png").read_bytes().startswith(b"\x89PNG")
-    assert (folders.figures / f"local_{name}.pdf").read_bytes().startswith(b"%PDF")

@@ -1,9 +1,11 @@
+import nbformat
 import numpy as np
 import pandas as pd
 import pytest
 
 from lipsdp_lib import load
 from lipsdp_lib.network import as_dense
+from lipsdp_lib.study.report.theme import LABELS
 
 
 def tables(folders):
@@ -26,7 +28,7 @@ def test_the_digits_classifier(run_notebook, project_dir):
     norms = [np.linalg.norm(weight, 2) for weight in network.weights]
     assert value["Naive-Lip"] == pytest.approx(np.prod(norms), rel=1e-4)
     assert value["LipSDP"] == pytest.approx(value["Chordal-LipSDP"], rel=1e-4)
-    order = ["witnessed lower bound", "Chordal-LipSDP", "LipSDP-Layer", "closed form", "Naive-Lip"]
+    order = [LABELS["lower"], "Chordal-LipSDP", "LipSDP-Layer", "closed form", "Naive-Lip"]
     assert value[order].is_monotonic_increasing
 
     with np.load(folder / "digits_test_data.npz") as data:
@@ -58,3 +60,6 @@ def test_a_network_without_samples(run_notebook, tmp_path):
     curves = pd.read_csv(written, index_col="radius")
     for method in ("chordal", "lower"):
         np.testing.assert_allclose(curves[method], 6 * curves.index, rtol=1e-5)
+    last = nbformat.read(folders.build / "4_own_network.ipynb", 4).cells[-1]
+    assert "my\\_net" in last.outputs[-1].data["text/markdown"]
+    assert not list(folders.root.rglob("own_conv_radius.*"))

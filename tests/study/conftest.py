@@ -1,6 +1,8 @@
+import re
+
 import pytest
 
-from lipsdp_lib.study.measure.plan import Plan
+from lipsdp_lib.study.measure.plan import SweepPlan
 from lipsdp_lib.study.measure.schedule import Schedule
 from lipsdp_lib.study.measure.task import Task
 from lipsdp_lib.study.store import frames
@@ -17,18 +19,18 @@ def output(tmp_path, monkeypatch):
 
 @pytest.fixture
 def invented_runs(output):
-    """Rows of an imaginary sweep: `model(cell)` gives a cell's columns, and the caps apply."""
+    """Rows of an imaginary sweep: `model(case)` gives a case's columns, and the caps apply."""
 
     def invent(model, profile="quick", **overrides):
-        plan = Plan.of(profile, overrides)
-        schedule = Schedule(Task.of(plan, cell) for cell in plan.cells)
+        plan = SweepPlan.of(profile, overrides)
+        schedule = Schedule(Task.of(plan, case) for case in plan.cases)
         while ready := schedule.ready():
-            for cell in ready:
-                task = schedule.tasks[cell]
-                columns = {"status": "optimal", "base_memory_mb": 50, **model(cell)}
+            for case in ready:
+                task = schedule.tasks[case]
+                columns = {"status": "optimal", "base_memory_mb": 50, **model(case)}
                 if columns["seconds"] > task.time_cap:
                     columns |= {"status": "time_limit", "seconds": task.time_cap, "value": None}
-                schedule.finish(cell, task.row(**columns))
+                schedule.finish(case, task.row(**columns))
         Store(plan.folders).publish(schedule.rows.values())
         return frames.load_runs(plan.folders.results)
 
@@ -39,23 +41,25 @@ def invented_runs(output):
 def paper_world():
     """A model in which the paper is right on every count, except that τ > 0 gives no bound."""
 
-    def model(cell):
-        width, depth = cell.network[:2]
+    def model(case):
+        width, depth = case.network[:2]
         size, bound = width * depth / 1000, 2.0**depth
         seconds, value, memory = {
-            "chordal": (size * (1 + cell.tau) ** 0.1, bound / 1.6**cell.tau, 90),
+            "chordal": (size * (1 + case.tau) ** 0.1, bound / 1.6**case.tau, 90),
             "lipsdp": (
-                size * (depth / 15) ** 3 * (1 + cell.tau) ** 0.2,
-                bound / 1.6**cell.tau,
+                size * (depth / 15) ** 3 * (1 + case.tau) ** 0.2,
+                bound / 1.6**case.tau,
                 60,
             ),
             "cp_literal": (1e-5 * 2.0**depth, 3 * bound, 51),
+            "low_rank": (size / 5, bound, 55),
             "cp": (0.01, 3 * bound, 51),
             "naive": (0.001, 9 * bound, 51),
             "lower": (1, 3.0, 51),
             "exact": (1, 4.0, 51),
-        }[cell.method]
-        certified = cell.tau == 0 and cell.method not in ("lower", "exact")
+            "any_bias": (1, bound / 2, 51),
+        }[case.method]
+        certified = case.tau == 0 and case.method not in ("lower", "any_bias", "exact")
         return {
             "seconds": seconds,
             "value": value,
@@ -64,3 +68,9 @@ def paper_world():
         }
 
     return model
+
+
+@pytest.fixture(scope="session")
+def numbers_in():
+    """The numbers of a sentence, in order. Tests pin these, and leave the words free to edit."""
+    return lambda text: [float(number) for number in re.findall(r"\d+(?:\.\d+)?", text)]

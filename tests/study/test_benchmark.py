@@ -9,6 +9,7 @@ from lipsdp_lib.errors import InputError
 from lipsdp_lib.study.benchmark import peers, race
 from lipsdp_lib.study.benchmark.cases import Case
 from lipsdp_lib.study.benchmark.rows import load_benchmark
+from lipsdp_lib.study.measure import timing
 from lipsdp_lib.study.measure.outcome import Ending, Outcome
 
 
@@ -30,23 +31,23 @@ def stored(tmp_path):
 
 @pytest.fixture
 def scripted(monkeypatch):
-    """`scripted(peer)` is a benchmark where `peer(case, solver, form)` gives (seconds, error)."""
+    """`scripted(general)` is a benchmark. `general(case, solver, form)` is (seconds, error)."""
 
-    def make(peer, native=lambda case: 1.0, time_cap=100.0):
+    def make(general, native=lambda case: 1.0, time_cap=100.0):
         def run_capped(function, *arguments, time_cap, **_):
             if function is peers.time_product:
                 return Outcome(Ending.FINISHED, {"status": "optimal", "seconds": 0.5})
             if function is peers.time_verifier:
                 return Outcome(Ending.FINISHED, {"status": "accepted", "seconds": 20}, 20, 700)
             is_native = function is peers.solve_natively
-            seconds, error = (native(arguments[0]), 0) if is_native else peer(*arguments[:3])
+            seconds, error = (native(arguments[0]), 0) if is_native else general(*arguments[:3])
             if seconds > time_cap:
                 return Outcome(Ending.TIME_LIMIT, None, time_cap + 0.02, 100)
             found = {"status": "optimal", "seconds": seconds, "value": "1", "log10_value": error}
             certified = is_native and arguments[0].tau == 0
             return Outcome(Ending.FINISHED, found | {"certified": certified}, seconds, 700)
 
-        monkeypatch.setattr(race, "run_capped", run_capped)
+        monkeypatch.setattr(timing, "run_capped", run_capped)
         saves = []
         bench = race.Benchmark(saves.append, 1, time_cap, 1000)
         bench.try_formulations(Case("W10-D5"))
@@ -55,14 +56,14 @@ def scripted(monkeypatch):
     return make
 
 
-def test_a_peer_runs_its_best_right_formulation_for_each_case(scripted):
-    def peer(case, solver, form):
+def test_a_solver_runs_its_best_right_formulation_for_each_case(scripted):
+    def general(case, solver, form):
         if form == "chordal":
             return 0.1, 0.01  # fast but wrong
         deep = case.network == "W10-D50"
         return {"dense": 9 if deep else 1, "overlaps": 2}.get(form, 50), 0
 
-    bench, saves = scripted(peer)
+    bench, saves = scripted(general)
     assert bench.contenders["sdpa"] == ["dense", "overlaps"]
     bench.compare("depth", [Case("W10-D10"), Case("W10-D50")])
     rows = saves[-1].query("part == 'depth' and solver == 'sdpa'")
@@ -70,15 +71,15 @@ def test_a_peer_runs_its_best_right_formulation_for_each_case(scripted):
     assert [len(table) for table in saves] == list(range(1, len(saves) + 1))
 
 
-def test_only_a_short_solve_is_repeated_and_its_fastest_run_counts(scripted):
+def test_only_a_short_solve_is_repeated_and_its_median_counts(scripted):
     times = {"W10-D5": iter([1]), "W20-D5": iter([1.1, 0.04, 0.05]), "W50-D50": iter([6])}
     bench, saves = scripted(lambda *_: (1, 0), native=lambda case: next(times[case.network]))
     bench.repeats = 3
     bench.measure_native("targets", [Case("W20-D5"), Case("W50-D50")], 100)
-    assert list(saves[-1].query("part == 'targets' and solver == 'native'").seconds) == [0.04, 6]
+    assert list(saves[-1].query("part == 'targets' and solver == 'native'").seconds) == [0.05, 6]
 
 
-def test_a_capped_peer_is_marked_and_skips_the_larger_cases(scripted, tables):
+def test_a_capped_solver_is_marked_and_skips_the_larger_cases(scripted, tables):
     bench, saves = scripted(lambda case, *_: (1 if case.network == "W10-D5" else 500, 0))
     bench.compare("width", [Case("W10-D5"), Case("W20-D5"), Case("W30-D5")])
     shown = tables.solves_table(saves[-1].query("part == 'width' and solver == 'sdpa'"))
@@ -87,54 +88,38 @@ def test_a_capped_peer_is_marked_and_skips_the_larger_cases(scripted, tables):
 
 
 @pytest.mark.parametrize(
-    ("sdpa", "cap", "measured", "met"),
-    [
-        ((35, 0), 40, "35.0 times as fast as SDPA, the fastest peer", "yes"),
-        ((20, 0), 40, "20.0 times as fast as SDPA, the fastest peer", "no"),
-        ((500, 0), 40, "more than 40.0 times as fast as every peer", "yes"),
-        ((500, 0), 10, "more than 10.0 times as fast as every peer", "unknown"),
-    ],
+    ("sdpa", "cap", "ratio", "is_lower_bound"),
+    [((35, 0), 40, 35, False), ((500, 0), 40, 40, True), ((5, 0.1), 10, 10, True)],
 )
 def test_the_speed_up_is_a_lower_bound_where_a_cap_ended_it(
-    scripted, tables, stored, sdpa, cap, measured, met
+    scripted, tables, stored, sdpa, cap, ratio, is_lower_bound
 ):
-    def peer(case, solver, form):
+    def general(case, solver, form):
         return (1, 0) if case.network == "W10-D5" else sdpa if solver == "sdpa" else (900, 0)
 
-    bench, saves = scripted(peer)
-    bench.compare("headline", [tables.HEADLINE], cap)
-    line = tables.goals_table(stored(saves[-1])).iloc[0]
-    assert (line.measured, line.met) == (measured, met)
+    bench, saves = scripted(general)
+    bench.compare("headline", [Case("W30-D20")], cap)
+    found = tables.speed_up(stored(saves[-1]).query("part == 'headline'"))
+    assert found[:2] == (ratio, is_lower_bound)
 
 
-def test_each_goal_is_judged_in_its_own_unit(scripted, tables, stored):
-    seconds = {"784-256-256-10": 4, "W20-D50": 2, "W20-D500": 28, "W50-D50": 5}
-    bench, saves = scripted(lambda *_: (1, 0), lambda case: seconds.get(case.network, 10))
-    bench.measure_product()
-    cases = dict.fromkeys([tables.SHALLOW, *(goal.case for goal in tables.GOALS)])
-    bench.measure_native("targets", tables.located(cases, ""), 100)
-    table = tables.goals_table(stored(saves[-1])).fillna("")
-    judged = table[table.met != "not run"]
-    assert judged[["measured", "met"]].values.tolist() == [
-        ["8 products of order 3000", "no"],
-        ["10 products of order 3000", "no"],  # few enough, but 700 MB are too many
-        ["14 times W20-D50", "yes"],
-        ["20 products of order 3000", "no"],  # at the looser tolerance
-        ["20 products of order 3000", "yes"],
-        ["40 products of order 3000", "no"],  # the verifier
-        ["10 s", "no"],
-        ["10 products of order 3000", "yes"],
-    ]
-    assert set(table.network) - set(judged.network) == {"W30-D20", *tables.CONVOLUTIONAL}
-    assert "not a bound" in judged.value.iloc[-1]
+def test_each_large_solve_stands_beside_its_own_verification(scripted, tables, stored):
+    bench, saves = scripted(lambda *_: (1, 0), native=lambda case: 10 + case.tau)
+    bench.measure_native("targets", [Case("W50-D50"), Case("W50-D50", tau=6)], 100)
+    rows = tables.with_verification(stored(saves[-1]).query("part == 'targets'"))
+    table = pd.DataFrame(map(tables.large_line, rows.itertuples()))
+    assert table[["seconds", "verify (s)"]].values.tolist() == [["10", "20"], ["16", ""]]
+    assert ["not a bound" in value for value in table.value] == [False, True]
 
 
 def test_a_public_case_runs_only_with_its_file(tables, tmp_path):
     (tmp_path / "here.onnx").touch()
-    found = tables.located([Case("here.onnx"), Case("absent.onnx"), tables.MNIST], str(tmp_path))
+    found = tables.located(
+        [Case("here.onnx"), Case("absent.onnx"), tables.MNIST], folder=str(tmp_path)
+    )
     assert [case.file for case in found] == [str(tmp_path / "here.onnx"), ""]
     with pytest.raises(InputError, match="must be a folder"):
-        tables.located([], str(tmp_path / "nowhere"))
+        tables.located([], folder=str(tmp_path / "here.onnx"))
 
 
 def test_stored_rows_are_kept_only_from_the_same_versions(scripted, stored):

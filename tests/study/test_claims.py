@@ -3,6 +3,8 @@
 import pandas as pd
 import pytest
 
+from lipsdp_lib.study.report.verdicts import Evidence, Verdict, summed_up, to_markdown
+
 
 @pytest.fixture(scope="module")
 def runtime(definitions):
@@ -19,48 +21,49 @@ def judged(definitions, runtime):
         scaled = pd.DataFrame({"scaling": ["none", "balanced"], "relative_error": errors})
         claims = [
             *theory.judge(checks),
-            *runtime.judge(runs, 1e-6),
+            *runtime.judge(runs, tolerance=1e-6),
             benchmark.scaling_helps(scaled),
         ]
-        return pd.DataFrame([*claims, *tau.judge(tau.values(runs))])
+        return pd.DataFrame([*claims, *tau.judge(tau.beside_levels(runs))])
 
     return judge
 
 
-def test_a_world_in_which_the_paper_is_right(invented_runs, paper_world, judged):
-    table = judged(invented_runs(paper_world), 50, [None, 1e-7])
-    exceptions = table[table.verdict != "reproduced"].set_index("claim").verdict.to_dict()
-    assert exceptions == {
-        "CP-Lip takes time exponential in depth": "partly",
-        "A larger τ tightens the estimate of the true constant": "not reproduced",
-    }
-    # 2^depth / 1.6^τ < 4 only at depth 5, from τ = 5.
-    assert table.evidence.iloc[-1].startswith("in 6 of 72 cells at τ > 0, on 3 of 12 networks")
+def test_a_world_in_which_the_paper_is_right(
+    invented_runs, paper_world, judged, runtime, numbers_in
+):
+    table = judged(runs := invented_runs(paper_world), 50, [None, 1e-7])
+    exceptions = table[table.verdict != "reproduced"]
+    assert exceptions.verdict.tolist() == ["partly", "not reproduced", "not reproduced"]
+    cp_lip, own_biases, other_biases = exceptions.itertuples()
+    assert cp_lip.claim == runtime.cp_is_exponential(runs).claim
+    # 2^depth / 1.6^τ is under 4 only at depth 5, from τ = 5, and under 2^depth / 2 from τ = 2.
+    assert {6, 72, 3, 12} <= set(numbers_in(own_biases.detail))
+    assert {60, 72, 12} <= set(numbers_in(other_biases.detail))
 
 
 def test_a_world_in_which_it_is_wrong(invented_runs, paper_world, judged):
-    def model(cell):
-        swapped = {"chordal": "lipsdp", "lipsdp": "chordal"}.get(cell.method, "lower")
-        columns = paper_world(cell._replace(method=swapped))
-        value = {"chordal": 9.0, "lipsdp": 8.0, "lower": 10.0}.get(cell.method, 1.0)
-        return columns | {"value": value, "certified": cell.tau == 0}
+    def model(case):
+        swapped = {"chordal": "lipsdp", "lipsdp": "chordal"}.get(case.method, "lower")
+        columns = paper_world(case._replace(method=swapped))
+        value = {"chordal": 9.0, "lipsdp": 8.0, "lower": 10.0}.get(case.method, 1.0)
+        return columns | {"value": value, "certified": case.tau == 0}
 
     assert set(judged(invented_runs(model), 49, [0.1, 0.2]).verdict) == {"not reproduced"}
 
 
-def test_a_cell_that_is_not_measured_is_counted(invented_runs, paper_world, runtime):
+def test_a_case_that_is_not_measured_is_counted(invented_runs, paper_world, runtime, numbers_in):
     runs = invented_runs(paper_world, widths="10", depths="20,30", taus="0,1")
     runs = runs.query("not (method == 'lipsdp' and depth == 30 and tau == 1)")
-    evidence = runtime.faster_when_deep(runtime.paired(runs)).evidence
-    assert evidence.startswith("faster in 3 of 3 decided cells")
-    assert evidence.endswith("LipSDP is not measured in 1 more")
+    counts = numbers_in(runtime.faster_when_deep(runtime.paired(runs)).detail)
+    assert (counts[:2], counts[-1]) == ([3, 3], 1)
 
 
 def test_the_crossover_is_past_the_last_loss_or_tie(runtime):
     def crossover(*speedups):
-        winners = [{None: "", 0.5: "lipsdp"}.get(speedup, "chordal") for speedup in speedups]
-        races = {"depth": [5, 10, 15, 20], "faster": winners, "speedup": speedups}
-        return runtime.crossover(pd.DataFrame(races))
+        faster = [{None: "", 0.5: "lipsdp"}.get(speedup, "chordal") for speedup in speedups]
+        pairs = {"depth": [5, 10, 15, 20], "faster": faster, "speedup": speedups}
+        return runtime.crossover(pd.DataFrame(pairs))
 
     assert crossover(2, 0.5, None, 2) == 20
     assert crossover(2, 1.01, 2, 2) == 15
@@ -76,7 +79,7 @@ def test_the_fit_recovers_a_power_law(runtime):
 
 
 def test_rows_with_no_result_decide_nothing(invented_runs, judged):
-    runs = invented_runs(lambda cell: {"status": "crashed", "seconds": 1}, "smoke")
+    runs = invented_runs(lambda case: {"status": "crashed", "seconds": 1}, "smoke")
     assert set(judged(runs, 0, [1e-7, 1e-7], cases=0).verdict) == {"undecided"}
 
 
@@ -86,13 +89,30 @@ def test_growth_in_tau_needs_three_networks(invented_runs, paper_world, runtime,
     assert runtime.scales_in_tau(runtime.paired(runs)).verdict == verdict
 
 
-@pytest.mark.parametrize(("chordal_seconds", "winner"), [(1, "chordal"), (100, "")])
+@pytest.mark.parametrize(("chordal_seconds", "faster"), [(1, "chordal"), (100, "")])
 def test_a_capped_solve_loses_only_to_one_inside_the_cap(
-    invented_runs, runtime, chordal_seconds, winner
+    invented_runs, runtime, chordal_seconds, faster
 ):
-    def model(cell):
-        return {"value": 1.0, "seconds": chordal_seconds if cell.method == "chordal" else 1e3}
+    def model(case):
+        return {"value": 1.0, "seconds": chordal_seconds if case.method == "chordal" else 1e3}
 
     pairs = runtime.paired(invented_runs(model, "smoke", time_cap=10))
-    assert set(pairs.faster) == {winner}
+    assert set(pairs.faster) == {faster}
     assert pairs.inferred.sum() == len(pairs) - 1
+
+
+@pytest.mark.parametrize(
+    ("by_solver", "overall"),
+    [
+        ([Verdict.REPRODUCED, Verdict.UNDECIDED], Verdict.REPRODUCED),
+        ([Verdict.REPRODUCED, Verdict.NOT_REPRODUCED], Verdict.PARTLY),
+        ([Verdict.NOT_REPRODUCED] * 2, Verdict.NOT_REPRODUCED),
+        ([Verdict.UNDECIDED] * 2, Verdict.UNDECIDED),
+    ],
+)
+def test_a_claim_has_one_verdict_and_its_evidence_comes_after_all_verdicts(by_solver, overall):
+    tests = [Evidence("A.", kind, f"detail {k}", f"with S{k}") for k, kind in enumerate(by_solver)]
+    tests.insert(1, Evidence("B.", Verdict.PARTLY, "other"))
+    assert [claim[:2] for claim in summed_up(tests)] == [("A.", overall), ("B.", Verdict.PARTLY)]
+    text = to_markdown(tests)
+    assert text.index("B.") < text.index("detail 0") < text.index("detail 1") < text.index("other")

@@ -4,10 +4,10 @@ from dataclasses import replace
 import pytest
 
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.study.grid.cells import Cell
+from lipsdp_lib.study.grid.cases import SweepCase
 from lipsdp_lib.study.grid.subjects import Subject
 from lipsdp_lib.study.measure.fingerprint import code_fingerprint
-from lipsdp_lib.study.measure.plan import Plan
+from lipsdp_lib.study.measure.plan import SweepPlan
 from lipsdp_lib.study.measure.task import Task, perform
 
 SERIES = {"native": ("chordal", "native"), "cvxpy": ("chordal", "scs"), "lower": ("lower", "none")}
@@ -23,6 +23,7 @@ CODE = "\nEDITED = 1\n"
         ({"proof/__init__.py": CODE}, set(SERIES)),
         ({"bounds/optimum/new.py": CODE}, {"native", "cvxpy"}),
         ({"bounds/new.py": CODE}, set(SERIES)),
+        ({"solver/sweep/kernel.h": CODE}, {"native", "cvxpy"}),
         ({"paper_networks.py": CODE}, set(SERIES)),
         (
             dict.fromkeys(
@@ -44,7 +45,9 @@ def test_only_the_code_behind_a_row_makes_it_stale(project_dir, tmp_path, edits,
 
 def test_a_changed_parameter_changes_the_rows_that_depend_on_it():
     def fingerprint(method, **given):
-        return Task.of(Plan.of("smoke", given), Cell(method, "native", Subject(10, 5))).fingerprint
+        return Task.of(
+            SweepPlan.of("smoke", given), SweepCase(method, "native", Subject(10, 5))
+        ).fingerprint
 
     for name, value in {"tolerance": 1e-4, "threads": 2, "memory_cap": 500, "time_cap": 1}.items():
         assert fingerprint("lipsdp", **{name: value}) != fingerprint("lipsdp")
@@ -52,7 +55,7 @@ def test_a_changed_parameter_changes_the_rows_that_depend_on_it():
 
 
 def test_a_worker_with_other_code_refuses():
-    task = Task.of(Plan.of("smoke", {}), Cell("naive", "none", Subject(10, 5)))
+    task = Task.of(SweepPlan.of("smoke", {}), SweepCase("naive", "none", Subject(10, 5)))
     with pytest.raises(InputError, match="same checkout"):
         perform(replace(task, code="other"))
 

@@ -9,7 +9,7 @@ from lipsdp_lib.errors import InputError
 from lipsdp_lib.sdp.programs import solve_program
 from lipsdp_lib.study.benchmark.cases import Case
 from lipsdp_lib.study.benchmark.formulations import FORMULATIONS
-from lipsdp_lib.study.benchmark.peers import solve_with_peer
+from lipsdp_lib.study.benchmark.peers import solve_with_general_solver
 from lipsdp_lib.study.benchmark.scalings import SCALINGS
 from lipsdp_lib.study.measure import dsdp
 
@@ -17,7 +17,7 @@ RAGGED = "3-4-2-1-5-3-2"  # at τ = 2 a coordinate lies in more than two cliques
 
 
 def error(case, solver, formulation, scaling):
-    found = solve_with_peer(case, solver, formulation, scaling)
+    found = solve_with_general_solver(case, solver, formulation, scaling)
     return abs(10 ** found["log10_value"] / estimate(case.load(), tau=case.tau).value - 1)
 
 
@@ -82,8 +82,8 @@ def test_at_positive_tau_the_optimum_depends_on_the_scaling(scaling, documented)
     assert factor * math.sqrt(found.gamma[-1]) == pytest.approx(documented, abs=6e-4)
 
 
-def test_a_peer_without_an_answer_gives_no_value():
-    found = solve_with_peer(Case("W10-D10"), "sdpa", "dense", "none")
+def test_a_solver_without_an_answer_gives_no_value():
+    found = solve_with_general_solver(Case("W10-D10"), "sdpa", "dense", "none")
     assert found["status"] == "failed"
     assert math.isnan(found.get("log10_value", math.nan))
 

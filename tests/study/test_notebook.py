@@ -7,10 +7,11 @@ from matplotlib.figure import Figure
 from nbconvert.filters import markdown2html
 
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.study import notebook
+from lipsdp_lib.study import notebook, paths
 from lipsdp_lib.study.grid.parameters import ByProfile, parse
-from lipsdp_lib.study.report import tables
-from lipsdp_lib.study.store.folders import OUTPUT_VARIABLE
+from lipsdp_lib.study.report import index, tables
+from lipsdp_lib.study.store import folders
+from lipsdp_lib.study.store.folders import OUTPUT_VARIABLE, RESTORE
 
 DEFAULTS = {"widths": ByProfile([10], [10, 20], [50]), "tolerance": 1e-6}
 
@@ -110,3 +111,51 @@ def test_no_formula_is_left_for_mathjax_in_html(name):
     assert page.p.get_text() == name
     # MathJax looks for its delimiters within one piece of text.
     assert all(len(text) == 1 or not {"$", "\\"} & set(text) for text in page.p.strings)
+
+
+@pytest.mark.parametrize(
+    ("uses", "stamps"),
+    [(None, ["widths = [7], tolerance = 0.1"]), (["widths"], ["widths = [7]"]), ([], [])],
+)
+def test_a_figure_is_stamped_only_with_the_parameters_that_it_uses(output, uses, stamps):
+    run = notebook.start({"profile": "smoke", "widths": 7, "tolerance": 0.1}, **DEFAULTS)
+    run.save_figure(figure := Figure((1, 1)), "plot", uses=uses)
+    assert [text.get_text() for text in figure.texts] == stamps
+    with pytest.raises(InputError, match="did you mean 'widths'"):
+        run.save_figure(figure, "plot", uses=["width"])
+
+
+@pytest.mark.parametrize(("profile", "notices"), [("paper", 1), ("quick", 0)])
+def test_changing_a_published_file_names_the_way_back(
+    output, monkeypatch, capsys, profile, notices
+):
+    monkeypatch.setattr(folders, "project_root", lambda: output)
+    run = notebook.start({"profile": profile})
+    for size in (1, 1, 2):  # new, the same again, and edited
+        run.save_figure(Figure((size, 1)), "plot")
+    assert capsys.readouterr().out.count(RESTORE) == notices
+    run.save_rows([[1], [2], [3]], "rows", columns=["n"])
+    assert capsys.readouterr().out.count(RESTORE) == notices
+
+
+def test_the_index_has_each_files_caption_and_an_empty_table_says_why(output):
+    run = notebook.start({"profile": "smoke"})
+    run.save_figure(Figure((1, 1)), "mine", caption="Of τ.")
+    shown = run.save_table(pd.DataFrame({"n": []}), "none", caption="5% of n.", if_empty="No n.")
+    assert shown.data.endswith("No n.\n")
+    text = index.write_index(run.folders.figures).read_text()
+    assert "![Of τ.](mine.png)" in text
+    assert "5% of n. [table](none.md)" in text
+
+
+def test_a_relative_path_is_tried_from_the_root_too(project_dir, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert paths.locate("README.md") == project_dir / "README.md"
+    (tmp_path / "README.md").touch()
+    assert paths.locate("README.md") == tmp_path / "README.md"
+    assert paths.locate_network("W10-D5") == "W10-D5"
+    with pytest.raises(InputError) as caught:
+        paths.locate_network("absent.onnx")
+    assert all(
+        str(folder / "absent.onnx") in str(caught.value) for folder in (tmp_path, project_dir)
+    )

@@ -1,5 +1,6 @@
 """The notebooks' drawing functions, on invented rows."""
 
+import re
 from collections import Counter
 
 import matplotlib.pyplot as plt
@@ -20,63 +21,85 @@ def _close_figures():
 def test_every_unfinished_solve_is_marked_and_none_is_a_point(
     definitions, invented_runs, paper_world, y
 ):
-    def model(cell):
-        crashed = cell.method == "chordal" and cell.tau == 6
-        return {"status": "crashed", "seconds": 0.1} if crashed else paper_world(cell)
+    def model(case):
+        crashed = case.method == "chordal" and case.tau == 6
+        return {"status": "crashed", "seconds": 0.1} if crashed else paper_world(case)
 
     runs = invented_runs(model, widths="20,30", taus="0,6", time_cap=1).query("solver == 'native'")
-    figure = definitions("2_runtime").against("depth", "width", runs, y)
+    figure = definitions("2_runtime").against(runs, x="depth", fixed="width", y=y)
     marks = Counter(mark.get_gid() for ax in figure.axes for mark in (*ax.lines, *ax.texts))
     counts = runs.status.value_counts()
-    assert marks["stopped at a cap: at least this"] == counts["time_limit"]
-    assert marks["not run: a smaller case was stopped"] == counts["skipped"]
-    assert marks["stalled or failed"] == counts["crashed"]
+    assert marks[panels.STOPPED] == counts["time_limit"]
+    assert marks[panels.NOT_RUN] == counts["skipped"]
+    assert marks[panels.FAILED] == counts["crashed"]
     curves = [line for ax in figure.axes for line in ax.lines if line.get_marker() == "o"]
     assert sum(len(line.get_xdata()) for line in curves) == counts["optimal"]
 
 
 def test_a_size_with_one_capped_seed_has_no_median(definitions, invented_runs, paper_world):
-    def model(cell):
-        return paper_world(cell) | {
-            "seconds": 99 if cell.network[1:3] == (10, 2) else 1 + cell.network.seed
+    def model(case):
+        return paper_world(case) | {
+            "seconds": 99 if case.network[1:3] == (10, 2) else 1 + case.network.seed
         }
 
     runs = invented_runs(model, "smoke", widths="10", seed="1,2,6")
     _, ax = plt.subplots()
     definitions("2_runtime").draw(
-        ax, runs.query("method == 'lipsdp' and solver == 'native' and tau == 0"), "depth"
+        ax, runs.query("method == 'lipsdp' and solver == 'native' and tau == 0"), x="depth"
     )
     assert ax.lines[0].get_xydata().tolist() == [[5, 3]]
     assert set(ax.collections[0].get_paths()[0].vertices[:, 1]) == {2, 7}
     assert [arrow.xyann for arrow in ax.texts] == [(10, 2)]
 
 
-def test_no_line_crosses_a_cell_without_a_time(definitions, invented_runs, paper_world):
+def test_no_line_crosses_a_case_without_a_time(definitions, invented_runs, paper_world, numbers_in):
     runs = invented_runs(paper_world, widths="10", depths="30").query("solver == 'native'")
     runs = runs.query("method == 'chordal' or tau not in (2, 3)")
     notebook, (_, ax) = definitions("2_runtime"), plt.subplots()
-    notebook.draw(ax, runs, "tau")
-    notebook.name_the_winner(ax, runs)
+    notebook.draw(ax, runs, x="tau")
+    notebook.say_which_is_faster(ax, runs)
     dense = [list(line.get_xdata()) for line in ax.lines if line.get_label() == "LipSDP"]
     assert dense == [[0, 1], [4, 5, 6]]
-    assert ax.texts[-1].get_text() == "Chordal wins 5 of 5, 2 open"
+    assert numbers_in(ax.texts[-1].get_text()) == [5, 5, 2]
 
 
 def test_figure_5_marks_each_refuted_value(definitions, invented_runs, paper_world):
     notebook, (_, ax) = definitions("3_tau_accuracy"), plt.subplots()
-    notebook.draw_values(ax, notebook.values(invented_runs(paper_world, depths=[5], widths=[10])))
-    drawn = {line.get_label(): list(line.get_xdata()) for line in ax.lines}
-    assert drawn["below the true constant"] == [5, 6]
-    assert drawn["τ = 0: certified"] == [0]
+    runs = invented_runs(paper_world, depths=[5], widths=[10])
+    notebook.draw_values(ax, notebook.beside_levels(runs))
+    marks = {line.get_gid(): list(line.get_xdata()) for line in ax.lines if line.get_gid()}
+    assert marks == {"certified": [0], "other": [2, 3, 4], "own": [5, 6]}
+
+
+def test_the_two_causes_of_looseness_multiply_to_the_whole(definitions, invented_runs, paper_world):
+    notebook, runs = definitions("3_tau_accuracy"), invented_runs(paper_world, "smoke", widths=10)
+    figure = notebook.looseness_figure(notebook.looseness(notebook.beside_levels(runs)))
+    bars = [(bar.get_y(), bar.get_y() + bar.get_height()) for bar in figure.axes[0].patches]
+    assert bars == [(1, 4), (1, 128), (4, 8), (128, 256)]  # bounds 2^5 and 2^10, and a truth of 4
 
 
 def test_the_share_of_the_distance_is_logarithmic(definitions):
-    network = {"bound": 1e4, "value": 1e3, "exact": 1.0, "slowdown": 9, "below": 0, "tested": 6}
-    splits = pd.DataFrame({"network": "A", "time_given": ["same", "cap"], "value": [10, 1]})
-    words = definitions("3_tau_accuracy").in_words(pd.DataFrame(network, index=["A"]), splits)
-    assert "removes a median 25% of the distance, for 9 times the time" in words
-    assert "largest τ, splitting removes a median 75%" in words
-    assert "cap, splitting removes a median 100%" in words
+    network = {"bound": 1e4, "value": 1e3, "exact": 1.0, "slowdown": 9}
+    searches = pd.DataFrame({"network": "A", "time_given": ["same", "cap"], "value": [10, 1]})
+    effect = pd.DataFrame(network, index=["A"])
+    lines = definitions("3_tau_accuracy").distance_in_words(effect, searches).splitlines()
+    assert [re.findall(r"(\d+)%", line)[0] for line in lines] == ["25", "75", "100"]
+
+
+def test_a_linear_axis_stays_linear():
+    figure, ax = plt.subplots()
+    ax.plot([0, 1], [10, 12])
+    before = ax.get_ylim(), list(ax.get_yticks())
+    panels.finish(figure, x="x", y="y")
+    assert (ax.get_yscale(), ax.get_ylim(), list(ax.get_yticks())) == ("linear", *before)
+
+
+def test_sizes_that_are_left_out_are_named(capsys, numbers_in):
+    rows = pd.DataFrame({"width": [10, 20, 30, 40], "file": ["", "", "mine.npz", ""]})
+    assert len(panels.subset(rows, width=None)) == 4
+    assert not capsys.readouterr().out
+    assert list(panels.subset(rows, width=2).width) == [10, 30, 40]
+    assert numbers_in(capsys.readouterr().out) == [20, 2]
 
 
 def test_a_files_name_stays_text_in_a_title():

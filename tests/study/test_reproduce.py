@@ -7,9 +7,10 @@ import subprocess
 
 import nbformat
 import pytest
+from jupyter_server.services.contents.filemanager import FileContentsManager
 
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.study import books, reproduce
+from lipsdp_lib.study import notebook_files, reproduce
 from lipsdp_lib.study.__main__ import main
 from lipsdp_lib.study.store import folders
 
@@ -17,7 +18,7 @@ from lipsdp_lib.study.store import folders
 @pytest.fixture
 def checkout(tmp_path, monkeypatch):
     (tmp_path / "notebooks").mkdir()
-    for module in (books, folders, reproduce):
+    for module in (notebook_files, folders, reproduce):
         monkeypatch.setattr(module, "project_root", lambda: tmp_path)
     monkeypatch.setenv(folders.OUTPUT_VARIABLE, "")
     record = (
@@ -85,10 +86,10 @@ def test_outputs_are_kept_without_the_traces_of_their_run(checkout, printed, sou
     before = path.read_bytes()
     if refusal:
         with pytest.raises(InputError, match=refusal):
-            books.keep_outputs(executed, path)
+            notebook_files.keep_outputs(executed, path)
         assert path.read_bytes() == before
     else:
-        books.keep_outputs(executed, path)
+        notebook_files.keep_outputs(executed, path)
         [kept] = nbformat.read(path, 4).cells
         assert (kept.execution_count, kept.outputs[0].text, kept.metadata) == (1, "4242", {})
 
@@ -139,3 +140,19 @@ def test_make_hands_over_its_variables_as_they_were_typed(project_dir, arguments
     )
     python = [".venv/bin/python", "-m", "lipsdp_lib.study"]
     assert shlex.split(dry_run.stdout.splitlines()[-1]) == python + command
+
+
+def test_lab_saves_an_opened_notebook_as_it_was(checkout):
+    path = checkout / "notebooks" / "1_first.ipynb"
+    notebook = nbformat.read(path, 4)
+    notebook.metadata.language_info = {"name": "python", "version": "3.11.0"}
+    nbformat.write(notebook, path)
+    before = path.read_bytes()
+    manager = FileContentsManager(root_dir=str(checkout))
+    manager.register_pre_save_hook(notebook_files.keep_metadata)
+    manager.notary.db_file, manager.notary.secret = ":memory:", b"test"
+    model = manager.get("notebooks/1_first.ipynb")
+    model["content"]["metadata"]["language_info"]["version"] = "3.11.99"
+    model["content"]["metadata"]["kernelspec"]["display_name"] = "Python 3 (ipykernel)"
+    manager.save(model, "notebooks/1_first.ipynb")
+    assert path.read_bytes() == before

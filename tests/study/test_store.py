@@ -1,13 +1,14 @@
 import csv
+import re
 import subprocess
 from pathlib import Path
 
 import pytest
 
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.study.grid.cells import Cell
+from lipsdp_lib.study.grid.cases import SweepCase
 from lipsdp_lib.study.grid.subjects import Subject
-from lipsdp_lib.study.measure.plan import Plan
+from lipsdp_lib.study.measure.plan import SweepPlan
 from lipsdp_lib.study.measure.sweep import sweep
 from lipsdp_lib.study.measure.task import Task
 from lipsdp_lib.study.store import compare as comparing
@@ -18,12 +19,12 @@ from lipsdp_lib.study.store.journal import Store
 from lipsdp_lib.study.store.rows import from_text, make_row, read_rows, to_text
 
 VERSION_1 = Path(__file__).parent / "fixtures" / "runs_v1.csv"
-CELL = Cell("chordal", "native", Subject(10, 5))
+CASE = SweepCase("chordal", "native", Subject(10, 5))
 
 
-def row(value, cell=CELL, **columns):
+def row(value, case=CASE, **columns):
     usual = {"status": "optimal", "tolerance": 1e-6, "certified": True, "fingerprint": "h0"}
-    return make_row(cell, value=value, **usual | columns)
+    return make_row(case, value=value, **usual | columns)
 
 
 @pytest.fixture
@@ -68,12 +69,13 @@ def test_a_damaged_or_newer_file_is_refused(damage, cause):
         (row(100.0, certified=False), 1, True),
         (row(None, status="crashed"), 1, True),
         (row(None, status="time_limit"), 0, False),
-        (row(5.0, CELL._replace(tau=1)), 0, False),
-        (row(5.0, CELL._replace(network=Subject(10, 5, seed=1))), 0, False),
-        (row(5.0, CELL._replace(network=Subject(10, 5, activation="tanh"))), 0, False),
+        (row(5.0, CASE._replace(tau=1)), 0, False),
+        (row(5.0, CASE._replace(network=Subject(10, 5, seed=1))), 0, False),
+        (row(5.0, CASE._replace(network=Subject(10, 5, activation="tanh"))), 0, False),
         (row(100.0, finished="long ago"), 0, False),  # the committed row itself
-        (row(60.0, Cell("lower", "none", Subject(10, 5))), 1, False),
-        (row(100.1, Cell("lower", "none", Subject(10, 5))), 1, True),
+        (row(60.0, SweepCase("lower", "none", Subject(10, 5))), 1, False),
+        (row(100.1, SweepCase("any_bias", "none", Subject(10, 5))), 1, True),
+        (row(100.1, SweepCase("lower", "none", Subject(10, 5))), 1, True),
     ],
 )
 def test_values_are_compared_and_times_are_not(fresh, compared, differs):
@@ -102,8 +104,8 @@ def test_git_keeps_the_committed_values_of_other_profiles(checkout):
 
 
 def test_a_sweep_resumes_from_current_journal_rows_alone(output):
-    plan = Plan.of("smoke", {})
-    store, task = Store(plan.folders), Task.of(plan, CELL)
+    plan = SweepPlan.of("smoke", {})
+    store, task = Store(plan.folders), Task.of(plan, CASE)
     store.publish([task.row(status="optimal", value=1.0)])
     store.record(row(2.0, fingerprint="h-of-an-older-solver"))
     assert sweep(plan, methods=[]) == []
@@ -113,11 +115,11 @@ def test_a_sweep_resumes_from_current_journal_rows_alone(output):
 
 
 def test_when_asked_a_sweep_goes_on_from_current_committed_rows(checkout):
-    plan = Plan.of("smoke", {})
-    store, dense = Store(plan.folders), Cell("lipsdp", "native", Subject(20, 10))
-    done = Task.of(plan, CELL).row(status="optimal", value=1.0, finished="elsewhere")
+    plan = SweepPlan.of("smoke", {})
+    store, dense = Store(plan.folders), SweepCase("lipsdp", "native", Subject(20, 10))
+    done = Task.of(plan, CASE).row(status="optimal", value=1.0, finished="elsewhere")
     capped = Task.of(plan, dense).row(status="time_limit", finished="elsewhere")
-    stale = row(2.0, CELL._replace(tau=2), finished="elsewhere")
+    stale = row(2.0, CASE._replace(tau=2), finished="elsewhere")
     store.publish([done, stale, capped])
     assert sweep(plan, methods=[]) == []
     *reused, skipped = sweep(plan, methods=[], reuse="true")
@@ -127,20 +129,20 @@ def test_when_asked_a_sweep_goes_on_from_current_committed_rows(checkout):
 
 
 def test_two_sweeps_cannot_share_a_journal(output):
-    plan = Plan.of("smoke", {})
+    plan = SweepPlan.of("smoke", {})
     with Store(plan.folders).writing(), pytest.raises(InputError, match="another sweep"):
         sweep(plan)
 
 
 @pytest.mark.parametrize("kept", [0, 0.1, "the header", 0.9])
 def test_a_damaged_journal_file_costs_only_its_own_row(output, capsys, kept):
-    plan = Plan.of("smoke", {})
+    plan = SweepPlan.of("smoke", {})
     store = Store(plan.folders)
-    store.record(Task.of(plan, CELL).row(status="optimal", value=1.0))
+    store.record(Task.of(plan, CASE).row(status="optimal", value=1.0))
     [path] = store.journal.iterdir()
     text = path.read_text()
     path.write_text(to_text([]) if kept == "the header" else text[: int(kept * len(text))])
-    store.record(intact := Task.of(plan, CELL._replace(tau=2)).row(status="optimal", value=2.0))
+    store.record(intact := Task.of(plan, CASE._replace(tau=2)).row(status="optimal", value=2.0))
     assert sweep(plan, methods=[]) == [intact]
     assert path.name in capsys.readouterr().out
     assert not path.exists()
@@ -150,9 +152,9 @@ def test_a_damaged_journal_file_costs_only_its_own_row(output, capsys, kept):
     "damage", [lambda text: text[:-9], lambda text: "", lambda text: text.replace("0.25", "\0")]
 )
 def test_a_damaged_runs_file_names_a_remedy_that_works(output, damage):
-    plan = Plan.of("smoke", {})
+    plan = SweepPlan.of("smoke", {})
     store = Store(plan.folders)
-    store.record(measured := Task.of(plan, CELL).row(status="optimal", value=1.0, seconds=0.25))
+    store.record(measured := Task.of(plan, CASE).row(status="optimal", value=1.0, seconds=0.25))
     store.publish([measured])
     store.published.write_text(damage(store.published.read_text()))
     for read in (lambda: sweep(plan, methods=[]), lambda: frames.load_runs(plan.folders.results)):
@@ -160,3 +162,12 @@ def test_a_damaged_runs_file_names_a_remedy_that_works(output, damage):
             read()
     store.published.unlink()
     assert sweep(plan, methods=[]) == read_rows(store.published) == [measured]
+
+
+def test_the_counts_of_a_sweep_add_up(output, capsys):
+    plan, dense = SweepPlan.of("smoke", {}), SweepCase("lipsdp", "native", Subject(20, 5))
+    Store(plan.folders).record(Task.of(plan, dense).row(status="time_limit"))
+    sweep(plan, methods=[])
+    total, *parts = map(int, re.findall(r"\d+", capsys.readouterr().out))
+    assert parts[:2] == [1, 3]  # measured, and skipped
+    assert total == sum(parts) == len(plan.cases)

@@ -17,13 +17,13 @@ import pytest
 
 from lipsdp_lib.study.store.folders import Folders
 from lipsdp_lib.study.store.journal import Store
-from lipsdp_lib.study.store.rows import cell_of, read_rows
+from lipsdp_lib.study.store.rows import case_of, read_rows
 
 SWEEP = shlex.split(
     "lipsdp_lib.study sweep --profile smoke --methods naive,cp,cp_literal "
     "widths=10 depths=5,10,45,50 time_cap=3600"
 )
-FINITE_CELLS = 10
+FINITE_CASES = 10
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 
@@ -100,7 +100,7 @@ def test_kill_and_resume(launch, store):
     assert all(row in saved for row in read_rows(store.published))
 
     second = launch(*SWEEP, "workers=1", "depths=5,10,15,45,50")
-    until(lambda: len(read_rows(store.published)) == FINITE_CELLS + 3)
+    until(lambda: len(read_rows(store.published)) == FINITE_CASES + 3)
     family = second.children(recursive=True)
     second.send_signal(signal.SIGINT)
     assert second.wait(300) == 130
@@ -109,7 +109,7 @@ def test_kill_and_resume(launch, store):
     rows = read_rows(store.published)
     assert f"{len(saved)} measured earlier" in second.log.read_text()
     assert all(row in rows for row in saved), "a row was lost or measured again"
-    assert len({cell_of(row) for row in rows}) == len(rows) == len(store.journalled())
+    assert len({case_of(row) for row in rows}) == len(rows) == len(store.journalled())
     assert {row["status"] for row in rows} == {"optimal"}
     values = {(row["method"], row["depth"]): float(row["value"]) for row in rows}
     assert values["naive", "50"] == pytest.approx(4.2548943e21)
@@ -125,15 +125,15 @@ def test_a_lost_worker_and_a_killed_solve_do_not_stop_the_sweep(launch, store, o
     until(lambda: all("Registered to" in worker.log.read_text() for worker in workers))
     sweep = launch(*SWEEP, f"scheduler={address}")
 
-    until(lambda: len(read_rows(store.published)) == FINITE_CELLS)
+    until(lambda: len(read_rows(store.published)) == FINITE_CASES)
     [lost] = until(lambda: [worker for worker in workers if solves_of(worker)])
     [survivor] = [worker for worker in workers if worker is not lost]
     orphans = lost.children(recursive=True)
     lost.kill()
     until(lambda: gone(orphans))
 
-    until(lambda: solves_of(survivor))  # the cell has moved to the other worker
-    assert len(store.journalled()) == FINITE_CELLS
+    until(lambda: solves_of(survivor))  # the case has moved to the other worker
+    assert len(store.journalled()) == FINITE_CASES
 
     def ended_by_killing_solves():  # as the kernel does when memory runs out
         for solve in solves_of(survivor):
@@ -146,7 +146,7 @@ def test_a_lost_worker_and_a_killed_solve_do_not_stop_the_sweep(launch, store, o
     statuses = {(row["method"], row["depth"]): row["status"] for row in read_rows(store.published)}
     assert statuses.pop(("cp_literal", "45")) == "out_of_memory"
     assert statuses.pop(("cp_literal", "50")) == "skipped"
-    assert list(statuses.values()) == ["optimal"] * FINITE_CELLS
+    assert list(statuses.values()) == ["optimal"] * FINITE_CASES
 
 
 def test_a_lost_scheduler_is_one_line(launch, store, output):

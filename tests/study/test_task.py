@@ -1,12 +1,13 @@
-"""What `perform` makes of one or several runs of a cell."""
+"""What `perform` makes of one or several runs of a case."""
 
 import pytest
 
-from lipsdp_lib.study.grid.cells import Cell
+from lipsdp_lib import estimate
+from lipsdp_lib.study.grid.cases import SweepCase
 from lipsdp_lib.study.grid.subjects import Subject
-from lipsdp_lib.study.measure import task
+from lipsdp_lib.study.measure import solve, task, timing
 from lipsdp_lib.study.measure.outcome import Ending, Outcome
-from lipsdp_lib.study.measure.plan import Plan
+from lipsdp_lib.study.measure.plan import SweepPlan
 
 
 @pytest.mark.parametrize(
@@ -15,7 +16,27 @@ from lipsdp_lib.study.measure.plan import Plan
 )
 def test_a_short_solve_is_the_median_of_its_runs(monkeypatch, times, seconds, repeats):
     outcomes = (Outcome(Ending.FINISHED, {"status": "optimal", "seconds": t}) for t in times)
-    monkeypatch.setattr(task, "run_capped", lambda *_, **__: next(outcomes))
-    cell = Cell("chordal", "native", Subject(10, 5))
-    row = task.perform(task.Task.of(Plan.of("paper", {}), cell))
+    monkeypatch.setattr(timing, "run_capped", lambda *_, **__: next(outcomes))
+    case = SweepCase("chordal", "native", Subject(10, 5))
+    row = task.perform(task.Task.of(SweepPlan.of("paper", {}), case))
     assert (row["seconds"], row["repeats"]) == (seconds, repeats)
+
+
+@pytest.mark.parametrize(
+    ("method", "solver", "asked"),
+    [
+        ("chordal", "native", "interior"),
+        ("lipsdp", "native", "interior"),
+        ("low_rank", "none", "low-rank"),
+    ],
+)
+def test_both_programs_get_the_interior_point_method(monkeypatch, method, solver, asked):
+    results = []
+
+    def recording(*arguments, **options):
+        results.append(estimate(*arguments, **options))
+        return results[-1]
+
+    monkeypatch.setattr(solve, "estimate", recording)
+    assert solve.measure(SweepCase(method, solver, Subject(10, 5)), 1e-6)["certified"]
+    assert [result.solver for result in results] == [asked]

@@ -1,4 +1,4 @@
-"""What a benchmark's child process runs: one solve, native or by a peer, or one verification."""
+"""What a benchmark's child process runs: one solve by any solver, or one verification."""
 
 import math
 import time
@@ -51,7 +51,9 @@ def time_verifier(case: Case, certificate: str) -> dict[str, Any]:
     return {"status": "rejected", "seconds": seconds, "detail": verdict.reason}
 
 
-def solve_with_peer(case: Case, solver: str, formulation: str, scaling: str) -> dict[str, Any]:
+def solve_with_general_solver(
+    case: Case, solver: str, formulation: str, scaling: str
+) -> dict[str, Any]:
     """The solver's own claim, with no proof. Its seconds leave out scaling and compilation."""
     chain = reduce_network(case.load(), case.tau).dense()
     chain, factor = SCALINGS[scaling](normalised(chain) if case.tau else chain)

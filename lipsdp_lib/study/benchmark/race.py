@@ -1,4 +1,4 @@
-"""The native solver beside the general ones: every solve in a new process, every row saved."""
+"""The native solver beside general-purpose ones, with each row saved as it arrives."""
 
 import math
 import tempfile
@@ -17,17 +17,15 @@ from lipsdp_lib.study.benchmark.rows import ACCURATE, COLUMNS, FORMAT
 from lipsdp_lib.study.benchmark.scalings import SCALINGS
 from lipsdp_lib.study.measure import dsdp
 from lipsdp_lib.study.measure.fingerprint import versions
-from lipsdp_lib.study.measure.runner import run_capped
-from lipsdp_lib.study.measure.task import cpu_name
+from lipsdp_lib.study.measure.timing import cpu_name, has_failed, timed
+from lipsdp_lib.study.progress import tracked
 from lipsdp_lib.study.store.rows import OVER_A_CAP
 
 Row = dict[str, Any]
 
 THROUGH_CVXPY = ("sdpa", "clarabel", "cvxopt")
 _NATIVE_SECONDS, _NATIVE_MEMORY_MB = 3600.0, 12_000.0
-_CONTENDER = 2.5  # a formulation this many times slower than a peer's best is dropped
-_FINISHED = ("optimal", "accepted")
-_SHORT_SECONDS = 2.0  # one pause of the machine can swamp a solve shorter than this
+_CONTENDER = 2.5  # a formulation this many times slower than a solver's best is dropped
 _COMPILATION_SECONDS = 0.4  # added to a cap that comes from a solver's own time
 # What a solver imports on first use must not count as its time.
 _PRELOAD = (
@@ -45,19 +43,19 @@ class Benchmark:
     threads: int
     time_cap: float
     memory_cap_mb: float
-    repeats: int = 1  # how often a short solve is timed; its fastest run counts
+    repeats: int = 1  # how often a short solve is timed; the median counts
     rows: list[Row] = field(default_factory=list)
     contenders: dict[str, list[str]] = field(default_factory=dict)
     _kept: set[str] = field(default_factory=set)
     _native: dict[Case, Row] = field(default_factory=dict)
-    _races: dict[tuple[Case, str, float], Row] = field(default_factory=dict)
+    _fastest: dict[tuple[Case, str, float], Row] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for solver in THROUGH_CVXPY:
             require_solver(solver)
 
     def keep(self, stored: pd.DataFrame) -> None:
-        """Take the slow peers' rows as done, if this processor and these versions gave them."""
+        """Take the slow solvers' rows as done, if this processor and these versions gave them."""
         for solver in THROUGH_CVXPY:
             own = stored[stored.solver == solver]
             here = {"cpu": cpu_name(), "threads": self.threads, "versions": versions(solver)}
@@ -72,12 +70,14 @@ class Benchmark:
         most: int | None = None,
         time_cap: float | None = None,
     ) -> None:
-        """Time the first `most` formulations. A peer keeps its best dense and decomposed ones."""
-        for solver in (solver for solver in solvers if solver not in self._kept):
+        """Time the first `most` formulations, and keep the best dense and decomposed ones."""
+        for solver in tracked(
+            [s for s in solvers if s not in self._kept], "formulations", unit="solver"
+        ):
             tried: list[Row] = []
             for name in _formulations(solver)[:most]:
                 cap = min(_time_to_beat(tried, _CONTENDER), time_cap or self.time_cap)
-                tried.append(self._peer(case, solver, name, cap))
+                tried.append(self._general(case, solver, name, cap))
                 self._record("formulations", tried[-1])
             if not tried:  # DSDP need not be installed
                 continue
@@ -92,31 +92,31 @@ class Benchmark:
             self.contenders[solver] = [row["formulation"] for row in [best, *rivals[:1]]]
 
     def compare(self, part: str, cases: Iterable[Case], time_cap: float | None = None) -> None:
-        """All solvers on cases of growing size. A peer that meets a cap skips the larger ones."""
+        """All solvers on cases of growing size. One that meets a cap skips the larger cases."""
         capped: set[str] = set()
-        for case in cases:
+        for case in tracked(list(cases), part):
             self._record(part, self._natively(case))
             for solver in self.contenders:
                 if solver in capped:
                     self._record(part, _describe(case, solver) | {"status": "skipped"})
                     continue
-                self._record(part, self._race(case, solver, time_cap or self.time_cap))
+                self._record(part, self._best_run(case, solver, time_cap or self.time_cap))
                 if self.rows[-1]["status"] in OVER_A_CAP:
                     capped.add(solver)
 
     def try_scalings(self, cases: Iterable[Case], solvers: Sequence[str]) -> None:
-        """The question here is accuracy, so the peers get more time."""
+        """The question here is accuracy, so the solvers get more time."""
         measured = [solver for solver in solvers if solver in self.contenders]
-        for case, solver, scaling in product(cases, measured, SCALINGS):
+        for case, solver, scaling in tracked(list(product(cases, measured, SCALINGS)), "scalings"):
             best = self.contenders[solver][0]
-            self._record("scaling", self._peer(case, solver, best, 4 * self.time_cap, scaling))
+            self._record("scaling", self._general(case, solver, best, 4 * self.time_cap, scaling))
 
     def measure_native(self, part: str, cases: Iterable[Case], verify_cap: float) -> None:
         """Solve each case, and at τ = 0 verify its certificate.
 
         Nothing is loaded beforehand, so the peak is that of a whole process.
         """
-        for case in cases:
+        for case in tracked(list(cases), part):
             with tempfile.TemporaryDirectory() as scratch:
                 certificate = "" if case.tau else f"{scratch}/proof.json"
                 self._record(part, self._solve_natively(case, (), certificate))
@@ -129,30 +129,34 @@ class Benchmark:
         row = self._run(peers.time_product, (), _NATIVE_SECONDS, _NATIVE_MEMORY_MB, ())
         self._record("product", row | {"versions": versions("native")})
 
-    def _race(self, case: Case, solver: str, time_cap: float) -> Row:
-        """The peer's best contender on this case. The winner starts first next time."""
-        if (case, solver, time_cap) in self._races:  # the series share their first case
-            return self._races[case, solver, time_cap]
+    def _best_run(self, case: Case, solver: str, time_cap: float) -> Row:
+        """The solver's faster formulation on this case, which then starts first next time."""
+        if (case, solver, time_cap) in self._fastest:  # the series share their first case
+            return self._fastest[case, solver, time_cap]
         names, tried = self.contenders[solver], list[Row]()
         for name in names:
-            tried.append(self._peer(case, solver, name, min(_time_to_beat(tried, 1), time_cap)))
-        best = self._races[case, solver, time_cap] = min(tried, key=_rank)
+            tried.append(self._general(case, solver, name, min(_time_to_beat(tried, 1), time_cap)))
+        best = self._fastest[case, solver, time_cap] = min(tried, key=_rank)
         names.sort(key=lambda name: name != best["formulation"])
         return best
 
-    def _peer(
+    def _general(
         self, case: Case, solver: str, formulation: str, time_cap: float, scaling: str = "balanced"
     ) -> Row:
         optimum = self._natively(case)
         arguments = (case, solver, formulation, scaling)
-        row = self._run(peers.solve_with_peer, arguments, time_cap, self.memory_cap_mb, _PRELOAD)
+        row = self._run(
+            peers.solve_with_general_solver, arguments, time_cap, self.memory_cap_mb, _PRELOAD
+        )
         if "log10_value" in row and optimum["status"] == "optimal":
             row["distance"] = 10 ** (row["log10_value"] - optimum["log10_value"]) - 1
         return _describe(case, solver) | row | {"formulation": formulation, "scaling": scaling}
 
     def _natively(self, case: Case) -> Row:
         if case not in self._native:
-            self._native[case] = self._solve_natively(case, _PRELOAD)  # as a peer's process starts
+            self._native[case] = self._solve_natively(
+                case, _PRELOAD
+            )  # as the others' processes start
         return self._native[case]
 
     def _solve_natively(self, case: Case, preload: Sequence[str], certificate: str = "") -> Row:
@@ -168,24 +172,20 @@ class Benchmark:
         memory_cap_mb: float,
         preload: Sequence[str],
     ) -> Row:
-        def once() -> Row:
-            outcome = run_capped(
-                function,
-                *arguments,
-                time_cap=time_cap,
-                memory_cap_mb=memory_cap_mb,
-                threads=self.threads,
-                preload=preload,
-            )
-            ended = {"status": str(outcome.status), "seconds": min(outcome.seconds, time_cap)}
-            cost = {"peak_memory_mb": outcome.peak_memory_mb, "detail": outcome.detail}
-            return cost | (outcome.value or ended)
-
-        runs = [once()]
-        if runs[0]["status"] in _FINISHED and runs[0]["seconds"] < _SHORT_SECONDS:
-            runs += [once() for _ in range(self.repeats - 1)]
-        fastest = min(runs, key=lambda run: (run["status"] not in _FINISHED, run["seconds"]))
-        return {"time_cap": time_cap, "memory_cap_mb": memory_cap_mb} | fastest
+        limits: Row = {"time_cap": time_cap, "memory_cap_mb": memory_cap_mb}
+        row = timed(
+            function,
+            *arguments,
+            repeats=self.repeats,
+            threads=self.threads,
+            preload=preload,
+            **limits,
+        )
+        if has_failed(row):
+            row |= {"status": str(row["status"]), "seconds": min(row["seconds"], time_cap)}
+        elif "repeats" in row:
+            row["detail"] = row["detail"] or f"the median of {row['repeats']} s"
+        return limits | row
 
     def _record(self, part: str, row: Row) -> None:
         machine = {"threads": self.threads, "cpu": cpu_name()}
@@ -200,7 +200,7 @@ def _describe(case: Case, solver: str) -> Row:
         "tau": case.tau,
         "setting": case.setting,
         "solver": solver,
-        "versions": versions(solver),
+        "versions": versions(solver, low_rank=solver == "native"),
     }
 
 

@@ -17,7 +17,7 @@ ACCURATE = 1e-4  # an answer farther than this from the native one does not coun
 
 
 def load_benchmark(path: Path) -> pd.DataFrame:
-    """The rows, and whether each is `solved`: at the optimum, whatever a peer's status says."""
+    """The rows, and whether each is `solved`: at the optimum, whatever its solver's status says."""
     if not path.is_file():
         raise InputError(f"{path} does not exist: run `make bench` first")
     rows = pd.read_csv(path, dtype={"value": str, "lower": str})  # they can pass the float range

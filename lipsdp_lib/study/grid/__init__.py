@@ -1,1 +1,1 @@
-"""What to measure: parameters, and the networks and cells that they span."""
+"""What to measure: parameters, and the networks and cases that they span."""

@@ -11,6 +11,7 @@ from lipsdp_lib.chain.relaxation import pieces
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats import load
 from lipsdp_lib.network import Network
+from lipsdp_lib.study.paths import locate_network
 
 
 class Subject(NamedTuple):
@@ -25,9 +26,8 @@ class Subject(NamedTuple):
 
     @classmethod
     def read(cls, file: str, activation: str) -> tuple[Subject, Network]:
+        file = locate_network(file)  # absolute, since a worker may start elsewhere
         network = load(file, activation=activation or None)
-        if not paper_networks.NAME.fullmatch(file.strip()):
-            file = os.path.abspath(os.path.expanduser(file))  # a worker may start elsewhere
         width = max(network.sizes[1:-1], default=network.sizes[-1])
         return cls(width, network.depth, 0, activation, file, network.digest()), network
 
@@ -47,7 +47,7 @@ class Subject(NamedTuple):
 
 
 class Traits(NamedTuple):
-    """What decides which cells a network has."""
+    """What decides which cases a network has."""
 
     largest_tau: int
     can_evaluate: bool  # explicit slopes cannot, and so have no lower bound

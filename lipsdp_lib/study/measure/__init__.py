@@ -1,1 +1,1 @@
-"""Measuring: each cell in a capped process of its own, in an order that can resume."""
+"""Measuring: each case in a capped process of its own, in an order that can resume."""

@@ -1,4 +1,4 @@
-"""A digest of the code and the packages that compute a cell, so that stale rows are not reused.
+"""A digest of the code and the packages that compute a case, so that stale rows are not reused.
 
 It covers the method's module or folder, and all that this imports from the library. Comments,
 docstrings, layout and the wording of errors are left out.
@@ -16,17 +16,20 @@ from pathlib import Path
 
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.sdp.solvers import SOLVERS
-from lipsdp_lib.study.grid.cells import DSDP, NATIVE
+from lipsdp_lib.solver import sweep
+from lipsdp_lib.study.grid.cases import DSDP, LOW_RANK, NATIVE
 
 _LIBRARY = Path(__file__).resolve().parents[2]
 # Each name is a module, or a folder that stands for every module in it.
 _METHODS = {
     "chordal": "bounds.optimum",
     "lipsdp": "bounds.optimum",
+    LOW_RANK: "bounds.optimum",
     "naive": "proof.naive",
     "cp": "proof.cp",
     "cp_literal": "proof.cp",
     "lower": "bounds.lower.search",
+    "any_bias": "bounds.lower.any_bias",
     "exact": "bounds.exact",
 }
 # These import every method, so they count but their imports do not. Here a folder stands for the
@@ -42,6 +45,10 @@ def code_fingerprint(method: str, solver: str, library: Path = _LIBRARY) -> str:
     digest = hashlib.sha256(re.sub("lipsdp-lib [^;]*", "", versions(solver)).encode())
     for module in source_modules(method, solver, library):
         digest.update(ast.dump(_Essence().visit(_parse(library, module))).encode())
+        if (path := _required_file(library, module)).stem == "__init__":  # it may hold a kernel
+            digest.update(b"".join(map(Path.read_bytes, sorted(path.parent.glob("[!.]*.[ch]")))))
+    if method == LOW_RANK:  # not the instructions, which may differ between a cluster's nodes
+        digest.update(str(sweep.in_use() == sweep.NUMPY).encode())
     return digest.hexdigest()
 
 
@@ -64,7 +71,7 @@ def source_modules(method: str, solver: str, library: Path = _LIBRARY) -> tuple[
 
 
 @cache
-def versions(solver: str) -> str:
+def versions(solver: str, *, low_rank: bool = False) -> str:
     packages = ["lipsdp-lib", "numpy", "scipy"]
     if solver in SOLVERS:
         packages += ["cvxpy", SOLVERS[solver].package]
@@ -73,6 +80,8 @@ def versions(solver: str) -> str:
     listed = [f"{package} {_version(package)}" for package in packages]
     if solver == DSDP and shutil.which("dsdp5"):
         listed.append("dsdp5")
+    if low_rank:
+        listed.append(f"low-rank kernel: {sweep.description()}")
     return "; ".join([f"python {platform.python_version()}", *listed])
 
 

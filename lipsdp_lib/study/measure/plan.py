@@ -1,4 +1,4 @@
-"""The three profiles: which cells each one measures, and under what limits."""
+"""The three profiles: which cases each one measures, and under what limits."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from lipsdp_lib.errors import InputError
 from lipsdp_lib.paper_networks import DEPTHS, WIDTHS
 from lipsdp_lib.sdp.solvers import solver_name
 from lipsdp_lib.study.grid import subjects
-from lipsdp_lib.study.grid.cells import DSDP, NATIVE, NO_SOLVER, PROGRAMS, Cell
+from lipsdp_lib.study.grid.cases import DSDP, LOW_RANK, NATIVE, NO_SOLVER, PROGRAMS, SweepCase
 from lipsdp_lib.study.grid.parameters import ByProfile, resolve
 from lipsdp_lib.study.grid.subjects import Subject, Traits
 from lipsdp_lib.study.store.folders import Folders
@@ -37,14 +37,19 @@ PARAMETERS: dict[str, Any] = {
 }
 _NETWORKS = ("widths", "depths", "seed", "activation", "networks")
 _LIMITS = ("tolerance", "time_cap", "memory_cap", "threads", "repeats")
-# Cells with no stated cap still end: one hung solve must not hold up a sweep for ever.
+# The parameters that a figure depends on, by the rows that it draws.
+FOR_NATIVE_ROWS = (*_NETWORKS, "taus", *_LIMITS)
+FOR_CVXPY_ROWS = (*_NETWORKS[2:], "solver", "cvxpy_widths", "cvxpy_depths", "cvxpy_taus", *_LIMITS)
+# Cases with no stated cap still end: one hung solve must not hold up a sweep for ever.
 _WATCHDOG_SECONDS = 7200.0
 
 
 @dataclass(frozen=True)
-class Plan:
+class SweepPlan:
+    """The cases that a sweep measures, their limits, and where the rows go."""
+
     folders: Folders
-    cells: list[Cell]  # in the order of runs.csv
+    cases: list[SweepCase]  # in the order of runs.csv
     tolerance: float
     time_cap: float  # seconds, for the groups in `capped`
     memory_cap: float  # MB, for every solve
@@ -53,14 +58,14 @@ class Plan:
     capped: frozenset[str]
 
     @classmethod
-    def of(cls, profile: str, given: Mapping[str, Any]) -> Plan:
+    def of(cls, profile: str, given: Mapping[str, Any]) -> SweepPlan:
         """A profile, with the entries of `given` that name a parameter as overrides."""
         values, overrides = resolve(profile, given, PARAMETERS)
         _check(values, overrides)
         survey = profile == "quick" and not set(_NETWORKS) & set(overrides)
-        cells = _cells(values, survey)
+        cases = _cases(values, survey)
         for name in {"taus", "cvxpy_taus"} & set(overrides):
-            reached = {cell.tau for cell in cells if cell.uses_cvxpy == (name != "taus")}
+            reached = {case.tau for case in cases if case.uses_cvxpy == (name != "taus")}
             if beyond := set(values[name]) - reached:
                 raise InputError(f"{name}: no network here has enough neurons for {min(beyond)}")
         capped = {"cp_literal", DSDP, "cvxpy"}
@@ -68,13 +73,16 @@ class Plan:
         if profile != "paper" or "time_cap" in overrides:
             capped.add("lipsdp")
         limits = {name: values[name] for name in _LIMITS}
-        return cls(Folders.choose(profile, overrides), cells, **limits, capped=frozenset(capped))
+        return cls(Folders.choose(profile, overrides), cases, **limits, capped=frozenset(capped))
 
-    def time_cap_of(self, cell: Cell) -> float:
-        return self.time_cap if cell.group in self.capped else _WATCHDOG_SECONDS
+    def time_cap_of(self, case: SweepCase) -> float:
+        return self.time_cap if case.group in self.capped else _WATCHDOG_SECONDS
 
 
-def _cells(values: Mapping[str, Any], survey: bool) -> list[Cell]:
+Plan = SweepPlan  # the name in notebooks that people have copied
+
+
+def _cases(values: Mapping[str, Any], survey: bool) -> list[SweepCase]:
     """With `survey`, all 50 of the paper's networks get their bounds at τ = 0."""
 
     def drawn(widths: Iterable[int], depths: Iterable[int]) -> dict[Subject, Traits]:
@@ -89,17 +97,17 @@ def _cells(values: Mapping[str, Any], survey: bool) -> list[Cell]:
         product(PROGRAMS, [NATIVE], grid, values["taus"]),
         product(["lipsdp"], [DSDP] if values["dsdp"] else [], grid, values["taus"]),
         product(PROGRAMS, general, small, values["cvxpy_taus"]),
-        product(["cp_literal", "lower", "exact"], [NO_SOLVER], grid, [0]),
+        product([LOW_RANK, "cp_literal", "lower", "any_bias", "exact"], [NO_SOLVER], grid, [0]),
         product(["chordal"], [NATIVE], bounded, [0]),
         product(["naive", "cp"], [NO_SOLVER], bounded, [0]),
     ]
     traits = grid | small | bounded
     return sorted(
-        cell
-        for cell in {Cell(*fields) for block in blocks for fields in block}
-        if cell.tau <= traits[cell.network].largest_tau
-        and (cell.method != "lower" or traits[cell.network].can_evaluate)
-        and (cell.method != "exact" or traits[cell.network].has_truth)
+        case
+        for case in {SweepCase(*fields) for block in blocks for fields in block}
+        if case.tau <= traits[case.network].largest_tau
+        and (case.method not in ("lower", "any_bias") or traits[case.network].can_evaluate)
+        and (case.method != "exact" or traits[case.network].has_truth)
     )
 
 

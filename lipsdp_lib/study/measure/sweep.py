@@ -1,9 +1,7 @@
-"""The sweep: measure each cell that the journal lacks, and save each row as it arrives."""
+"""The sweep: measure each case that the journal lacks, and save each row as it arrives."""
 
 from __future__ import annotations
 
-import sys
-import time
 from collections.abc import Collection
 from concurrent.futures import CancelledError
 from contextlib import suppress
@@ -11,16 +9,18 @@ from typing import TYPE_CHECKING, Any
 
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.sdp.solvers import require_solver
-from lipsdp_lib.study.grid.cells import GROUPS, Cell
+from lipsdp_lib.study.grid.cases import GROUPS, SweepCase
 from lipsdp_lib.study.grid.parameters import parse
 from lipsdp_lib.study.measure.cluster import connect, default_workers
 from lipsdp_lib.study.measure.outcome import Ending
-from lipsdp_lib.study.measure.plan import Plan
+from lipsdp_lib.study.measure.plan import SweepPlan
 from lipsdp_lib.study.measure.schedule import Schedule
 from lipsdp_lib.study.measure.task import Task, perform
+from lipsdp_lib.study.progress import Progress, duration
 from lipsdp_lib.study.store.compare import committed_rows
+from lipsdp_lib.study.store.folders import RESTORE, shown
 from lipsdp_lib.study.store.journal import Store
-from lipsdp_lib.study.store.rows import SKIPPED, Row, cell_of
+from lipsdp_lib.study.store.rows import SKIPPED, Row, case_of
 
 if TYPE_CHECKING:
     from distributed import Client, Future
@@ -29,7 +29,7 @@ _FAILED = (Ending.CRASHED, Ending.OUT_OF_MEMORY)
 
 
 def sweep(
-    plan: Plan,
+    plan: SweepPlan,
     *,
     methods: Collection[str] = GROUPS,
     scheduler: str | None = None,
@@ -37,10 +37,10 @@ def sweep(
     reuse: bool | str | None = False,
     retry: bool = False,
 ) -> list[Row]:
-    """Complete the plan's cells of these methods, and return all rows that it has so far.
+    """Complete the plan's cases of these methods, and return all rows that it has so far.
 
     With `reuse`, a committed row counts as done if its fingerprint holds.
-    With `retry`, cells that crashed or ran out of memory in an earlier sweep run again.
+    With `retry`, cases that crashed or ran out of memory in an earlier sweep run again.
     """
     if unknown := set(methods) - set(GROUPS):
         raise InputError(f"unknown method {min(unknown)!r}; choose from {', '.join(GROUPS)}")
@@ -49,26 +49,24 @@ def sweep(
         raise InputError(f"workers must be at least 1, not {count}")
     reuse = parse("reuse", reuse or False, False)
     store = Store(plan.folders)
-    schedule = Schedule(Task.of(plan, cell) for cell in plan.cells)
+    schedule = Schedule(Task.of(plan, case) for case in plan.cases)
     with store.writing():
         resumed = _take(store.journalled(), schedule, retry)
         reused = _take(committed_rows(plan.folders), schedule, retry) if reuse else 0
-        wanted = {cell for cell in schedule.pending() if cell.group in methods}
-        guess = _span(schedule.seconds_left(wanted) / count)
-        print(
-            f"{len(plan.cells)} cells: {resumed} measured earlier in this checkout, "
-            + (f"{reused} taken from committed rows, " if reuse else "")
-            + f"{len(wanted)} to do."
-            + (f" They should take about {guess}." if wanted and not scheduler else ""),
-            flush=True,
-        )
+        wanted = {case for case in schedule.pending() if case.group in methods}
+        line = _counts(schedule, resumed, reused, len(wanted))
+        if wanted and not scheduler:
+            line += f" They should take about {duration(schedule.seconds_left(wanted) / count)}."
+        print(line, flush=True)
+        if plan.folders.is_published:
+            print(f"This replaces the published {shown(store.published)}. {RESTORE}", flush=True)
         if wanted:
             if not scheduler:  # a cluster's licences are on its workers
-                for solver in {cell.solver for cell in wanted if cell.uses_cvxpy}:
+                for solver in {case.solver for case in wanted if case.uses_cvxpy}:
                     require_solver(solver)
-            with connect(scheduler, count) as client:
+            with Progress(len(wanted)) as progress, connect(scheduler, count) as client:
                 try:
-                    _work(client, schedule, wanted, store)
+                    _work(client, schedule, wanted, store, progress)
                 except Exception:
                     _slots(client)  # any of Dask's calls may be the first to miss the scheduler
                     raise
@@ -76,43 +74,59 @@ def sweep(
     return _in_order(schedule)
 
 
+def _counts(schedule: Schedule, resumed: int, reused: int, wanted: int) -> str:
+    counts = {
+        "measured earlier in this checkout": resumed,
+        "taken from committed rows": reused,
+        "skipped since a smaller case passed a cap": len(schedule.rows) - resumed - reused,
+        "of methods not asked for": len(schedule.pending()) - wanted,
+    }
+    parts = [f"{count} {name}" for name, count in counts.items() if count]
+    return f"{len(schedule.tasks)} cases: {', '.join([*parts, f'{wanted} to do'])}."
+
+
 def _take(rows: list[Row], schedule: Schedule, retry: bool) -> int:
-    """Count as done each cell that has a current row among these. Returns how many there were."""
-    done = {cell for cell, row in schedule.rows.items() if row["status"] != SKIPPED}
+    """Count as done each case that has a current row among these. Returns how many there were."""
+    done = {case for case, row in schedule.rows.items() if row["status"] != SKIPPED}
     before = len(done)
     unwanted = (SKIPPED, *_FAILED) if retry else (SKIPPED,)  # skips follow from the other rows
     for row in rows:
-        task = schedule.tasks.get(cell := cell_of(row))
+        task = schedule.tasks.get(case := case_of(row))
         current = task is not None and task.fingerprint == row["fingerprint"]
-        if current and cell not in done and row["status"] not in unwanted:
-            schedule.finish(cell, row)
-            done.add(cell)
+        if current and case not in done and row["status"] not in unwanted:
+            schedule.finish(case, row)
+            done.add(case)
     return len(done) - before
 
 
-def _work(client: Client, schedule: Schedule, wanted: set[Cell], store: Store) -> None:
+def _work(
+    client: Client, schedule: Schedule, wanted: set[SweepCase], store: Store, progress: Progress
+) -> None:
     from distributed import wait
 
-    running: dict[Future, Cell] = {}
-    progress = _Progress(schedule, wanted)
+    running: dict[Future, SweepCase] = {}
     while wanted - schedule.rows.keys():
         # No more tasks than threads: Dask would queue one behind an hour-long solve.
         slots = _slots(client)
         ready = [c for c in schedule.ready() if c in wanted and c not in running.values()]
-        for cell in ready[: max(0, max(slots, 1) - len(running))]:
-            running[client.submit(perform, schedule.tasks[cell], pure=False)] = cell
+        for case in ready[: max(0, max(slots, 1) - len(running))]:
+            running[client.submit(perform, schedule.tasks[case], pure=False)] = case
         with suppress(TimeoutError, CancelledError):
             wait(list(running), timeout=2, return_when="FIRST_COMPLETED")
         for future in [future for future in running if future.done()]:
-            cell = running.pop(future)
-            row = _row(future, schedule.tasks[cell])
+            case = running.pop(future)
+            row = _row(future, schedule.tasks[case])
             future.release()  # or Dask would solve it again if the worker that holds it died
             store.record(row)
-            schedule.finish(cell, row)
+            schedule.finish(case, row)
             store.publish(_in_order(schedule))
             if row["status"] in _FAILED:
-                progress.say(f"{cell}: {row['status']}, {row['detail']}")
-        progress.update(slots)
+                progress.say(f"{case}: {row['status']}, {row['detail']}")
+        left = wanted - schedule.rows.keys()
+        remark = "waiting for a worker"
+        if slots:
+            remark = f"about {duration(schedule.seconds_left(left) / slots)} left"
+        progress.update(len(wanted) - len(left), remark if left else "")
 
 
 def _slots(client: Client) -> int:
@@ -129,7 +143,7 @@ def _row(future: Future, task: Task) -> Row:
     try:
         row: Any = future.result()
     except KilledWorker:  # Dask has tried other workers by now
-        return task.row(status=Ending.CRASHED, detail="every worker that took this cell died")
+        return task.row(status=Ending.CRASHED, detail="every worker that took this case died")
     except (CancelledError, ConnectionError):
         raise _scheduler_lost() from None
     return row
@@ -141,32 +155,3 @@ def _scheduler_lost() -> InputError:
 
 def _in_order(schedule: Schedule) -> list[Row]:
     return [row for _, row in sorted(schedule.rows.items())]
-
-
-class _Progress:
-    """One line that rewrites itself on a terminal, and a line every half minute in a log."""
-
-    def __init__(self, schedule: Schedule, wanted: set[Cell]) -> None:
-        self.schedule, self.wanted = schedule, wanted
-        self.started = self.shown = time.monotonic()
-        self.in_place = sys.stdout.isatty()
-
-    def update(self, slots: int) -> None:
-        left, now = self.wanted - self.schedule.rows.keys(), time.monotonic()
-        if left and now - self.shown < (0.5 if self.in_place else 30):
-            return
-        self.shown = now
-        line = f"{len(self.wanted) - len(left)}/{len(self.wanted)} in {_span(now - self.started)}"
-        if left and slots:
-            line += f", about {_span(self.schedule.seconds_left(left) / slots)} left"
-        elif left:
-            line += ", waiting for a worker"
-        self.say(line, end="\r" if self.in_place and left else "\n")
-
-    def say(self, line: str, end: str = "\n") -> None:
-        printable = "".join(filter(str.isprintable, line))
-        print(printable.ljust(50 * self.in_place), end=end, flush=True)
-
-
-def _span(seconds: float) -> str:
-    return f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:.0f} min"

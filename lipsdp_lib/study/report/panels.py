@@ -10,14 +10,16 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.path import Path as Outline
 from matplotlib.ticker import NullLocator
 from matplotlib.transforms import ScaledTranslation
 
 from lipsdp_lib.study.store.rows import OVER_A_CAP, SKIPPED
 
-_STOPPED = "stopped at a cap: at least this"
-_NOT_RUN = "not run: a smaller case was stopped"
-_FAILED = "stalled or failed"
+STOPPED = "stopped at a cap: at least this"
+NOT_RUN = "not run: a smaller case was stopped"
+FAILED = "stalled or failed"
+_ARROW = Outline([(0, -1), (0, 0.3), (-0.3, 0.3), (0, 1), (0.3, 0.3), (0, 0.3), (0, -1)])
 
 
 def facets(
@@ -44,10 +46,14 @@ def finish(figure: Figure, x: str, y: str, legend_columns: int = 3) -> None:
     limits = {ax: ax.get_ylim() for ax in figure.axes}
     for ax, (low, high) in limits.items():
         if any(text.get_gid() for text in ax.texts):
-            ax.set_ylim(low, high * max(high / low, 10) ** 0.15)
+            is_log = ax.get_yscale() == "log"
+            ax.set_ylim(
+                low, high * max(high / low, 10) ** 0.15 if is_log else high + 0.15 * (high - low)
+            )
     lowest = {}  # of each column; the last row may be short
     for ax in figure.axes:
-        _log_ticks(ax)
+        if ax.get_yscale() == "log":
+            _log_ticks(ax)
         place = ax.get_subplotspec()
         assert place is not None
         ax.set(xlabel="", ylabel=y if place.is_first_col() else "")
@@ -66,29 +72,31 @@ def legend(figure: Figure, columns: int = 3) -> None:
         entries |= dict(zip(labels, handles, strict=True))
         if own := ax.get_legend():
             own.remove()
-    labels = sorted(entries, key=lambda label: label in (_STOPPED, _NOT_RUN, _FAILED))
+    labels = sorted(entries, key=lambda label: label.endswith((STOPPED, NOT_RUN, FAILED)))
     if labels:
         handles = [entries[label] for label in labels]
         figure.legend(handles, labels, loc="outside upper center", ncols=columns)
 
 
 def mark_unfinished(
-    ax: Axes, rows: pd.DataFrame, x: str, y: str, color: str, shift: float = 0
+    ax: Axes, rows: pd.DataFrame, x: str, y: str, color: str, shift: float = 0, name: str = ""
 ) -> None:
     """At each `x`, an arrow up from the least `y` of these rows. `shift` moves it aside, in points.
 
-    A point at the cap would read as a measurement, and as a win over any curve above it. So the
+    A point at the cap would read as a measurement, and as faster than any curve above it. So the
     arrow of a time runs to the top of the panel. Rows with no `y` to start from get a mark there.
+    With a `name`, the key shows the mark under that name and in its own colour.
     """
     assert ax.figure is not None
     aside = ScaledTranslation(shift / 72, 0, ax.figure.dpi_scale_trans)
     along_x, in_data = ax.get_xaxis_transform() + aside, ax.transData + aside
     for place, group in rows.groupby(x):
         stopped, skipped = group.status.isin(OVER_A_CAP).any(), (group.status == SKIPPED).any()
-        label = _STOPPED if stopped else _NOT_RUN if skipped else _FAILED
-        alpha, least = 0.4 if label == _NOT_RUN else 1, group[y].min()
-        if label != _FAILED and least > 0:
-            marker, foot = r"$\uparrow$", (place, least)
+        label = STOPPED if stopped else NOT_RUN if skipped else FAILED
+        alpha, least = 0.4 if label == NOT_RUN else 1, group[y].min()
+        if label != FAILED and least > 0:
+            marker: str | Outline
+            marker, foot = _ARROW, (place, least)
             # A long arrow would suggest that a solve stopped by the clock was short of memory.
             above = in_data + ScaledTranslation(0, 0.2, ax.figure.dpi_scale_trans)
             head, frame = ((place, 1), along_x) if "seconds" in y else (foot, above)
@@ -96,9 +104,16 @@ def mark_unfinished(
             ax.annotate("", head, foot, frame, in_data, arrow, annotation_clip=False, gid=label)
             ax.update_datalim([foot])
         else:
-            marker = "x" if label == _FAILED else "|"
+            marker = "x" if label == FAILED else "|"
             ax.plot(place, 0.96, marker, color=color, alpha=alpha, transform=along_x, gid=label)
-        ax.plot([], [], ls="none", marker=marker, ms=8, color="0.2", alpha=alpha, label=label)
+        key: dict[str, Any] = (
+            {"color": color, "label": f"{name}, {label}"}
+            if name
+            else {"color": "0.2", "label": label}
+        )
+        ax.plot(
+            [], [], ls="none", marker=marker, ms=12 if marker is _ARROW else 7, alpha=alpha, **key
+        )
     ax.autoscale_view()
 
 
@@ -128,12 +143,25 @@ def spread(available: Iterable[int], most: int) -> list[int]:
     return [ordered[k + round(extra)] for k, extra in enumerate(spare)]
 
 
+def subset(rows: pd.DataFrame, **most: int | None) -> pd.DataFrame:
+    """The rows of at most so many values of each column: `subset(rows, width=3, tau=2)`.
+
+    It prints what it leaves out. None keeps every value, and no size leaves out a user's file.
+    """
+    kept = pd.Series(True, rows.index)
+    for column, count in most.items():
+        chosen = rows[column].isin(spread(rows[column], count or len(rows)))
+        if column in ("width", "depth"):
+            chosen |= rows.file != ""
+        if left_out := ", ".join(map(str, sorted(set(rows[column][~chosen])))):
+            print(f"Not drawn: {column} {left_out}. The figure has room for {count} values.")
+        kept &= chosen
+    return rows[kept]
+
+
 def some_sizes(rows: pd.DataFrame, widths: int, depths: int) -> pd.DataFrame:
-    """The rows of at most so many widths and depths. A network from a file is always kept."""
-    chosen = rows.width.isin(spread(rows.width, widths)) & rows.depth.isin(
-        spread(rows.depth, depths)
-    )
-    return rows[chosen | (rows.file != "")]
+    """`subset` by width and depth."""
+    return subset(rows, width=widths, depth=depths)
 
 
 def _log_ticks(ax: Axes) -> None:

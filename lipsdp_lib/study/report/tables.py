@@ -57,14 +57,14 @@ def read_csv(path: Path, **options: Any) -> pd.DataFrame:
 
 
 def to_markdown(table: pd.DataFrame) -> str:
-    header, *body = _cells(table, escape_markdown)
+    header, *body = _entries(table, escape_markdown)
     rule = ["---:" if numeric else "---" for numeric in _numeric_columns(table)]
     return "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *body))
 
 
-def to_latex(table: pd.DataFrame) -> str:
-    """A tabular for the booktabs package. Columns of long text wrap."""
-    header, *body = _cells(table, escape_latex)
+def to_latex(table: pd.DataFrame, caption: str = "") -> str:
+    """A tabular for the booktabs package. Columns of long text wrap, and `caption` is a comment."""
+    header, *body = _entries(table, escape_latex)
     wraps = [any(len(row[k]) > 40 for row in body) for k in range(len(header))]
     paragraph = f"p{{{0.7 / max(sum(wraps), 2):.2f}\\linewidth}}"
     columns = "".join(
@@ -73,17 +73,18 @@ def to_latex(table: pd.DataFrame) -> str:
     )
     first, *rest = (" & ".join(row) + r" \\" for row in (header, *body))
     lines = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", first, r"\midrule", *rest]
-    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
+    comment = [f"% {_one_line(caption)}"] if caption else []
+    return "\n".join([*comment, *lines, r"\bottomrule", r"\end{tabular}", ""])
 
 
-def _cells(table: pd.DataFrame, escape: Callable[[object], str]) -> list[list[str]]:
+def _entries(table: pd.DataFrame, escape: Callable[[object], str]) -> list[list[str]]:
     present = table.astype(object).where(table.notna(), "")
     rows = [table.columns, *present.itertuples(index=False)]
-    return [[escape(_shown(cell)) for cell in row] for row in rows]
+    return [[escape(_shown(entry)) for entry in row] for row in rows]
 
 
-def _shown(cell: object) -> object:
-    return re.sub(r"e\+?(-?)0*", r"e\1", f"{cell:.5g}") if isinstance(cell, float) else cell
+def _shown(entry: object) -> object:
+    return re.sub(r"e\+?(-?)0*", r"e\1", f"{entry:.5g}") if isinstance(entry, float) else entry
 
 
 def _numeric_columns(table: pd.DataFrame) -> list[bool]:
@@ -94,15 +95,15 @@ def _one_line(text: object) -> str:
     return "".join(character if character.isprintable() else " " for character in str(text))
 
 
-def _no_formula(cell: object) -> object:
+def _no_formula(entry: object) -> object:
     """A spreadsheet runs text that starts like a formula, unless a quote comes first."""
-    if not isinstance(cell, str) or not _FORMULA.match(cell):
-        return cell
+    if not isinstance(entry, str) or not _FORMULA.match(entry):
+        return entry
     try:
-        float(cell)
+        float(entry)
     except ValueError:
-        return "'" + cell
-    return cell
+        return "'" + entry
+    return entry
 
 
 def _unquoted(entry: object) -> object:

@@ -7,6 +7,7 @@ from lipsdp_lib.sdp.solvers import SOLVERS
 COLORS = {
     "chordal": "#0072B2",
     "lipsdp": "#D55E00",
+    "low_rank": "#AA4499",
     "cp": "#009E73",
     "cp_literal": "#009E73",
     "naive": "#CC79A7",
@@ -15,19 +16,23 @@ COLORS = {
     "local": "#332288",
     "lower": "#777777",
     "exact": "#000000",
+    "any_bias": "#A6611A",
 }
 LABELS = {
     "chordal": "Chordal-LipSDP",
     "lipsdp": "LipSDP",
+    "low_rank": "low-rank solver (our addition, τ = 0)",
     "cp": "CP-Lip",
     "cp_literal": "CP-Lip, literal sum",
     "naive": "Naive-Lip",
     "fast": "closed form",
     "layer": "LipSDP-Layer",
     "local": "local bound",
-    "lower": "witnessed lower bound",
+    "lower": "lower bound from two inputs",
+    "any_bias": "slope reached with other biases",
     "exact": "true constant (not certified)",
 }
+REFUTED = "#B2182B"  # the colour of a value that two inputs prove false
 SOLVER_LABELS = {name: solver.label for name, solver in SOLVERS.items()}
 SOLVER_LABELS |= {"native": "native", "dsdp": "DSDP", "verifier": "verifier"}
 # Keywords for `Axes.plot`: a value that is no certificate is hollow and dashed.

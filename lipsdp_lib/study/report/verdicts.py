@@ -1,7 +1,19 @@
-"""A claim of the paper, and the words in which every notebook judges one."""
+"""A claim of the paper, the evidence on it, and the words in which every notebook judges one."""
 
+from collections.abc import Iterable
 from enum import StrEnum
+from pathlib import Path
 from typing import NamedTuple
+
+from lipsdp_lib.study.report.tables import escape_markdown, read_csv
+
+# The prefix of each notebook's table of evidence.
+JUDGES = {
+    "theory": "1_theory",
+    "runtime": "2_runtime",
+    "tau": "3_tau_accuracy",
+    "benchmark": "6_benchmark",
+}
 
 
 class Verdict(StrEnum):
@@ -17,6 +29,15 @@ class Claim(NamedTuple):
     evidence: str
 
 
+class Evidence(NamedTuple):
+    """One test of a claim. The claim and the detail are full sentences."""
+
+    claim: str
+    verdict: Verdict
+    detail: str
+    setting: str = ""  # what sets this test apart from the claim's others, such as "with SDPA"
+
+
 def by_share(held: int, cases: int, *, full: float = 0.9, part: float = 0.5) -> Verdict:
     """Reproduced if the claim held in a share `full` of the cases, and partly from `part` on."""
     if not cases:
@@ -24,3 +45,59 @@ def by_share(held: int, cases: int, *, full: float = 0.9, part: float = 0.5) -> 
     if held / cases >= full:
         return Verdict.REPRODUCED
     return Verdict.PARTLY if held / cases >= part else Verdict.NOT_REPRODUCED
+
+
+def summed_up(evidence: Iterable[Evidence]) -> list[Claim]:
+    """One verdict a claim: that of all its decided tests, or "partly" where they disagree."""
+    claims = []
+    for claim, tests in _by_claim(evidence).items():
+        decided = {test.verdict for test in tests} - {Verdict.UNDECIDED}
+        verdict = Verdict.PARTLY if len(decided) > 1 else next(iter(decided), Verdict.UNDECIDED)
+        settings = {kind: [t.setting for t in tests if t.verdict == kind] for kind in Verdict}
+        parts = (f"{kind} {_listed(own)}" for kind, own in settings.items() if own)
+        claims.append(Claim(claim, verdict, "; ".join(parts) if tests[1:] else tests[0].detail))
+    return claims
+
+
+def to_markdown(evidence: Iterable[Evidence]) -> str:
+    """A line for each claim, and beneath them all, each claim's evidence."""
+    tests = _by_claim(evidence)
+    summary, details = [], []
+    for number, claim in enumerate(summed_up(t for own in tests.values() for t in own), 1):
+        text, own = escape_markdown(claim.claim), tests[claim.claim]
+        is_mixed = len({test.verdict for test in own}) > 1
+        reason = f" ({escape_markdown(claim.evidence)})" * is_mixed
+        summary.append(f"{number}. {text} **{_opening(claim.verdict)}**{reason}.")
+        details.append(f"{number}. {text}")
+        for test in own:
+            head = escape_markdown(f"{_opening(test.verdict)} {test.setting}".strip())
+            details.append(f"    - *{head}.* {escape_markdown(test.detail)}")
+    return "\n".join(["**The paper's claims**\n", *summary, "\n**The evidence**\n", *details, ""])
+
+
+def collect(figures: Path) -> list[Evidence]:
+    """The evidence that the notebooks have saved in a folder of figures."""
+    evidence = []
+    for prefix, name in JUDGES.items():
+        if (path := figures / f"{prefix}_evidence.csv").exists():
+            rows = read_csv(path, keep_default_na=False).itertuples(index=False)
+            evidence += [Evidence(text, Verdict(kind), *rest) for text, kind, *rest in rows]
+        else:
+            claim = f"The claims that notebook {name} tests hold."
+            evidence.append(Evidence(claim, Verdict.UNDECIDED, "That notebook has not run."))
+    return evidence
+
+
+def _by_claim(evidence: Iterable[Evidence]) -> dict[str, list[Evidence]]:
+    tests: dict[str, list[Evidence]] = {}
+    for test in evidence:
+        tests.setdefault(test.claim, []).append(test)
+    return tests
+
+
+def _opening(verdict: Verdict) -> str:
+    return "Partly reproduced" if verdict == Verdict.PARTLY else verdict.capitalize()
+
+
+def _listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))

@@ -6,12 +6,13 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from lipsdp_lib.study.grid.cells import Cell
+from lipsdp_lib.study.grid.cases import SweepCase
 from lipsdp_lib.study.grid.parameters import PROFILES
 from lipsdp_lib.study.store.folders import Folders, project_root
 from lipsdp_lib.study.store.journal import Store, identity
-from lipsdp_lib.study.store.rows import OVER_A_CAP, SKIPPED, Row, cell_of, from_text, read_rows
+from lipsdp_lib.study.store.rows import OVER_A_CAP, SKIPPED, Row, case_of, from_text, read_rows
 
+_SEARCHES = ("lower", "any_bias")
 _TOLERANCE = 1e-5
 _GENERAL_TOLERANCE = 1e-3  # a general solver's "optimal" is only roughly so
 
@@ -41,36 +42,36 @@ def committed_rows(folders: Folders) -> list[Row]:
 
 
 def compare(fresh: Iterable[Row], committed: Iterable[Row]) -> Comparison:
-    references: dict[Cell, list[Row]] = {}
+    references: dict[SweepCase, list[Row]] = {}
     for row in committed:
         if row["status"] == "optimal" and row["value"]:
-            references.setdefault(cell_of(row), []).append(row)
+            references.setdefault(case_of(row), []).append(row)
     compared, differences = 0, []
     for row in fresh:
-        cell = cell_of(row)
+        case = case_of(row)
         # Whether a cap is reached, or a general solver gets through, depends on the machine.
         excused = row["status"] in (*OVER_A_CAP, SKIPPED) or (
-            cell.is_general and row["status"] != "optimal"
+            case.is_general and row["status"] != "optimal"
         )
-        # An ascent may end at another local maximum elsewhere, but never above a proved bound.
-        key = cell._replace(method="chordal", solver="native") if cell.method == "lower" else cell
+        # A search may end at another local maximum elsewhere, but never above a proved bound.
+        key = case._replace(method="chordal", solver="native") if case.method in _SEARCHES else case
         # A reused row agrees with itself, which shows nothing.
         others = [old for old in references.get(key, []) if identity(old) != identity(row)]
         if others and not excused:
             compared += 1
-            faults = filter(None, (_fault(cell, row, old) for old in others))
+            faults = filter(None, (_fault(case, row, old) for old in others))
             if fault := next(faults, None):
-                differences.append(f"{cell}: {fault}")
+                differences.append(f"{case}: {fault}")
     return Comparison(compared, differences)
 
 
-def _fault(cell: Cell, new: Row, old: Row) -> str | None:
+def _fault(case: SweepCase, new: Row, old: Row) -> str | None:
     if not new["value"]:
         return f"{new['status']}, committed {old['value']}"
     value, reference = float(new["value"]), float(old["value"])
-    if cell.method == "lower":
+    if case.method in _SEARCHES:
         return None if value <= reference else f"{value!r} is above the bound {reference!r}"
-    allowed = _GENERAL_TOLERANCE if cell.is_general else _TOLERANCE
+    allowed = _GENERAL_TOLERANCE if case.is_general else _TOLERANCE
     allowed = max(allowed, 10 * float(new["tolerance"]), 10 * float(old["tolerance"]))
     if not math.isclose(value, reference, rel_tol=allowed):
         return f"{value!r}, committed {reference!r} (tolerance {allowed:g})"

@@ -9,22 +9,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from lipsdp_lib.study.paths import project_root, shown
+
+__all__ = ["OUTPUT_VARIABLE", "RESTORE", "Folders", "project_root", "shown"]
+
 OUTPUT_VARIABLE = "LIPSDP_OUTPUT"
-
-
-def project_root() -> Path:
-    """The checkout that holds this package, else the one around the working directory."""
-    here = Path.cwd()
-    for folder in (Path(__file__).resolve().parents[3], here, *here.parents):
-        if (folder / "notebooks").is_dir() and (folder / "lipsdp_lib").is_dir():
-            return folder
-    return here
-
-
-def shown(path: Path) -> Path:
-    """The path from the checkout on, if it lies there, so that a saved output names no machine."""
-    root = project_root().resolve()
-    return path.relative_to(root) if path.is_relative_to(root) else path
+RESTORE = "`git restore figures/paper data/results/paper` brings the published files back."
 
 
 @dataclass(frozen=True)
@@ -42,6 +32,11 @@ class Folders:
             text = json.dumps(dict(overrides), sort_keys=True, default=str)
             root = root / "build" / "custom" / hashlib.sha256(text.encode()).hexdigest()[:10]
         return cls(root, profile)
+
+    @property
+    def is_published(self) -> bool:
+        """Whether these are the committed folders."""
+        return self.profile == "paper" and self.root == project_root().resolve()
 
     @property
     def figures(self) -> Path:

@@ -22,7 +22,7 @@ def load_runs(folder: Path) -> pd.DataFrame:
     network: a name for one set of weights, such as W30-D20, W30-D20-S7 or a file's.
     family: the same without the seed, so that it names a panel.
     solved: whether the solve reached its tolerance.
-    least_seconds: `seconds`, or for a skipped cell the time cap that a smaller one ran into.
+    least_seconds: `seconds`, or for a skipped case the time cap that a smaller one ran into.
     added_memory_mb: how far the solve raised its process's peak memory.
     """
     rows = read_rows(folder / "runs.csv")
@@ -45,7 +45,7 @@ def load_runs(folder: Path) -> pd.DataFrame:
 
 
 def status_counts(runs: pd.DataFrame) -> pd.DataFrame:
-    """How the cells of each method and solver ended, and their total time."""
+    """How the cases of each method and solver ended, and their total time."""
     series = [runs.method, runs.solver]
     counts = pd.crosstab(series, runs.status).rename_axis(columns=None)
     return counts.assign(seconds=runs.seconds.groupby(series).sum().round(1))

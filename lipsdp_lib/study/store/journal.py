@@ -12,7 +12,7 @@ from pathlib import Path
 from lipsdp_lib._util import files
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.study.store.folders import Folders
-from lipsdp_lib.study.store.rows import Row, cell_of, read_rows, to_text
+from lipsdp_lib.study.store.rows import Row, case_of, read_rows, to_text
 
 _NAMED_BY = ("method", "solver", "width", "depth", "tau", "fingerprint")
 
@@ -67,12 +67,12 @@ class Store:
         ours = {identity(row) for row in self.journalled()}
         theirs = [r for r in read_rows(self.published) if r["finished"] and identity(r) not in ours]
         if theirs:
-            _write(self.kept, {cell_of(r): r for r in read_rows(self.kept) + theirs}.values())
+            _write(self.kept, {case_of(r): r for r in read_rows(self.kept) + theirs}.values())
 
 
 def identity(row: Row) -> tuple[object, ...]:
     """Equal only for two copies of one measurement."""
-    return cell_of(row), row["finished"], row["value"]
+    return case_of(row), row["finished"], row["value"]
 
 
 def _write(path: Path, rows: Iterable[Row]) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.study.grid.cells import Cell
+from lipsdp_lib.study.grid.cases import SweepCase
 from lipsdp_lib.study.grid.subjects import Subject
 
 FORMAT = "2"
@@ -28,16 +28,16 @@ _NUMBERS = ("value", "time_cap", *_ROUNDED)
 Row = dict[str, str]
 
 
-def make_row(cell: Cell, **columns: Any) -> Row:
-    given = {"format": FORMAT, "certified": False, **cell._asdict(), **cell.network._asdict()}
+def make_row(case: SweepCase, **columns: Any) -> Row:
+    given = {"format": FORMAT, "certified": False, **case._asdict(), **case.network._asdict()}
     given |= columns
     return {name: _text(given.get(name), name in _ROUNDED) for name in COLUMNS}
 
 
-def cell_of(row: Row) -> Cell:
+def case_of(row: Row) -> SweepCase:
     width, depth, seed, tau = (int(row[name]) for name in ("width", "depth", "seed", "tau"))
     network = Subject(width, depth, seed, row["activation"], row["file"], row["digest"])
-    return Cell(row["method"], row["solver"], network, tau)
+    return SweepCase(row["method"], row["solver"], network, tau)
 
 
 def to_text(rows: Iterable[Row]) -> str:
@@ -64,7 +64,7 @@ def from_text(text: str, source: object) -> list[Row]:
                 raise ValueError(f"it has no {missing[0]}")
             if None in row:
                 raise ValueError("it has more fields than the header")
-            cell_of(row), float(row["tolerance"]), [float(row[name] or 0) for name in _NUMBERS]
+            case_of(row), float(row["tolerance"]), [float(row[name] or 0) for name in _NUMBERS]
             rows.append(row)
     except (ValueError, csv.Error) as error:
         raise InputError(f"{source}, line {reader.line_num}, is no row of runs: {error}") from None

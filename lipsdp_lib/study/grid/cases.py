@@ -1,4 +1,4 @@
-"""A cell of the study: one method, with one solver, on one network at one τ."""
+"""A case of the sweep: one method, with one solver, on one network at one τ."""
 
 from __future__ import annotations
 
@@ -7,12 +7,15 @@ from typing import NamedTuple
 from lipsdp_lib.study.grid.subjects import Subject
 
 PROGRAMS = ("chordal", "lipsdp")
-BASELINES = ("naive", "cp", "lower", "exact", "cp_literal")
+# Our low-rank solver on the program at τ = 0. As a method of its own, it is never mistaken for a
+# side of the paper's comparison, in which `NATIVE` means our interior-point method.
+LOW_RANK = "low_rank"
+BASELINES = (LOW_RANK, "naive", "cp", "lower", "any_bias", "exact", "cp_literal")
 NATIVE, DSDP, NO_SOLVER = "native", "dsdp", "none"
 GROUPS = (*PROGRAMS, *BASELINES, DSDP, "cvxpy")
 
 
-class Cell(NamedTuple):
+class SweepCase(NamedTuple):
     method: str
     solver: str
     network: Subject
@@ -24,7 +27,7 @@ class Cell(NamedTuple):
 
     @property
     def is_general(self) -> bool:
-        """Whether a general solver solves it."""
+        """Whether a general-purpose solver solves it."""
         return self.solver not in (NATIVE, NO_SOLVER)
 
     @property
@@ -33,11 +36,11 @@ class Cell(NamedTuple):
 
     @property
     def group(self) -> str:
-        """The name by which a sweep selects this cell."""
+        """The name by which a sweep selects this case."""
         return "cvxpy" if self.uses_cvxpy else DSDP if self.solver == DSDP else self.method
 
-    def is_below(self, other: Cell) -> bool:
-        """Whether `other` is another cell of this series, no smaller in width, depth or τ."""
+    def is_below(self, other: SweepCase) -> bool:
+        """Whether `other` is another case of this series, no smaller in width, depth or τ."""
         no_larger = self.network.is_within(other.network) and self.tau <= other.tau
         return self.series == other.series and self != other and no_larger
 
@@ -56,6 +59,8 @@ class Cell(NamedTuple):
                 return 0.3 + 500 * order**2 * (1 + self.tau / 3)
             case "exact":
                 return 0.1 + 8 * order**3
+            case "any_bias":
+                return 0.1 + (0.02 + 0.0004 * width) * depth
             case "cp_literal":
                 return 0.1 + 1e-6 * width * 2.0 ** min(depth, 100)
         return 0.1 + (self.method == "lower") * order

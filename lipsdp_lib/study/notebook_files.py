@@ -3,7 +3,9 @@
 import ast
 import json
 import sys
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from lipsdp_lib._util import files
 from lipsdp_lib.errors import InputError
@@ -28,16 +30,18 @@ def keep_outputs(executed: Path, path: Path) -> None:
     """Give the notebook at `path` the outputs of its executed copy, and nothing else of the run."""
     import nbformat
 
-    book, ran = nbformat.read(path, 4), nbformat.read(executed, 4)
+    notebook, ran = nbformat.read(path, 4), nbformat.read(executed, 4)
     done = [
         cell for cell in ran.cells if "injected-parameters" not in cell.metadata.get("tags", [])
     ]
-    if [cell.source for cell in book.cells] != [cell.source for cell in done]:
+    if [cell.source for cell in notebook.cells] != [cell.source for cell in done]:
         raise InputError(f"{path.name} was edited while it ran, so it is left as it is")
-    code = [pair for pair in zip(book.cells, done, strict=True) if pair[0].cell_type == "code"]
+    code = [pair for pair in zip(notebook.cells, done, strict=True) if pair[0].cell_type == "code"]
     for count, (cell, result) in enumerate(code, 1):
         cell.execution_count, cell.outputs = count, []
         for output in result.outputs:
+            if output.get("data") == {"text/plain": ""}:  # what a closed progress bar leaves
+                continue
             if "execution_count" in output:
                 output.execution_count = count
             # Where a kernel cuts its printed text into pieces varies from run to run.
@@ -45,13 +49,28 @@ def keep_outputs(executed: Path, path: Path) -> None:
                 cell.outputs[-1].text += output.text
             else:
                 cell.outputs.append(output)
-    text = nbformat.writes(book) + "\n"
+    text = nbformat.writes(notebook) + "\n"
     for folder in (project_root(), Path(sys.prefix), Path.home()):
         if len(folder.parts) > 1 and f"{folder}/" in text:
             raise InputError(f"{path.name} is left as it is: an output names {folder}")
     if (size := len(text.encode())) > LARGEST_BYTES:
         raise InputError(f"{path.name} is left as it is: its outputs make it {size / 1e6:.2f} MB")
     files.write_text(path, text)
+
+
+def keep_metadata(model: dict[str, Any], path: str, contents_manager: Any, **_: Any) -> None:
+    """JupyterLab's hook before a save. A notebook that was only opened is written as it was.
+
+    Lab adds the local Python's version to each notebook that it opens, and then saves by itself.
+    """
+    if model["type"] != "notebook":
+        return
+    with suppress(OSError, ValueError, KeyError):  # a new notebook has nothing to keep
+        saved = json.loads(Path(contents_manager.root_dir, path.strip("/")).read_bytes())
+        for name in ("language_info", "kernelspec"):
+            old, new = saved["metadata"][name], model["content"]["metadata"][name]
+            if old["name"] == new["name"]:
+                model["content"]["metadata"][name] = old
 
 
 def _declared(path: Path) -> set[str]:

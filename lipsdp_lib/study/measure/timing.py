@@ -1,0 +1,63 @@
+"""How the sweep and the benchmark both time a solve: in a new process, and if short, repeatedly."""
+
+import platform
+import re
+import statistics
+from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from lipsdp_lib.study.measure.outcome import Ending
+from lipsdp_lib.study.measure.runner import run_capped
+
+_SHORT_SECONDS = 2.0  # one pause of the machine can swamp a solve shorter than this
+
+
+def timed(
+    function: Callable[..., dict[str, Any]],
+    *arguments: Any,
+    repeats: int,
+    time_cap: float,
+    memory_cap_mb: float,
+    threads: int,
+    preload: Sequence[str],
+) -> dict[str, Any]:
+    """The columns that `function` returns, its own `seconds` among them, and what the call cost.
+
+    A call that finishes in under two seconds runs `repeats` times. `seconds` is then the median,
+    the column `repeats` lists each time, and all else is of the first run. A call that does not
+    finish has an `Ending` as its `status`.
+    """
+
+    def once() -> dict[str, Any]:
+        outcome = run_capped(
+            function,
+            *arguments,
+            time_cap=time_cap,
+            memory_cap_mb=memory_cap_mb,
+            threads=threads,
+            preload=preload,
+        )
+        columns = outcome._asdict()
+        returned = columns.pop("value") or {}
+        return columns | returned
+
+    first = once()
+    if repeats == 1 or has_failed(first) or first["seconds"] >= _SHORT_SECONDS:
+        return first
+    times = [first["seconds"], *(once()["seconds"] for _ in range(repeats - 1))]
+    listed = " ".join(f"{seconds:.5g}" for seconds in times)
+    return first | {"seconds": statistics.median(times), "repeats": listed}
+
+
+def has_failed(columns: dict[str, Any]) -> bool:
+    """Whether the process was stopped or crashed, as opposed to returning some status."""
+    return isinstance(columns["status"], Ending)
+
+
+@cache
+def cpu_name() -> str:
+    info = Path("/proc/cpuinfo")
+    found = re.search(r"model name\s*: (.+)", info.read_text()) if info.exists() else None
+    return found[1].strip() if found else platform.processor() or platform.machine()
