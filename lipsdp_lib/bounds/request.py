@@ -30,7 +30,8 @@ class Request:
     solver: str = "native"
     question: Question = LIPSCHITZ  # of the inputs only: the network has its last layers already
     log2_target: float | None = None  # stop once it is plain on which side the optimum lies
-    log2_useless: float = math.inf  # give up, with no proof, once the optimum is seen to be above
+    # If there are any, the low-rank solver aims only at the least of these that it can get under.
+    log2_goals: tuple[float, ...] = ()
 
     @property
     def by_general_solver(self) -> bool:

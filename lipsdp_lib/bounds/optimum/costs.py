@@ -79,6 +79,8 @@ def first_rank(chain: Chain) -> int:
     It usually needs far fewer. The kernel's time is in proportion to the rank, so it starts low.
     """
     neurons = sum(chain.sizes[1:])
+    if not _is_compiled(chain) and chain.layers[-1].shape[0] == 1:
+        return 8
     if not _is_compiled(chain):
         return min(math.isqrt(2 * neurons) + 1, MOST_RANK)
     nearby = neurons * min(1, 50 / len(chain.sizes))  # distant layers reuse the same columns

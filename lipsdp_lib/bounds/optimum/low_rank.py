@@ -14,6 +14,7 @@ from lipsdp_lib.status import Status
 _PATIENCE = 30  # no proof is tried while a batch raises the dual bound by over tolerance / this
 _EXPLODED = 30  # a gap of over this many slacks means that the slack was too small
 _MOST_SLACK = 0.3
+_MOST_ROOM = 0.05  # in log2; a bound that is far under its goal may serve other ends too
 # The rank grows if the signals' weakest direction has this share of the average energy, once the
 # dual bound has nearly settled. After a proof has fallen short, far less is enough.
 _CROWDED, _SUSPECT, _SETTLED = 0.15, 0.01, 1e-4
@@ -26,6 +27,7 @@ def solve_low_rank(
 
     The dual bound settles long before the multipliers do, and only a proof shows that they have.
     So a proof waits until the sweeps since the last one have cost as much, and 30% of all sweeps.
+    The first one waits no longer than until the multipliers should have settled.
     """
     tolerance, spacing = request.tolerance, costs.sweeps_per_proof(chain)
     iteration = PowerIteration(chain, costs.first_rank(chain), tolerance / 100, tied=request.tied)
@@ -47,8 +49,9 @@ def solve_low_rank(
     while not answer.is_within(tolerance):
         batch = min(max(10, iteration.sweeps // 8, int(spacing / 8)), longest_batch)
         rise = _sweep(iteration, min(batch, route.sweeps - iteration.sweeps), request, answer)
-        if request.log2_useless < iteration.log2_dual[0] and answer.status is Status.STALLED:
-            answer.status = Status.OPTIMAL  # what was asked is settled
+        rooms = [room for goal in request.log2_goals if (room := goal - iteration.log2_dual[0]) > 0]
+        if request.log2_goals and not rooms and answer.status is Status.STALLED:
+            answer.status = Status.OPTIMAL  # no proof would be of use
             break
         if answer.status is not Status.STALLED or iteration.sweeps >= route.sweeps:
             if answer.status is Status.STALLED and route.interior:
@@ -61,15 +64,15 @@ def solve_low_rank(
             if slack == _MOST_SLACK:
                 try_proof(slack)
             break
-        if request.log2_target is not None:  # half of the way up to it is near enough
-            room = min(request.log2_target - float(iteration.log2_dual[0]), _MOST_SLACK)
-            tolerance = max(request.tolerance, 1 - 2**-room)
+        if rooms:
+            tolerance = max(request.tolerance, 1 - 4 ** -(0.9 * min(*rooms, _MOST_ROOM)))
             slack = tolerance / 4 if gap == math.inf else min(slack, tolerance / 4)
         if rise < _SETTLED and _raised_rank(iteration, _CROWDED):
             continue
-        if iteration.sweeps >= due and rise <= tolerance / _PATIENCE:
+        is_settled = gap == math.inf > due and rise <= tolerance**2 / 10
+        if is_settled or (iteration.sweeps >= due and rise <= tolerance / _PATIENCE):
             due = max(1.4 * iteration.sweeps, iteration.sweeps + spacing)
-            before, gap = gap, try_proof(slack)
+            before, gap = gap, min(try_proof(slack), 1.0)
             if gap <= tolerance or _raised_rank(iteration, _SUSPECT):
                 continue
             if before / 2 < gap < _EXPLODED * slack:  # the slack itself is now the gap

@@ -68,7 +68,11 @@ class Ladder:
     def one_solve(self) -> None:
         """One program for all scores, whose last ellipsoid bounds every pair."""
         self._report("one solve", 0, 1)
-        self._solve_globally(None, centred(self._subject), self._request)
+        self._solve_globally(
+            None,
+            centred(self._subject),
+            replace(self._request, tolerance=10 * self._request.tolerance),
+        )
 
     def attack(self) -> None:
         """A sample that is broken needs no more solves."""
@@ -89,7 +93,7 @@ class Ladder:
         busiest = sorted(slopes_needed, key=lambda pair: -len(slopes_needed[pair]))
         for done, pair in enumerate(busiest):
             self._step("pairs", done, len(busiest))
-            request = replace(self._request, log2_useless=math.log2(max(slopes_needed[pair])))
+            request = replace(self._request, log2_goals=tuple(map(math.log2, slopes_needed[pair])))
             self._solve_globally(pair, Question(pair).with_last_layers(self._subject), request)
 
     def anchored(self) -> None:
@@ -138,7 +142,7 @@ class Ladder:
         anchor = Anchor(subject, ball, free, self._reach.gains if self._reach else None)
         target = math.log2(self._slope_needed(sample, rival)) - 1e-9
         box = Bounded(ball.lower, ball.upper, 0, [])
-        request = replace(self._request, log2_target=target, log2_useless=target)
+        request = replace(self._request, log2_target=target, log2_goals=(target,))
         status = Bounder(subject, free, ball, anchor=anchor).solve(box, request)
         if box.part is not None:
             reach = margins.radii(self._margins[sample, rival], box.part.bound.float_above())
