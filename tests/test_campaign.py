@@ -17,6 +17,7 @@ from scipy import sparse
 
 from lipsdp_lib import Ball, Box, Network, estimate, lower_bound, save_certificate, verify
 from lipsdp_lib._util.scaled import Scaled
+from lipsdp_lib.bounds.lower import climbing
 from lipsdp_lib.certificate.numbers import decode, encode
 
 HOMOGENEOUS = ["relu", "relu", "leaky_relu:0.1", "leaky_relu:-0.5", "leaky_relu:1", "none"]
@@ -49,7 +50,7 @@ def draw_extreme_network(random, homogeneous):
     Each bias has the size of its layer's signal, so that kinks still cross the region.
     """
     width, step = random.integers(1, 5), random.choice([-1, 1]) * random.choice([75, 100, 150])
-    farthest = (300 if step > 0 else 450) // abs(step)
+    farthest = (300 if step > 0 else 600) // abs(step)
     out = farthest if random.random() < 0.7 else random.integers(1, farthest + 1)
     beyond = random.choice([0, 1, 1, 2])  # how far they overshoot on the way back
     powers = [*[step] * out, *[-step] * (out + beyond), *[step] * beyond, 0]
@@ -119,9 +120,8 @@ def invented(path, network, exponent, random):
     widths = zip(network.sizes[1:], network.activations, strict=True)
     neurons = sum(width for width, phi in widths if not phi.is_linear)
     spread = random.choice([0, 0, 3, 300], p=[0.3, 0.3, 0.2, 0.2])
-    exponents = (
-        2 * exponent + random.integers(-4, 45) + random.integers(-spread, spread + 1, neurons)
-    )
+    level = random.choice([0, 0, 2 * exponent]) + random.integers(-1, 6)
+    exponents = level + random.integers(-spread, spread + 1, neurons)
     bound = Scaled(1.0, exponent)
     proof = {
         "gamma_ell": encode(Scaled(1.0, 2 * exponent)),
@@ -183,6 +183,7 @@ def test_no_bound_is_false_and_no_certificate_is_rejected(seed, tmp_path):
 
 
 if __name__ == "__main__":
+    climbing._ROUNDS = 4  # the same trials in fewer, larger rounds, which halves the time
     outcomes = Counter()
     with tempfile.TemporaryDirectory() as scratch:
         for number in range(*map(int, sys.argv[1:])):

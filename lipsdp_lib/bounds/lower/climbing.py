@@ -153,7 +153,7 @@ class Climbers:
         moves[::2] = here.uphill[parents[::2]]
         x = self._moved(points.x[parents], self._log_uniform(2e-3, 2, len(moves))[:, None] * moves)
         # Each parent competes with its own trials. All start from its improved direction.
-        pool = self._measure(points.x, here.directions)
+        pool = points if self._quick else Points(points.x, *here[:3])
         pool = pool.joined(self._measure(x, here.directions[parents]))
         families = np.c_[np.arange(count), count + np.arange(len(parents)).reshape(count, trials)]
         return pool.take(families[np.arange(count), pool.log_norms[families].argmax(axis=1)])
