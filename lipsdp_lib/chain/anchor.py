@@ -6,9 +6,8 @@ import numpy as np
 
 from lipsdp_lib._util.arrays import EPSILON, Floats
 from lipsdp_lib.chain.chords import chord_slopes
-from lipsdp_lib.chain.points import enclosures
+from lipsdp_lib.chain.points import LEAST, enclosures
 from lipsdp_lib.chain.relaxation import Relaxation
-from lipsdp_lib.chain.rounding import FLOOR
 from lipsdp_lib.network import Network
 from lipsdp_lib.regions import Ball, Convex
 
@@ -33,8 +32,10 @@ class Anchor:
         if self._gains is not None:
             start = sum(self._network.sizes[1 : k + 1])
             first, last = (side[1] for side in self._limits[k])
-            reach = self._radius * self._gains[start : start + len(first)] * (1 + 2.0**-30)
-            reach += 8 * EPSILON * np.maximum(-first, last) + FLOOR
+            reach = (
+                self._radius * (self._gains[start : start + len(first)] + LEAST) * (1 + 2.0**-30)
+            )
+            reach += 8 * EPSILON * np.maximum(-first, last) + LEAST
             np.fmax(low, first - reach, out=low)
             np.fmin(high, last + reach, out=high)
 

@@ -9,8 +9,11 @@ import numpy as np
 from lipsdp_lib._util.arrays import EPSILON, Floats
 from lipsdp_lib.chain.matrices import longest_row
 from lipsdp_lib.chain.relaxation import LIBM_ERROR, pieces, relax
-from lipsdp_lib.chain.rounding import FLOOR, sum_error
+from lipsdp_lib.chain.rounding import sum_error
 from lipsdp_lib.network import Network
+
+# It covers underflow. The verifier counts every factor as at least 2**-450, and must fit inside.
+LEAST = 2.0**-440
 
 
 def enclosures(network: Network, lower: Floats, upper: Floats) -> Iterator[tuple[Floats, Floats]]:
@@ -25,9 +28,10 @@ def enclosures(network: Network, lower: Floats, upper: Floats) -> Iterator[tuple
     for weight, bias, phi, (least, greatest) in layers:
         with np.errstate(all="ignore"):
             rounding = sum_error(longest_row(weight))
-            doubt = radius * (1 + rounding) + rounding * np.abs(middle) + FLOOR
+            doubt = radius * (1 + rounding) + rounding * np.abs(middle) + LEAST
             middle = middle @ weight.T + bias
-            radius = doubt @ abs(weight).T + rounding * np.abs(bias) + FLOOR
+            radius = doubt @ abs(weight).T + rounding * np.abs(bias)
+            radius += LEAST * (1 + doubt.sum(axis=1, keepdims=True))
             is_known = np.isfinite(middle) & np.isfinite(radius)
             low = np.where(is_known, middle - radius, -np.inf)
             high = np.where(is_known, middle + radius, np.inf)
@@ -39,7 +43,7 @@ def enclosures(network: Network, lower: Floats, upper: Floats) -> Iterator[tuple
                 steepest, value = np.maximum(-least, greatest), phi(middle)
                 if all(piece.slope is not None for piece in pieces(phi)):
                     here = relax(phi, low, high)  # an inactive ReLU passes no error on
-                    radius, middle = np.maximum(-here.lower, here.upper) * radius, value
+                    radius, middle = (np.maximum(-here.lower, here.upper) + LEAST) * radius, value
                 else:
                     error = 2 * LIBM_ERROR * (np.abs(value) + steepest * np.abs(middle))
                     radius, middle = steepest * radius + error, value
