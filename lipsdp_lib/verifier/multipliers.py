@@ -12,6 +12,7 @@ from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.certificate.document import read_multipliers
 from lipsdp_lib.network import Network
 from lipsdp_lib.verifier.attempts import decide
+from lipsdp_lib.verifier.balls import ArbBalls
 from lipsdp_lib.verifier.recursion import (
     Arithmetic,
     Balls,
@@ -72,6 +73,7 @@ def proved_gains(network: Network, payload: object) -> list[Floats]:
 
     def watch(layer: int, neurons: Ints, shape: Balls, unit: Any) -> None:
         if layer < network.depth:
+            shape, unit = _in_float_range(shape, unit)
             gains[layer][neurons] = _roots(_floats_above(shape).diagonal(), unit)
 
     # Each attempt writes over the one before, and the last is the one that passed.
@@ -85,6 +87,7 @@ def proved_differences(network: Network, payload: object, bound: Scaled) -> Floa
 
     def watch(layer: int, neurons: Ints, shape: Balls, unit: Any) -> None:
         if layer == network.depth:
+            shape, unit = _in_float_range(shape, unit)
             own, crossed = _floats_above(shape).diagonal(), _floats_above(-shape)
             terms = np.array(np.broadcast_arrays(own, own[:, None], crossed, crossed.T))
             squares = terms.sum(axis=0) + (_SAFETY - 1) * np.abs(terms).sum(axis=0)
@@ -92,6 +95,16 @@ def proved_differences(network: Network, payload: object, bound: Scaled) -> Floa
 
     check_multipliers(network, payload, bound, watch=watch)
     return differences
+
+
+def _in_float_range(shape: Balls, unit: Any) -> tuple[Balls, Any]:
+    """Arb's numbers carry their own exponents, which floats may not hold."""
+    largest = max(shape.upper().diagonal()) if isinstance(shape, ArbBalls) else None
+    if largest is None or not (largest.is_finite() and largest > 0):
+        return shape, unit
+    mantissa, exponent = map(int, largest.man_exp())
+    shift = exponent + mantissa.bit_length()
+    return shape.times_powers(-shift), unit + shift
 
 
 def _floats_above(shape: Balls) -> Floats:
