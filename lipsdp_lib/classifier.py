@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
+from lipsdp_lib.activations import Activation
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
 from lipsdp_lib.question import followed_by
@@ -25,6 +26,9 @@ def scores_of(network: Network) -> Network:
     if last.name not in _SQUASHING:
         raise InputError(f"{network.name} has one output, after {last}, so it names no class")
     logit = Network(network.weights, network.biases, [*hidden, "none"], name=network.name)
+    if (kernels := network.as_kernels) and kernels.activations[-1] == last:
+        activations = [*kernels.activations[:-1], Activation("none")]
+        logit.as_kernels = Network(kernels.weights, kernels.biases, activations)
     return followed_by(logit, [np.array([[0.0], [1.0]])])
 
 

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import itertools
-import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,11 +15,15 @@ from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib._util.display import html_table
 from lipsdp_lib._util.given import as_array
 from lipsdp_lib.activations import Activation
+from lipsdp_lib.convolution import Convolution
 from lipsdp_lib.errors import InputError
+from lipsdp_lib.weights import SPARSE_PARTS as SPARSE_PARTS
+from lipsdp_lib.weights import Matrix as Matrix
+from lipsdp_lib.weights import as_dense as as_dense
+from lipsdp_lib.weights import checked_biases, checked_shape, checked_weights, freeze
 
 ActivationSpec = str | Activation | Sequence[str | Activation]
-Matrix: TypeAlias = "Floats | sparse.csr_array"
-SPARSE_PARTS = ("data", "indices", "indptr")
+_MANY_PRODUCTS = 10**7
 
 
 class SourceLayer(NamedTuple):
@@ -46,6 +49,9 @@ class Network:
         input_limits: the least and greatest inputs, if the source clips its inputs to those.
             The network itself does not clip.
         read_with: the keywords of `load` that were given for its file, as text or as False.
+        as_kernels: for a network whose convolutions were read as matrices, the same network with
+            `Convolution` weights. One that is too large for matrices has such weights itself.
+        why_no_kernels: what kept a reader from making `as_kernels`.
     """
 
     caveats: tuple[str, ...] = ()
@@ -55,6 +61,8 @@ class Network:
     layout_is_assumed = False  # one matrix, whose norm is the same either way
     selected_output: int | None = None
     read_with: tuple[tuple[str, str | bool], ...] = ()
+    as_kernels: Network | None = None
+    why_no_kernels = ""
 
     def __init__(
         self,
@@ -67,14 +75,14 @@ class Network:
         caveats: Sequence[str] = (),
         input_shape: Sequence[int] | None = None,
     ) -> None:
-        self.weights = _checked_weights(weights)
-        self.biases = _checked_biases(biases, self.weights)
+        self.weights = checked_weights(weights)
+        self.biases = checked_biases(biases, self.weights)
         self.activations = _per_layer(activations, len(self.weights))
         self.name = name
         self.notes = (*notes, *(caveat for caveat in caveats if caveat not in notes))
         self.caveats = tuple(caveats)
         if input_shape is not None:
-            self.input_shape = _checked_shape(input_shape, self.sizes[0])
+            self.input_shape = checked_shape(input_shape, self.sizes[0])
         self.slopes = tuple(
             activation.slopes(weight.shape[0])
             for activation, weight in zip(self.activations, self.weights, strict=True)
@@ -94,7 +102,22 @@ class Network:
     def is_plain(self) -> bool:
         """Whether every weight is dense, and no neuron skips its layer's activation."""
         has_skips = any(phi.passed for phi in self.activations)
-        return not has_skips and not any(map(sparse.issparse, self.weights))
+        return not has_skips and all(isinstance(weight, np.ndarray) for weight in self.weights)
+
+    @property
+    def has_matrices(self) -> bool:
+        """Whether no weight is held as kernels."""
+        return not any(isinstance(weight, Convolution) for weight in self.weights)
+
+    @property
+    def has_convolutions(self) -> bool:
+        return bool(self.as_kernels or self.why_no_kernels or not self.has_matrices)
+
+    @property
+    def is_large(self) -> bool:
+        """Whether it has convolutions, and so many products that each evaluation counts."""
+        is_dear = sum(weight.size for weight in self.weights) > _MANY_PRODUCTS
+        return not self.has_matrices or (self.as_kernels is not None and is_dear)
 
     @property
     def can_evaluate(self) -> bool:
@@ -135,19 +158,41 @@ class Network:
             last = Activation("prelu", (last.parameters[index - last.passed],))
         else:
             last = Activation(last.name, last.parameters)
+        weights, biases, hidden = list(self.weights), list(self.biases), self.activations[:-1]
+        if isinstance(weights[-1], Convolution):  # it has no rows to take, so one more layer does
+            weights, biases = [*weights, np.eye(1, outputs, index)], [*biases, np.zeros(1)]
+            hidden = (*hidden, Activation("none"))
+        else:
+            weights[-1], biases[-1] = weights[-1][[index]], biases[-1][[index]]
         selected = Network(
-            [*self.weights[:-1], self.weights[-1][[index]]],
-            [*self.biases[:-1], self.biases[-1][[index]]],
-            [*self.activations[:-1], last],
+            weights,
+            biases,
+            [*hidden, last],
             name=self.name,
             notes=(*self.notes, f"only output {index} of {outputs} is kept"),
             caveats=self.caveats,
             input_shape=self.input_shape,
         )
+        selected.as_kernels = self.as_kernels and self.as_kernels.select_output(index)
+        selected.why_no_kernels = self.why_no_kernels
         selected.source_layers, selected.input_limits = self.source_layers, self.input_limits
         selected.read_with, earlier = self.read_with, self.selected_output
         selected.selected_output = int(index) if earlier is None else earlier
         return selected
+
+    def between(
+        self, before: Sequence[tuple[Matrix, Activation]] = (), after: Sequence[Matrix] = ()
+    ) -> Network:
+        """These layers, then the network, and then these linear maps."""
+        joined = Network(
+            [*(weight for weight, _ in before), *self.weights, *after],
+            [*[None] * len(before), *self.biases, *[None] * len(after)],
+            [*(phi for _, phi in before), *self.activations, *[Activation("none")] * len(after)],
+            name=self.name,
+        )
+        joined.as_kernels = self.as_kernels and self.as_kernels.between(before, after)
+        joined.why_no_kernels = self.why_no_kernels
+        return joined
 
     def digest(self) -> str:
         """SHA-256 of the sizes, weights, biases and activations. Certificates depend on it."""
@@ -157,7 +202,11 @@ class Network:
         for weight, bias, phi in zip(self.weights, self.biases, self.activations, strict=True):
             digest.update(f"{phi.name}:{len(phi.parameters)}:".encode())
             entries, structure = weight, []
-            if not isinstance(weight, np.ndarray):
+            if isinstance(weight, Convolution):
+                arrays = list(weight.arrays())
+                entries = np.concatenate([array.ravel() for array in arrays])
+                structure = [[len(arrays)], *([array.ndim, *array.shape] for array in arrays)]
+            elif not isinstance(weight, np.ndarray):
                 entries, structure = weight.data, [weight.indptr, weight.indices]
             if not is_plain:
                 for counts in ([phi.passed, len(structure)], *structure):
@@ -176,7 +225,7 @@ class Network:
         """Pickling makes arrays writable, and a proof relies on their staying as they are."""
         vars(self).update(state)
         for array in (*self.weights, *self.biases, *(self.input_limits or ())):
-            _freeze(array)
+            freeze(array)
 
     def __repr__(self) -> str:
         return f"<Network {self.name!r}: {self._sizes_text()}>"
@@ -197,88 +246,11 @@ class Network:
         return "-".join(parts)
 
 
-def as_dense(matrix: Matrix) -> Floats:
-    return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
-
-
 def _times(rows: Floats, matrix: Matrix) -> Floats:
     """`rows @ matrix`, for any number of leading axes."""
     if not sparse.issparse(matrix):
         return rows @ matrix
     return (rows.reshape(-1, rows.shape[-1]) @ matrix).reshape(*rows.shape[:-1], matrix.shape[1])
-
-
-def _frozen(values: Any, label: str) -> Floats:
-    try:
-        given = as_array(values)
-        if given.dtype.kind in "cSU":
-            raise TypeError
-        array = np.array(given, dtype=np.float64, order="C")
-    except (TypeError, ValueError, RuntimeError):
-        raise InputError(f"{label} is not an array of real numbers") from None
-    if not np.isfinite(array).all():
-        raise InputError(f"{label} holds NaN or infinity")
-    _freeze(array)
-    return array
-
-
-def _freeze(matrix: Matrix) -> None:
-    is_dense = isinstance(matrix, np.ndarray)
-    for array in [matrix] if is_dense else [getattr(matrix, part) for part in SPARSE_PARTS]:
-        array.setflags(write=False)
-
-
-def _frozen_sparse(given: Any, label: str) -> sparse.csr_array:
-    if given.dtype.kind == "c":
-        raise InputError(f"{label} is not an array of real numbers")
-    matrix = sparse.csr_array(given.astype(np.float64), copy=True)
-    matrix.sum_duplicates()
-    matrix.eliminate_zeros()
-    matrix.data = _frozen(matrix.data, label)
-    _freeze(matrix)
-    return matrix
-
-
-def _checked_weights(given: Sequence[ArrayLike | Matrix]) -> tuple[Matrix, ...]:
-    weights = tuple(
-        (_frozen_sparse if sparse.issparse(weight) else _frozen)(weight, f"W{k}")
-        for k, weight in enumerate(given, 1)
-    )
-    if not weights:
-        raise InputError("a network needs at least one layer")
-    for k, weight in enumerate(weights, 1):
-        if weight.ndim != 2 or 0 in weight.shape:
-            raise InputError(f"W{k} must be a nonempty matrix, not of shape {weight.shape}")
-        if k > 1 and weight.shape[1] != weights[k - 2].shape[0]:
-            raise InputError(
-                f"shapes do not chain: W{k - 1} has {weights[k - 2].shape[0]} outputs, "
-                f"but W{k} has {weight.shape[1]} inputs"
-            )
-    return weights
-
-
-def _checked_biases(
-    given: Sequence[ArrayLike | None] | None, weights: tuple[Matrix, ...]
-) -> tuple[Floats, ...]:
-    if given is None:
-        given = [None] * len(weights)
-    if len(given) != len(weights):
-        raise InputError(f"there are {len(weights)} weight matrices but {len(given)} biases")
-    biases = []
-    for k, (values, weight) in enumerate(zip(given, weights, strict=True), 1):
-        outputs = weight.shape[0]
-        bias = _frozen(np.zeros(outputs) if values is None else values, f"b{k}")
-        if bias.size != outputs or bias.squeeze().ndim > 1:
-            raise InputError(f"b{k} has shape {bias.shape}, but W{k} has {outputs} outputs")
-        biases.append(bias.reshape(-1))
-    return tuple(biases)
-
-
-def _checked_shape(given: Sequence[int], inputs: int) -> tuple[int, ...]:
-    shape = tuple(np.ravel(given).tolist())
-    if not all(type(size) is int and size > 0 for size in shape) or math.prod(shape) != inputs:
-        raise InputError(f"input_shape {given!r} is not a shape of the {inputs} inputs")
-    return shape
 
 
 def _per_layer(spec: ActivationSpec, depth: int) -> tuple[Activation, ...]:

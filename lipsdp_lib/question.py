@@ -72,8 +72,7 @@ class Question:
         first, phi = _diagonal(scale, network), Activation("none")
         if self.input_norm == "inf":
             first, phi, free = scale[:, None], Activation("slopes", (-1, 1)), np.ones(1, dtype=bool)
-        layers = [first, *network.weights], [None, *network.biases], [phi, *network.activations]
-        return Network(*layers, name=network.name), free
+        return network.between(before=[(first, phi)]), free
 
     def scale(self, inputs: int) -> Floats:
         """The diagonal of D. An input beyond the given ones, as in `all_inputs`, is left out."""
@@ -170,11 +169,7 @@ def require_within_limits(network: Network, points: Floats, what: str) -> None:
 
 def followed_by(network: Network, matrices: Sequence[Matrix]) -> Network:
     """The network, and then these linear maps."""
-    if not matrices:
-        return network
-    biases = [*network.biases, *[None] * len(matrices)]
-    activations = [*network.activations, *[Activation("none")] * len(matrices)]
-    return Network([*network.weights, *matrices], biases, activations, name=network.name)
+    return network.between(after=matrices) if matrices else network
 
 
 def _diagonal(entries: Floats, network: Network) -> Matrix:

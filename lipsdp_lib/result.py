@@ -10,6 +10,7 @@ import numpy as np
 from lipsdp_lib._util.arrays import Floats, Ints
 from lipsdp_lib._util.display import html_table, shortened
 from lipsdp_lib._util.scaled import Scaled
+from lipsdp_lib.certificate.channels import ChannelMultipliers
 from lipsdp_lib.certificate.numbers import encode
 from lipsdp_lib.certificate.partition import Partition
 from lipsdp_lib.errors import InputError
@@ -84,7 +85,7 @@ class Result:
     gap: float | None = None  # relative duality gap in γ_ℓ; of a search, upper / lower − 1
     iterations: int = 0
     seconds: float = 0.0  # solve and proof
-    multipliers: Multipliers | None = None
+    multipliers: Multipliers | ChannelMultipliers | None = None
     lower_bound: LowerBound | None = None  # with a region or a gap, and for method exact
     partition: Partition | None = None  # with a region or a gap: the boxes and their multipliers
     proof: Proof | None = None  # with a partition, that of the worst box
@@ -92,6 +93,7 @@ class Result:
     caveats: tuple[str, ...] = ()  # on what the value means, such as that a softmax was dropped
     question: Question = LIPSCHITZ  # what the value is a bound on
     twins_merged: bool = False  # whether the proof is for the network as `twins` rewrites it
+    notes: tuple[str, ...] = ()  # on the choice of method
 
     def __post_init__(self) -> None:
         proved = (
@@ -135,7 +137,7 @@ class Result:
             ("status", self.status),
             *([] if self.gap is None else [(measure, f"{self.gap:.2g}")]),
             ("time", f"{self.seconds:.3g} s"),
-            *(("note", caveat) for caveat in self.caveats),
+            *(("note", caveat) for caveat in (*self.caveats, *self.notes)),
         ]
         return html_table(f"Result: {self._claim()}", rows)
 

@@ -29,7 +29,7 @@ def without_twins(network: Network) -> Network:
 
     A plain chain of layers is left alone, since its bound is to be the paper's LipSDP.
     """
-    if not any(phi.passed for phi in network.activations):
+    if not network.has_matrices or not any(phi.passed for phi in network.activations):
         return network
     layers: list[tuple[Matrix, Floats | None, Activation]] = []
     copies = _Copies(np.arange(network.sizes[0]), np.ones(network.sizes[0]))

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from flint import ctx
 
 from lipsdp_lib import lower_bound, paper_network
-from lipsdp_lib._util.blas import allowed_threads, limited_threads
+from lipsdp_lib._util.threads import allowed_threads, limited_threads
 
 
 def test_lower_bounds_in_several_threads():

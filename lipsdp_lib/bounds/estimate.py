@@ -13,9 +13,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lipsdp_lib._util.scaled import Scaled
-from lipsdp_lib.bounds.methods import Method, method_named
+from lipsdp_lib.bounds.methods import CHANNEL, DEFAULT, METHODS, Method, method_named
+from lipsdp_lib.bounds.optimum import channels
 from lipsdp_lib.bounds.optimum.costs import program_sizes
-from lipsdp_lib.bounds.request import LOW_RANK, OWN_SOLVERS, Request, default_tolerance
+from lipsdp_lib.bounds.request import LOW_RANK, NATIVE, OWN_SOLVERS, Request
 from lipsdp_lib.checks import require_network
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
@@ -54,6 +55,8 @@ def estimate(
         "chordal": the paper's Chordal-LipSDP.
         "lipsdp": the same optimum, with no decomposition.
         "layer": LipSDP with one multiplier a layer.
+        "channel": LipSDP with one multiplier a channel, for convolutions of any size. The default
+        method gives way to it where it would not fit in the memory or the time limit.
         "fast": a feasible point of that program, in closed form.
         "cp", "naive": the paper's CP-Lip, and the product of the layers' norms.
         "exact": the true constant of a piecewise-linear network with one or two inputs. It is
@@ -65,9 +68,10 @@ def estimate(
         "native", which chooses between those two.
         General ones: "clarabel", "scs", "sdpa", "cvxopt", "mosek".
     tolerance
-        The relative duality gap to reach: 1e-6, or 1e-3 with convolutions, pooling or branches.
+        The relative duality gap to reach: 1e-6, or 1e-3 with convolutions, pooling or branches,
+        or 1e-2 for "channel".
     time_limit
-        In seconds. The proof comes after it.
+        In seconds. The search leaves time for the proof, but one proof is always finished.
     region
         A Box, a Ball or a union of Boxes. The bound then holds only there.
     gap
@@ -102,7 +106,7 @@ def estimate(
 
     with _reporting(progress, chosen) as report:
         request = Request(
-            tolerance or default_tolerance(network),
+            tolerance or chosen.tolerance(network),
             None if time_limit is None else began + time_limit,
             report,
             name,
@@ -112,6 +116,20 @@ def estimate(
             solver if solver in OWN_SOLVERS else require_solver(solver),
             question.of_inputs(),
         )
+        notes: tuple[str, ...] = ()
+        if name == DEFAULT and solver == NATIVE and not tau and not is_local:
+            if reason := channels.instead_of_default(network, request):
+                chosen, notes = METHODS[CHANNEL], (f"method {CHANNEL} was used, since {reason}",)
+                request = replace(
+                    request, method=CHANNEL, tolerance=tolerance or channels.TOLERANCE
+                )
+            else:
+                notes = channels.suggestion(network)
+        if not (chosen.takes_kernels or network.has_matrices):
+            raise InputError(
+                f"{network.name} is too large for matrices, and is held as kernels: "
+                "use method channel or naive, on all inputs"
+            )
         rewritten = without_twins(network) if chosen.merges_twins else network
         subject = question.with_last_layers(rewritten)
         if chosen.locally is not None and is_local:
@@ -127,6 +145,7 @@ def estimate(
         seconds=time.monotonic() - began,
         region=region,
         caveats=caveats,
+        notes=notes,
         question=question,
         twins_merged=rewritten is not network,
     )

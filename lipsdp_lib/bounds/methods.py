@@ -6,14 +6,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from lipsdp_lib.bounds import formulas
-from lipsdp_lib.bounds.optimum.everywhere import bound_everywhere
-from lipsdp_lib.bounds.request import INTERIOR, NATIVE, OWN_SOLVERS, Request
+from lipsdp_lib.bounds.optimum import channels
+from lipsdp_lib.bounds.optimum.everywhere import bound_by_channels, bound_everywhere
+from lipsdp_lib.bounds.request import INTERIOR, NATIVE, OWN_SOLVERS, Request, default_tolerance
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
 from lipsdp_lib.regions import Region
 from lipsdp_lib.result import Result
 
-_FROM_NORMS = "has no multipliers to put in a certificate: use chordal, lipsdp, layer or fast"
+DEFAULT, CHANNEL = "chordal", "channel"
+_FROM_NORMS = (
+    "has no multipliers to put in a certificate: use chordal, lipsdp, layer, channel or fast"
+)
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,8 @@ class Method:
     decomposed: bool = True
     takes_branches: bool = True
     merges_twins: bool = True
+    takes_kernels: bool = False  # a network that is too large for matrices
+    tolerance: Callable[[Network], float] = default_tolerance
     certifies: bool = True
     why_no_certificate: str | None = None
     progress_text: str = "step {steps}: {value} (not proved yet), gap {gap:.1e}"
@@ -56,16 +62,21 @@ def _exactly(
 
 
 METHODS = {
-    "chordal": Method(bound_everywhere, _by_boxes, is_papers=True, own_solvers=OWN_SOLVERS),
+    DEFAULT: Method(bound_everywhere, _by_boxes, is_papers=True, own_solvers=OWN_SOLVERS),
     "lipsdp": Method(
         bound_everywhere, is_papers=True, own_solvers=(NATIVE, INTERIOR), decomposed=False
     ),
     "layer": Method(bound_everywhere, own_solvers=OWN_SOLVERS, tied=True),
+    CHANNEL: Method(
+        bound_by_channels, merges_twins=False, takes_kernels=True, tolerance=channels.tolerance_for
+    ),
     "fast": Method(formulas.fast),
     "cp": Method(
         formulas.cp, takes_branches=False, merges_twins=False, why_no_certificate=_FROM_NORMS
     ),
-    "naive": Method(formulas.naive, merges_twins=False, why_no_certificate=_FROM_NORMS),
+    "naive": Method(
+        formulas.naive, takes_kernels=True, merges_twins=False, why_no_certificate=_FROM_NORMS
+    ),
     "exact": Method(
         lambda network, request: _exactly(network, None, None, request),
         _exactly,

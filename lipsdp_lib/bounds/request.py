@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lipsdp_lib.network import Network
 from lipsdp_lib.proof import Proof
@@ -40,6 +40,10 @@ class Request:
     @property
     def seconds_left(self) -> float:
         return math.inf if self.deadline is None else self.deadline - time.monotonic()
+
+    def leaving(self, seconds: float) -> Request:
+        """With a deadline that leaves this long for what must follow."""
+        return self if self.deadline is None else replace(self, deadline=self.deadline - seconds)
 
     def report(self, iterations: int, log2_value: float, gap: float) -> None:
         if self.progress is not None:

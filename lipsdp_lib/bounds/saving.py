@@ -17,7 +17,7 @@ from lipsdp_lib.certificate.question import question_fields
 from lipsdp_lib.checks import require_network
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
-from lipsdp_lib.result import Result
+from lipsdp_lib.result import Multipliers, Result
 from lipsdp_lib.robustness import Robustness
 
 
@@ -43,7 +43,7 @@ def save_certificate(
     neurons = has_multiplier(network).sum() + network.sizes[0] * (
         result.question.input_norm == "inf"
     )
-    if result.multipliers and len(result.multipliers.mantissas) != neurons:
+    if isinstance(result.multipliers, Multipliers) and len(result.multipliers.mantissas) != neurons:
         raise InputError(f"the result was not computed for {network.name}")
     # Where the global bound was the better one, it needs no region and no centre.
     is_local = result.partition is not None and not result.partition.is_global

@@ -66,6 +66,11 @@ class Chain:
         return tuple(layer.shape[1] for layer in self.layers)
 
     @property
+    def pixels(self) -> tuple[int, ...]:
+        """How many neurons each of the chain's stands for, in each signal."""
+        return (1,) * len(self.exponents)
+
+    @property
     def boxes(self) -> int:
         return len(self.sectors[0].centre) if self.lower else 1
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from scipy import sparse
@@ -133,7 +134,14 @@ class Unformed:
         return image
 
 
-Ellipsoid = Formed | Unformed
+class Ellipsoid(Protocol):
+    """What a rule can ask of a layer's F. `Formed` says what each means."""
+
+    def energy(self, probes: Floats) -> Floats: ...
+
+    def capped(self, multipliers: Floats) -> Floats: ...
+
+    def load(self, multipliers: Floats, at_least: float = 0.0) -> Floats: ...
 
 
 def _noise(multipliers: Floats, radius: Floats) -> Floats:

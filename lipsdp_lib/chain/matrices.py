@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from lipsdp_lib._util.arrays import Floats, Ints
+from lipsdp_lib.convolution import Convolution
 from lipsdp_lib.network import Matrix, as_dense
 
 _SMALL, _FULL = 20_000, 0.15  # in entries and as a share: BLAS beats a sparse product on these
@@ -40,7 +41,9 @@ def diagonal_matrix(entries: Floats) -> Matrix:
 
 def longest_row(matrix: Matrix) -> int:
     """The most terms in one entry of a product with this matrix on the left."""
-    return matrix.shape[1] if isinstance(matrix, np.ndarray) else int(np.diff(matrix.indptr).max())
+    if isinstance(matrix, Convolution):
+        return matrix.longest_sum
+    return matrix.shape[-1] if isinstance(matrix, np.ndarray) else int(np.diff(matrix.indptr).max())
 
 
 def times(matrix: Matrix, stack: Floats) -> Floats:

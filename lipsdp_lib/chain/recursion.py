@@ -19,7 +19,7 @@ import numpy as np
 from scipy import sparse
 
 from lipsdp_lib._util.arrays import Floats, Ints
-from lipsdp_lib._util.blas import allowed_threads, threads_for
+from lipsdp_lib._util.threads import allowed_threads, threads_for
 from lipsdp_lib.chain.chain import Chain
 from lipsdp_lib.chain.ellipsoids import Ellipsoid, Formed, Unformed, is_wide
 from lipsdp_lib.chain.matrices import diagonal, scaled

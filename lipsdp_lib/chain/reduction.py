@@ -57,8 +57,8 @@ def reduce_network(
         if phi.is_linear and (alpha != 1).any():
             factors.append(diagonal_matrix(alpha))
         for factor in factors:
-            own, shift = _in_range(Weight(stored_best(factor)))
-            pending, more = (own, 0) if pending is None else _in_range(own.after(pending))
+            own, shift = in_range(Weight(stored_best(factor)))
+            pending, more = (own, 0) if pending is None else in_range(own.after(pending))
             exponent += shift + more
         if not phi.is_linear and pending is not None:
             layers.append(pending)
@@ -72,7 +72,7 @@ def reduce_network(
     return Chain(tuple(layers), tuple(lower), tuple(upper), tuple(exponents), tuple(neurons))
 
 
-def _in_range(weight: Weight) -> tuple[Weight, int]:
+def in_range(weight: Weight) -> tuple[Weight, int]:
     """The weight divided by 2**(the shift returned)."""
     shift = math.frexp(weight.size.max())[1]
     if abs(shift) < _SAFE_EXPONENT:

@@ -27,6 +27,7 @@ from lipsdp_lib.chain.matrices import (
     stored_best,
     times,
 )
+from lipsdp_lib.convolution import Convolution
 from lipsdp_lib.network import Matrix, as_dense
 
 FLOOR = 2.0**-460  # covers underflow, and its square times EPSILON is still a normal number
@@ -52,7 +53,7 @@ class Weight:
 
     @property
     def shape(self) -> tuple[int, int]:
-        rows, columns = self.matrix.shape
+        rows, columns = self.matrix.shape[-2:]
         return rows, columns
 
     @cached_property
@@ -142,21 +143,24 @@ def normalised(matrix: Matrix) -> tuple[Matrix, int]:
 
     Exact, except that an entry 2**1022 times smaller than the largest may move by 2**-1074.
     """
+    if isinstance(matrix, Convolution):  # only searches ask this of kernels
+        return matrix, 0
     _, exponent = math.frexp(abs(matrix).max())
     if isinstance(matrix, np.ndarray):
         return np.ldexp(matrix, -exponent), exponent
     return entrywise(matrix, lambda entries, _i, _j: np.ldexp(entries, -exponent)), exponent
 
 
-def largest_eigenvalue_above(shapes: Floats) -> Floats:
+def largest_eigenvalue_above(shapes: Floats, guesses: Floats | None = None) -> Floats:
     """A ceiling t on λ_max of each finite matrix Q ⪰ 0 of a stack.
 
-    LAPACK only suggests t. The proof is that Cholesky gets through t·I − Q. Then
+    LAPACK or `guesses` only suggest t. The proof is that Cholesky gets through t·I − Q. Then
     t·I − Q + Δ = RᵀR ⪰ 0, where ‖Δ‖ is at most (n + 1)·u times the trace, itself at most n·t.
     """
     order = shapes.shape[-1]
     delta = order * sum_error(order)
-    ceilings = np.linalg.eigvalsh(shapes)[:, -1] * (1 + 2 * delta) + FLOOR**2
+    suggested = np.linalg.eigvalsh(shapes)[:, -1] if guesses is None else guesses
+    ceilings = suggested * (1 + 2 * delta) + FLOOR**2
     for index, shape in enumerate(shapes):
         headroom = delta
         while blas.cholesky(ceilings[index] * np.eye(order) - shape, overwrite=True) is None:

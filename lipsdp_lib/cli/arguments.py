@@ -101,8 +101,9 @@ def _add_method_flags(parser: argparse.ArgumentParser) -> None:
         "--method",
         default="chordal",
         metavar="M",
-        help="chordal (default), lipsdp, layer, fast, cp or naive; or exact, for the uncertified "
-        "true constant of a piecewise-linear network with one or two inputs",
+        help="chordal (default), lipsdp, layer, fast, cp or naive; channel, for large "
+        "convolutional networks; or exact, for the uncertified true constant "
+        "of a piecewise-linear network with one or two inputs",
     )
     add(
         "--tau",

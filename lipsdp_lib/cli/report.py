@@ -66,6 +66,7 @@ def of_result(result: Result, lower: LowerBound | None) -> Report:
     if lower is not None and lower.bound.fraction() > result.exact_value.fraction():
         lines.append(("note", "the value is below the lower bound, so below the true constant"))
     lines += [("note", note) for note in (result.region.notes if result.region else ())]
+    lines += [("note", note) for note in result.notes]
     fields = {
         **_number_fields("value", result.exact_value, upward=True),
         "certified": bool(result.certified),
@@ -75,6 +76,7 @@ def of_result(result: Result, lower: LowerBound | None) -> Report:
         **_number_fields("lower_bound", None if lower is None else lower.bound, upward=False),
         "witness": None if lower is None else {"x": lower.x.tolist(), "y": lower.y.tolist()},
         "method": result.method,
+        "method_notes": list(result.notes),
         "tau": int(result.tau),
         "solver": result.solver,
         "status": str(result.status),

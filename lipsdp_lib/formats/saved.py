@@ -17,7 +17,9 @@ from scipy import sparse
 
 from lipsdp_lib._util import files
 from lipsdp_lib.activations import Activation
+from lipsdp_lib.convolution import Axis, Block, Convolution, Images, Link
 from lipsdp_lib.errors import InputError
+from lipsdp_lib.formats.graph.signal import real
 from lipsdp_lib.formats.npz import read_array
 from lipsdp_lib.formats.options import Options
 from lipsdp_lib.formats.unpacking import Budget, open_zip, read_member
@@ -71,6 +73,8 @@ def read(data: bytes, path: Path, options: Options) -> Network:
         return read_array(io.BytesIO(read_member(archive, f"{key}.npy")), key, budget)
 
     def weight(k: int, layer: dict[str, Any]) -> Matrix:
+        if "kernel_arrays" in layer:
+            return _convolution([array(f"{k}/{n}") for n in range(layer["kernel_arrays"])])
         if not layer["sparse"]:
             return array(f"{k}/weight")
         parts = tuple(array(f"{k}/{part}") for part in SPARSE_PARTS)
@@ -101,9 +105,47 @@ def read(data: bytes, path: Path, options: Options) -> Network:
         for kind, name, shape, parameters in header["source_layers"]
     )
     network.layout_is_assumed = bool(header["layout_is_assumed"])
+    if header.get("had_kernels"):  # nothing could show that stored ones match the matrices
+        network.why_no_kernels = "convolutions that were saved as matrices; load their own file"
     selected = header["selected_output"]
     network.selected_output = None if selected is None else int(selected)
     return options.confirm_activation(network)
+
+
+def _convolution(arrays: list[np.ndarray]) -> Convolution:
+    """The inverse of `Convolution.arrays`. Evaluation and proof must read it alike."""
+
+    def whole(array: np.ndarray) -> np.ndarray:
+        return array.astype(np.int64, casting="safe")
+
+    def is_within(index: np.ndarray, count: int) -> bool:
+        return index.ndim == 1 and 0 <= index.min() <= index.max() < count
+
+    inputs, outputs = (tuple(Images(*part) for part in whole(x).tolist()) for x in arrays[:2])
+    down, across = whole(arrays[2]).tolist()
+    gains = real(arrays[3], "a gain") if arrays[3].size else None
+    first, last = (whole(places) if places.size else None for places in arrays[4:6])
+    links, checks = [], [min(down, across, *sum(inputs + outputs, ())) > 0]
+    for start in range(6, len(arrays), 5):
+        settings, rows, columns = map(whole, arrays[start : start + 3])
+        kernel, gain = (real(x, "a kernel") for x in arrays[start + 3 : start + 5])
+        j, k, *both = settings.tolist()
+        axes = Axis(*both[:4]), Axis(*both[4:])
+        links.append(Link(j, k, block := Block(rows, columns, kernel, gain, axes)))
+        checks += [
+            min(j, k) >= 0 and np.abs(settings).max() < 2**31 and min(x.dilation for x in axes) > 0,
+            is_within(rows, outputs[k].channels) and is_within(columns, inputs[j].channels),
+            kernel.ndim == 4 and kernel.size > 0,
+            kernel.shape[:1] == gain.shape == np.unique(rows).shape == rows.shape,
+            len(columns) % kernel.shape[1] == len(rows) % block.groups == 0,
+            kernel.shape[1] == 1 or len(np.unique(columns)) == len(columns),
+        ]
+    weight = Convolution(inputs, outputs, tuple(links), (down, across), gains, first, last)
+    for places, count in zip((last, first), weight.shape, strict=True):
+        checks.append(places is None or np.array_equal(np.sort(places), np.arange(count)))
+    if not (links and all(checks) and (gains is None or gains.shape == weight.shape[:1])):
+        raise InputError("is damaged: the parts of a convolution do not fit together")
+    return weight
 
 
 def _header(network: Network) -> dict[str, Any]:
@@ -112,6 +154,7 @@ def _header(network: Network) -> dict[str, Any]:
         "version": _VERSION,
         "digest": network.digest(),
         **{name: getattr(network, name) for name in kept},
+        **({"had_kernels": True} if network.as_kernels or network.why_no_kernels else {}),
         "clips_inputs": network.input_limits is not None,
         "layers": [
             {
@@ -119,6 +162,11 @@ def _header(network: Network) -> dict[str, Any]:
                 "sparse": sparse.issparse(weight),
                 "activation": phi.name,
                 "passed": phi.passed,
+                **(
+                    {"kernel_arrays": len([*weight.arrays()])}
+                    if isinstance(weight, Convolution)
+                    else {}
+                ),
             }
             for weight, phi in zip(network.weights, network.activations, strict=True)
         ],
@@ -132,6 +180,8 @@ def _arrays(network: Network) -> dict[str, np.ndarray]:
     for k, (weight, bias, phi) in enumerate(layers, 1):
         if isinstance(weight, np.ndarray):
             arrays[f"{k}/weight"] = weight
+        elif isinstance(weight, Convolution):
+            arrays |= {f"{k}/{n}": array for n, array in enumerate(weight.arrays())}
         else:
             arrays |= {f"{k}/{part}": getattr(weight, part) for part in SPARSE_PARTS}
         arrays |= {f"{k}/bias": bias, f"{k}/settings": np.array(phi.parameters, float)}

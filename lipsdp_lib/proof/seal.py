@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from lipsdp_lib._util.arrays import Floats, Ints
 from lipsdp_lib._util.scaled import Scaled
+from lipsdp_lib.certificate.channels import ChannelMultipliers
 
 
 class Evidence(NamedTuple):
@@ -21,6 +22,7 @@ class Evidence(NamedTuple):
     # The same multipliers prove more. Both are None for a stack of boxes.
     gains: Floats | None = None  # a bound for the input of each of the `neurons`
     output: tuple[Floats, int] | None = None  # the last F, as F and e with F · 2**e, if it is small
+    channels: ChannelMultipliers | None = None  # on a torus, where the `neurons` are channels
 
 
 class Proof:

@@ -33,10 +33,11 @@ def is_compiled(weights: Sequence[Matrix]) -> bool:
 
 
 class PowerIteration:
-    """The rank is rounded up to a multiple of 4. `NumpySweeps` explains `softening` and `tied`."""
+    """Off a torus the rank is a multiple of 4. `NumpySweeps` explains `softening` and `tied`."""
 
     def __init__(self, chain: Chain, rank: int, softening: float, *, tied: bool = False) -> None:
         self._weights = chain.narrowed().weights if chain.boxes == 1 else chain.weights
+        self._pixels = chain.pixels
         normalised = [sector.normalised() for sector in chain.sectors]
         self._sectors = [sector for sector, _ in normalised]
         self._log2_scale = chain.exponents[-1][0] + sum(shift for _, shift in normalised)
@@ -48,7 +49,7 @@ class PowerIteration:
 
     @property
     def rank(self) -> int:
-        return len(self._sweeps.state[0])
+        return len(self._sweeps.state[0]) // self._pixels[0]
 
     def sweep(self, count: int) -> PowerIteration:
         log2_gain = self._sweeps.run(self.sweeps, count) + self._log2_scale
@@ -101,9 +102,10 @@ class PowerIteration:
         return factor if np.isfinite(factor).all() else None
 
     def _noise(self, rank: int) -> list[Floats]:
-        rank = -(-rank // RANK_STEP) * RANK_STEP
-        draws = (self._random.standard_normal((rank, 1, w.shape[1])) for w in self._weights)
-        return [np.broadcast_to(draw, (rank, self._boxes, draw.shape[-1])) for draw in draws]
+        rank = rank if self._pixels[0] > 1 else -(-rank // RANK_STEP) * RANK_STEP
+        sizes = zip(self._pixels, self._weights, strict=False)
+        draws = (self._random.standard_normal((rank * n, 1, w.shape[1])) for n, w in sizes)
+        return [np.broadcast_to(draw, (len(draw), self._boxes, draw.shape[-1])) for draw in draws]
 
     def _sweeps_from(self, state: list[Floats]) -> NumpySweeps | CompiledSweeps:
         settings = self._sectors, state, self._softening, self._tied

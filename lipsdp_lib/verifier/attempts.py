@@ -31,10 +31,10 @@ def failure_of(
     return None
 
 
-def decide(network: Network, attempt: _Attempt, claim: str) -> None:
+def decide(network: Network, attempt: _Attempt, claim: str, entries: int | None = None) -> None:
     """Try floats. Only a failure goes on to balls, with more digits while they change anything."""
     failure = partial(failure_of, attempt)
-    entries = sum(rows * columns for rows, columns in (w.shape for w in network.weights))
+    entries = entries or sum(rows * columns for rows, columns in (w.shape for w in network.weights))
     failed = failure(FloatBalls)
     if failed is None:
         return

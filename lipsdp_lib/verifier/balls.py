@@ -7,7 +7,7 @@ for if ‖E‖ ≤ δ < 1 then A ≻ 0 and A⁻¹ ⪯ UUᵀ / (1 − δ). That i
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,6 +40,10 @@ class ArbBalls:
     def stacked(cls, parts: Sequence[ArbBalls]) -> ArbBalls:
         return cls(np.vstack([part.entries for part in parts]))
 
+    @classmethod
+    def enclosing(cls, balls: Sequence[Sequence[arb]]) -> ArbBalls:
+        return cls(np.array(balls, dtype=object))
+
     @staticmethod
     def exact_above(number: arb) -> arb:
         return number.upper()
@@ -57,6 +61,9 @@ class ArbBalls:
 
     def columns(self, index: Any) -> ArbBalls:
         return ArbBalls(self.entries[:, index])
+
+    def rearranged(self, move: Callable[[np.ndarray], np.ndarray]) -> ArbBalls:
+        return ArbBalls(move(self.entries))
 
     def upper(self) -> np.ndarray:
         return np.asarray(_upper(self.entries))
@@ -107,9 +114,12 @@ class ArbBalls:
         count = ceilings.shape[-1]
         if not count:
             return self
-        room = np.diag(ceilings.entries[0]) - self.entries[:count, :count]
-        half = _whitened(room, self.entries[:count, count:])
-        return ArbBalls(self.entries[count:, count:]) + half.T @ half
+        A, Y = (ArbBalls(block) for block in np.split(self.entries[:count], [count], axis=1))
+        return ArbBalls(self.entries[count:, count:]).plus_inverse(A, Y, ceilings)
+
+    def plus_inverse(self, A: ArbBalls, Y: ArbBalls, ceilings: ArbBalls) -> ArbBalls:
+        half = _whitened(np.diag(ceilings.entries[0]) - A.entries, Y.entries)
+        return self + half.T @ half
 
 
 def _matrix(entries: np.ndarray) -> arb_mat:

@@ -20,6 +20,7 @@ from flint import arb
 from scipy import linalg, sparse
 
 from lipsdp_lib._util.arrays import ROUNDOFF, TINY, Floats, Ints
+from lipsdp_lib.convolution import Convolution
 from lipsdp_lib.network import Matrix, as_dense
 from lipsdp_lib.verifier.verdict import NotProved
 
@@ -54,6 +55,12 @@ class FloatBalls:
         )
         return cls(*(np.concatenate(side, axis=-2) for side in spread))
 
+    @classmethod
+    def enclosing(cls, balls: Sequence[Sequence[arb]]) -> FloatBalls:
+        mid = np.array([[float(ball) for ball in row] for row in balls])
+        rad = [[cls.exact_above(abs(ball - float(ball))) for ball in row] for row in balls]
+        return cls(mid, np.array(rad) + _LEAST)
+
     @staticmethod
     def exact_above(number: arb) -> float:
         return math.nextafter(float(number.upper()), math.inf)
@@ -71,6 +78,10 @@ class FloatBalls:
 
     def columns(self, index: Any) -> FloatBalls:
         return self.T.rows(index).T
+
+    def rearranged(self, move: Callable[[np.ndarray], np.ndarray]) -> FloatBalls:
+        """`move` may only copy entries."""
+        return self._each(lambda part: move(as_dense(part)))
 
     def upper(self) -> Floats:
         """Exact numbers that are no less, with infinity where nothing is known."""
@@ -155,30 +166,37 @@ class FloatBalls:
         return root
 
     def conditioned(self, ceilings: FloatBalls) -> FloatBalls:
-        """For [[A, Y], [Yᵀ, B]], prove T = diag(ceilings) − A ≻ 0, and bound B + Yᵀ T⁻¹ Y above.
-
-        Guess U and Z with UᵀU a little under T, and UᵀZ = Y. What they leave over is diagonally
-        dominant, once ZᵀZ has a little more on its diagonal.
-        """
+        """For [[A, Y], [Yᵀ, B]], prove T = diag(ceilings) − A ≻ 0, and bound B + Yᵀ T⁻¹ Y above."""
         joint, count = self.above().mid, ceilings.shape[-1]
-        Y, B = joint[..., :count, count:], joint[..., count:, count:]
+        A, Y, B = joint[..., :count, :count], joint[..., :count, count:], joint[..., count:, count:]
         if not count:
             return FloatBalls(B)
-        least = -(-ceilings).upper()
-        T = FloatBalls(least * np.eye(count)) - FloatBalls(joint[..., :count, :count])
-        U = FloatBalls(_guess_root(T.mid, -_allowance(count, Y.shape[-1]) * least))
-        if Y.ndim == 2:
-            Z = FloatBalls(linalg.solve_triangular(U.mid, Y, trans="T", check_finite=False))
+        return FloatBalls(B).plus_inverse(FloatBalls(A), FloatBalls(Y), ceilings)
+
+    def plus_inverse(self, A: FloatBalls, Y: FloatBalls, ceilings: FloatBalls) -> FloatBalls:
+        """`conditioned` by its blocks, of which this one is B.
+
+        Guess U and Z with UᵀU a little under T, and UᵀZ = Y. What they leave over is diagonally
+        dominant, once ZᵀZ has a little more on its diagonal. Any positive `lengths` are sound.
+        """
+        count, least = ceilings.shape[-1], -(-ceilings).upper()
+        T, sizes = FloatBalls(least * np.eye(count)) - A, np.sqrt(least)
+        lengths = np.sqrt(np.abs(_diagonal(self.mid)))
+        shift = _allowance(count, Y.shape[-1]) * least
+        if Y.rad is not None:
+            lengths = lengths + 2.0**30 * _over(sizes, Y.rad)
+            shift = shift + 2 * sizes * _over(lengths, Y.rad.mT)
+        U = FloatBalls(_guess_root(T.mid, -shift))
+        if Y.mid.ndim == 2:
+            Z = FloatBalls(linalg.solve_triangular(U.mid, Y.mid, trans="T", check_finite=False))
         else:  # NumPy has no triangular solve, but it pivots nowhere in an upper triangle
-            Z = FloatBalls(
-                np.linalg.solve(U.mid.mT[..., ::-1, ::-1], Y[..., ::-1, :])[..., ::-1, :]
-            )
-        missed = abs(FloatBalls(Y) - U.T @ Z).upper()
-        sizes = np.sqrt(least)
-        lengths = np.linalg.norm(Z.mid, axis=-2, keepdims=True) + np.sqrt(_diagonal(B))
+            flipped = np.linalg.solve(U.mid.mT[..., ::-1, ::-1], Y.mid[..., ::-1, :])
+            Z = FloatBalls(flipped[..., ::-1, :])
+        missed = abs(Y - U.T @ Z).upper()
+        lengths = lengths + np.linalg.norm(Z.mid, axis=-2, keepdims=True)
         _require_dominant(T - U.T @ U, sizes, _over(lengths, missed.mT))
         extra = FloatBalls(_SAFETY * lengths * _over(sizes, missed))
-        return (FloatBalls(B) + Z.T @ Z).plus_diagonal(extra)
+        return (self + Z.T @ Z).plus_diagonal(extra)
 
     def _radius(self) -> Matrix:
         return 0 * self.mid if self.rad is None else self.rad
@@ -196,7 +214,9 @@ class FloatBalls:
     def _product(self, other: FloatBalls, times: Any) -> FloatBalls:
         own, size = self._size(), other._size()
         terms = 1 if times is operator.mul else self.shape[-1]
-        if sparse.issparse(own):
+        if isinstance(own, Convolution):
+            terms = own.longest_sum
+        elif sparse.issparse(own):
             terms = min(terms, int(np.diff(sparse.csr_array(own).indptr).max(initial=0)))
         doubt = (terms + 1) * ROUNDOFF * size
         if other.rad is not None:
@@ -215,6 +235,8 @@ def _diagonal(matrices: Floats) -> Floats:
 
 def _magnitude(matrix: Matrix) -> Matrix:
     size = abs(matrix)
+    if isinstance(size, Convolution):  # which has a floor of its own
+        return size
     entries = size if isinstance(size, np.ndarray) else size.data
     entries += _LEAST
     return size

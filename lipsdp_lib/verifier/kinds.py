@@ -24,7 +24,7 @@ from lipsdp_lib.regions import Ball, Region, members
 from lipsdp_lib.verifier.anchor import Anchor
 from lipsdp_lib.verifier.attempts import decide, failure_of
 from lipsdp_lib.verifier.floats import FloatBalls
-from lipsdp_lib.verifier.multipliers import check_multipliers, proved_gains
+from lipsdp_lib.verifier.multipliers import check_multipliers, proved_gains, require_matrices
 from lipsdp_lib.verifier.ranges import Ranges
 from lipsdp_lib.verifier.recursion import SPARSE_FROM, Arithmetic, anywhere, require_bound
 from lipsdp_lib.verifier.tiling import check_tiling
@@ -49,6 +49,7 @@ def check_global(
     if not (isinstance(payload, dict) and "parts" in payload):
         subject, _ = question.with_first_layer(network, np.ones(network.sizes[0], dtype=bool))
         return check_multipliers(subject, payload, bound, progress)
+    require_matrices(network)
     try:
         space = all_inputs(network)
     except InputError:
@@ -89,6 +90,7 @@ def check_partition(
 
     `gains` are those of `proved_gains`, if the caller has them.
     """
+    require_matrices(network)
     partition, anchor = Partition.from_payload(payload, bound, _neurons(network, question)), None
     if question.center is not None:
         gains = gains if partition.reach is None else proved_gains(network, partition.reach)

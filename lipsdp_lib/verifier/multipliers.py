@@ -9,10 +9,12 @@ import numpy as np
 from lipsdp_lib._util.arrays import TINY, Floats, Ints
 from lipsdp_lib._util.progress import Steps
 from lipsdp_lib._util.scaled import Scaled
+from lipsdp_lib.certificate.channels import ChannelMultipliers
 from lipsdp_lib.certificate.document import read_multipliers
 from lipsdp_lib.network import Network
 from lipsdp_lib.verifier.attempts import decide
 from lipsdp_lib.verifier.balls import ArbBalls
+from lipsdp_lib.verifier.channels import check_channels
 from lipsdp_lib.verifier.recursion import (
     Arithmetic,
     Balls,
@@ -33,6 +35,9 @@ def check_multipliers(
     watch: Watcher | None = None,
 ) -> None:
     """Raise `Rejected` unless the multipliers in `payload` prove `bound` for all inputs."""
+    if ChannelMultipliers.is_in(payload):
+        return check_channels(network, payload, bound, progress, watch)
+    require_matrices(network)
     gamma_alpha, gamma_ell = read_multipliers(payload)
     widths = zip(network.sizes[1:], network.activations, strict=True)
     counts = [0 if phi.is_linear else width for width, phi in widths]
@@ -65,6 +70,11 @@ def check_multipliers(
         )
 
     decide(network, attempt, "the multipliers do not prove the bound")
+
+
+def require_matrices(network: Network) -> None:
+    if not network.has_matrices:
+        raise Rejected("a network that is held as kernels needs a proof of method channel")
 
 
 def proved_gains(network: Network, payload: object) -> list[Floats]:

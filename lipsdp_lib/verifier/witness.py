@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
-from flint import arb, arb_mat
+from flint import arb, arb_mat, ctx
 from numpy.typing import ArrayLike
 
 from lipsdp_lib._util.arrays import Floats
@@ -13,7 +13,7 @@ from lipsdp_lib.activations import Activation
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Matrix, Network
 from lipsdp_lib.question import LIPSCHITZ, Question
-from lipsdp_lib.verifier import activations
+from lipsdp_lib.verifier import activations, fixed_point
 from lipsdp_lib.verifier.precision import precision
 
 _ACCURATE_BITS = 56
@@ -40,9 +40,10 @@ def witnessed_ratios(
     if any(point.shape != network.sizes[:1] or not np.isfinite(point).all() for point in points):
         raise InputError(f"a witness point must be {network.sizes[0]} finite numbers")
     # Radii outgrow the signal by a few bits a layer. More is needed only after cancellation.
-    for factor in (1, 4, 16):
+    factors, find = ((1, 2), _in_fixed_point) if network.is_large else ((1, 4, 16), _ratios)
+    for factor in factors:
         with precision(factor * (128 + 4 * network.depth)):
-            ratios = _ratios(network, np.array(points), question)
+            ratios = find(network, np.array(points), question)
             if all(_is_settled(ratio) for ratio in ratios):
                 break
     with precision(128):
@@ -54,12 +55,23 @@ def _is_settled(ratio: arb) -> bool:
     return ratio.rel_accuracy_bits() >= _ACCURATE_BITS or ratio < arb(2) ** _NEGLIGIBLE_EXPONENT
 
 
+def _in_fixed_point(network: Network, points: Floats, question: Question) -> list[arb]:
+    """One error stands for all neurons there, and grows faster than a ball's radius."""
+    rises = fixed_point.rises(network, points, ctx.prec + 4 * network.depth)
+    pairs = zip(rises, _distances(_value_and_changes(points), question), strict=True)
+    return [rise / run if run > 0 else arb(0) for rise, run in pairs]
+
+
+def _value_and_changes(points: Floats) -> list[list[arb]]:
+    return [[arb(x), *(arb(y) - x for y in others)] for x, *others in points.T.tolist()]
+
+
 def _ratios(network: Network, points: Floats, question: Question) -> list[arb]:
     """Each row holds a neuron's value at x, then its change on the way to each other point.
 
     Carrying the changes keeps their digits however small they are beside the values.
     """
-    rows = [[arb(x), *(arb(y) - x for y in others)] for x, *others in points.T.tolist()]
+    rows = _value_and_changes(points)
     distances = _distances(rows, question)
     for weight, bias, phi in zip(network.weights, network.biases, network.activations, strict=True):
         rows = _product(weight, rows)

@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from lipsdp_lib._util.arrays import Floats
-from lipsdp_lib._util.blas import allowed_threads, threads_for
 from lipsdp_lib._util.memory import require_memory
 from lipsdp_lib._util.scaled import Scaled
+from lipsdp_lib._util.threads import allowed_threads, threads_for
 from lipsdp_lib.bounds.optimum.costs import proof_bytes
 from lipsdp_lib.bounds.optimum.solve import solve_chain
 from lipsdp_lib.bounds.request import Request

@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lipsdp_lib._util.arrays import Floats
-from lipsdp_lib._util.blas import limited_threads
 from lipsdp_lib._util.scaled import Scaled
+from lipsdp_lib._util.threads import limited_threads
 from lipsdp_lib.bounds.exact.polygons import Cells, centres, first_cells, linear_cells
 from lipsdp_lib.bounds.lower.search import witness_near
 from lipsdp_lib.bounds.request import Request

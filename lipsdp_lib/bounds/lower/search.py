@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lipsdp_lib._util.arrays import Floats
-from lipsdp_lib._util.blas import limited_threads
 from lipsdp_lib._util.progress import Steps, counting
+from lipsdp_lib._util.threads import limited_threads
 from lipsdp_lib.bounds.lower.climbing import Climbers, input_scales
 from lipsdp_lib.bounds.lower.few_inputs import FEW_INPUTS
 from lipsdp_lib.bounds.lower.from_center import farthest_from_center
+from lipsdp_lib.bounds.lower.images import steep_image
 from lipsdp_lib.bounds.lower.steepness import Probe, unit_rows
 from lipsdp_lib.checks import require_network
 from lipsdp_lib.errors import InputError
@@ -28,6 +29,7 @@ from lipsdp_lib.result import LowerBound
 # Work is counted in weights visited, with a price for elementwise steps and for random draws.
 _WORK, _WORK_PER_NEURON, _WORK_PER_INPUT = 4.5e9, 150, 600
 _FEWEST_POINTS, _MOST_POINTS = 256, 60_000
+_FEWEST_STEPS, _MOST_STEPS = 10, 100  # of the one climber in a large network
 _MOST_BOXES = 8  # of a union that are searched
 _WITNESS_STEPS = 2.0 ** np.array([-8, -22, -36])  # relative to the point, or to the region
 
@@ -85,6 +87,12 @@ def find_witness(
         if region is not None and question.center is not None:
             far = farthest_from_center(network, region, question, random, budget)
             return best_pair(network, region, question, question.center, far)
+        if network.is_large:
+            steps = max(int(effort * min(10 * _WORK / work, _MOST_STEPS)), _FEWEST_STEPS)
+            x, direction = steep_image(
+                network.as_kernels or network, region, question, random, steps
+            )
+            return witness_near(network, x, direction, region, question)
         search = Climbers(network, region, random, question)
         if network.sizes[0] <= FEW_INPUTS:  # near points then show the way better than gradients
             # All of input space has slivers at every distance, so it gets more work than a region.
@@ -139,7 +147,9 @@ def witness_near(
         direction = np.sign(direction) if question.input_norm == "inf" else direction
         direction = direction * question.scale(len(x))
         direction = direction / (np.abs(direction).max() * math.sqrt(len(x)) or 1)
-    steps = size * _WITNESS_STEPS[:, None] * direction
+    steps = (
+        size * _WITNESS_STEPS[slice(1, 2) if network.is_large else slice(None), None] * direction
+    )
     # On the region's edge, take the side on which less of the step is cut off.
     sides = nearest(region, np.array([x + steps, x - steps]))
     kept = np.abs((sides - x) @ direction)

@@ -88,9 +88,7 @@ def first_rank(chain: Chain) -> int:
 
 
 def sweeps_per_proof(chain: Chain) -> float:
-    widths = (*chain.sizes, chain.weights[-1].shape[0])
-    seconds = sum(2.5e-4 + 1.5e-10 * order**3 for order in _proof_orders(widths))
-    return seconds / _sweep_seconds(chain)
+    return seconds_per_proof(chain) / _sweep_seconds(chain)
 
 
 def sweeps_between_looks(chain: Chain) -> int:
@@ -108,7 +106,20 @@ def _expected_sweeps(chain: Chain, tolerance: float) -> float:
     return depth * min(max(depth / 5, 5), 12) * -math.log10(tolerance)
 
 
-# These times were fitted on one machine, and only their ratios matter.
+# These times were fitted on one machine. Their ratios choose the solver, and their values only say
+# how much of a time limit to leave for the proof.
+
+
+def seconds_per_proof(chain: Chain) -> float:
+    return _proof_seconds((*chain.sizes, chain.weights[-1].shape[0]))
+
+
+def proof_seconds(network: Network) -> float:
+    return _proof_seconds((*program_sizes(network), network.sizes[-1]))
+
+
+def _proof_seconds(widths: Sequence[int]) -> float:
+    return sum(2.5e-4 + 1.5e-10 * order**3 for order in _proof_orders(widths))
 
 
 def _sweep_seconds(chain: Chain) -> float:
@@ -128,7 +139,7 @@ def _interior_seconds(sizes: Sequence[int]) -> float:
 def require_memory(network: Network, request: Request, needed: int) -> None:
     """Refuse work that cannot fit, naming a method that does."""
     fits = proof_bytes(network) <= memory.available_bytes()
-    advice = "try --method " + ("chordal" if fits else "naive")
+    advice = "try --method " + ("chordal" if fits else "channel" if network.as_kernels else "naive")
     if request.tau or request.solver != "native":
         advice += " with --tau 0 and --solver native"
     work = f"{network.name}: method {request.method} at τ = {request.tau}"

@@ -13,7 +13,7 @@ from lipsdp_lib.status import Status
 
 _PATIENCE = 30  # no proof is tried while a batch raises the dual bound by over tolerance / this
 _EXPLODED = 30  # a gap of over this many slacks means that the slack was too small
-_MOST_SLACK = 0.3
+MOST_SLACK = 0.3
 _MOST_ROOM = 0.05  # in log2; a bound that is far under its goal may serve other ends too
 # The rank grows if the signals' weakest direction has this share of the average energy, once the
 # dual bound has nearly settled. After a proof has fallen short, far less is enough.
@@ -32,6 +32,7 @@ def solve_low_rank(
     tolerance, spacing = request.tolerance, costs.sweeps_per_proof(chain)
     iteration = PowerIteration(chain, costs.first_rank(chain), tolerance / 100, tied=request.tied)
     longest_batch = costs.sweeps_between_looks(chain)
+    request = request.leaving(costs.seconds_per_proof(chain))
 
     def try_proof(slack: float) -> float:
         trial = Answer(prove(chain, iteration.rule(slack))[0], answer.log2_dual)
@@ -48,7 +49,7 @@ def solve_low_rank(
     due = math.inf if route.only_a_start else max(spacing, 20)
     while not answer.is_within(tolerance):
         batch = min(max(10, iteration.sweeps // 8, int(spacing / 8)), longest_batch)
-        rise = _sweep(iteration, min(batch, route.sweeps - iteration.sweeps), request, answer)
+        rise = sweep_batch(iteration, min(batch, route.sweeps - iteration.sweeps), request, answer)
         rooms = [room for goal in request.log2_goals if (room := goal - iteration.log2_dual[0]) > 0]
         if request.log2_goals and not rooms and answer.status is Status.STALLED:
             answer.status = Status.OPTIMAL  # no proof would be of use
@@ -58,10 +59,10 @@ def solve_low_rank(
                 break  # the interior-point method goes on from here, and proves its own answer
             # The multipliers err by about the root of what the dual bound still gains. In a
             # narrow network each layer can pay for the slack, so a deep one starts with less.
-            slack = min(max(slack, math.sqrt(rise) / 3), _MOST_SLACK, 3 / len(chain.layers))
-            while slack < _MOST_SLACK and not is_enough(slack):
-                slack = min(5 * slack, _MOST_SLACK)
-            if slack == _MOST_SLACK:
+            slack = min(max(slack, math.sqrt(rise) / 3), MOST_SLACK, 3 / len(chain.layers))
+            while slack < MOST_SLACK and not is_enough(slack):
+                slack = min(5 * slack, MOST_SLACK)
+            if slack == MOST_SLACK:
                 try_proof(slack)
             break
         if rooms:
@@ -82,7 +83,7 @@ def solve_low_rank(
     return iteration
 
 
-def _sweep(iteration: PowerIteration, count: int, request: Request, answer: Answer) -> float:
+def sweep_batch(iteration: PowerIteration, count: int, request: Request, answer: Answer) -> float:
     """Run one batch, note in `answer` any reason to stop, and return the dual bound's rise."""
     before = float(iteration.log2_dual[0])
     try:

@@ -4,6 +4,7 @@ import numpy as np
 
 from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib._util.scaled import Scaled
+from lipsdp_lib.certificate.channels import ChannelMultipliers
 from lipsdp_lib.chain.chain import Chain, Sector
 from lipsdp_lib.network import Network
 from lipsdp_lib.proof import Proof
@@ -16,7 +17,9 @@ def has_multiplier(network: Network) -> np.ndarray:
     return np.repeat([not phi.is_linear for phi in network.activations], network.sizes[1:])
 
 
-def of_proof(network: Network, proof: Proof, tau: int = 0) -> Multipliers | None:
+def of_proof(
+    network: Network, proof: Proof, tau: int = 0
+) -> Multipliers | ChannelMultipliers | None:
     """γ = γ_ℓ D / (2 r r̃), where the proof's radius r̃ is the exact r rounded outward.
 
     As a sector shrinks, D / r stays feasible. The check allows for the few roundings made here.
@@ -24,6 +27,8 @@ def of_proof(network: Network, proof: Proof, tau: int = 0) -> Multipliers | None
     """
     if proof.evidence is None:
         return None
+    if proof.evidence.channels is not None:
+        return proof.evidence.channels
     neurons, values, powers, square, *_ = proof.evidence
     lower, upper = (np.concatenate(side)[neurons] for side in zip(*network.slopes, strict=True))
     for divisor in (upper - lower, Sector.around(lower, upper).radius):

@@ -61,6 +61,8 @@ def robust(
     radii_by_step, status = {}, Status.OPTIMAL
     with _reporting(progress) as report:
         ladder = Ladder(network, points, classes, float(radius), request, report)
+        if ladder.why_channels:
+            caveats.append(f"method channel was used, since {ladder.why_channels}")
         runs = ladder.one_solve, ladder.pairs, ladder.anchored
         for step, run in zip(STEPS[: STEPS.index(last_step) + 1], runs, strict=False):
             try:

@@ -12,7 +12,7 @@ import numpy as np
 from lipsdp_lib._util.arrays import Floats, Ints
 from lipsdp_lib.bounds.boxes.bounder import Bounded, Bounder
 from lipsdp_lib.bounds.boxes.reach import Reach, reach_of
-from lipsdp_lib.bounds.optimum import multipliers
+from lipsdp_lib.bounds.optimum import channels, multipliers
 from lipsdp_lib.bounds.optimum.everywhere import solve_everywhere
 from lipsdp_lib.bounds.request import Request
 from lipsdp_lib.bounds.robust import margins
@@ -21,7 +21,7 @@ from lipsdp_lib.certificate.partition import Partition
 from lipsdp_lib.certificate.robustness import MarginBound, RobustnessProof
 from lipsdp_lib.chain.anchor import Anchor
 from lipsdp_lib.classifier import centred, scores_of
-from lipsdp_lib.errors import Fault
+from lipsdp_lib.errors import Fault, InputError
 from lipsdp_lib.network import Network
 from lipsdp_lib.question import Question
 from lipsdp_lib.regions import Ball
@@ -50,7 +50,8 @@ class Ladder:
         self._samples, self._labels, self._radius = samples, labels, radius
         self._request, self._report, self._limits = request, report, network.input_limits
         self._scores = scores_of(network)
-        self._subject = without_twins(self._scores)
+        self.why_channels = channels.instead_of_default(self._scores, request)
+        self._subject = self._scores if self.why_channels else without_twins(self._scores)
         self.twins_merged = self._subject is not self._scores
         self._classes, self._margins = margins.classes_and_margins(self._scores, samples)
         # For each sample and each class, the radius within which that class stays behind.
@@ -98,6 +99,8 @@ class Ladder:
 
     def anchored(self) -> None:
         """One program for each sample and rival, with sectors anchored there. The easiest first."""
+        if self.why_channels:
+            raise InputError(self.why_channels)
         waiting = np.unique(self._open()[0])
         for done, sample in enumerate(
             waiting[np.argsort(-self._radii[waiting].min(axis=1))].tolist()
@@ -156,7 +159,13 @@ class Ladder:
     def _solve_globally(
         self, margin: tuple[int, int] | None, subject: Network, request: Request
     ) -> None:
-        answer, classes = solve_everywhere(subject, request), self._margins.shape[1]
+        if self.why_channels:
+            answer = channels.solve_by_channels(
+                subject, replace(request, tolerance=channels.TOLERANCE)
+            )
+        else:
+            answer = solve_everywhere(subject, request)
+        classes = self._margins.shape[1]
         if answer.proof is not None and (gamma := multipliers.of_proof(subject, answer.proof)):
             if margin is None:
                 slopes = margins.slopes_of_all_pairs(answer.proof, classes)

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
+from lipsdp_lib.convolution import Axis, Pair
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.graph.schedule import Step
 from lipsdp_lib.formats.unpacking import Budget
@@ -17,6 +19,17 @@ NOTHING = -1  # in place of an index: padding, which reads as 0
 class MixedSamplesError(InputError):
     def __init__(self, message: str = "it mixes the samples of the batch") -> None:
         super().__init__(message)
+
+
+class Sliding(NamedTuple):
+    """A convolution, or with no kernel a max pooling, on tensors (channel, row, column)."""
+
+    source: Step
+    picks: np.ndarray  # of the source's neurons
+    result: np.ndarray  # of the neurons of the step that this describes
+    sizes: Pair
+    axes: tuple[Axis, Axis]
+    kernel: np.ndarray | None
 
 
 @dataclass
@@ -31,6 +44,7 @@ class Reading:
     layers: list[SourceLayer] = field(default_factory=list)
     budget: Budget = field(default_factory=Budget)
     nonzeros: int = 0  # of the sparse matrices that are yet to be built
+    slidings: dict[Step, Sliding] = field(default_factory=dict)
     most_rows: int = 0  # that any one weight is applied to; a batch shows here
     # Where a whole batch is read as one input, to see whether its samples stay apart: for each
     # step, the sample that each neuron depends on, or NOTHING.

@@ -32,6 +32,8 @@ class Step:
     weight: Callable[[], Matrix] | None = None
     bias: Floats | None = None
     activation: Activation | None = None
+    terms: tuple[tuple[np.ndarray, Floats | float], ...] = ()  # picks and factors, one a source
+    layer: int = 0  # the number of the file's layer that it is part of
 
 
 Users = dict[Step, set[Step]]  # of each result, the steps that have yet to read it

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -14,13 +13,16 @@ from scipy import sparse
 from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.activations import Activation
 from lipsdp_lib.errors import InputError
+from lipsdp_lib.formats.graph.kernels import as_kernels
 from lipsdp_lib.formats.graph.reading import MixedSamplesError, Reading
 from lipsdp_lib.formats.graph.schedule import Step, stack_up
 from lipsdp_lib.formats.graph.stack import is_exact
+from lipsdp_lib.formats.unpacking import TooLargeError
 from lipsdp_lib.formats.wording import logits_caveat
 from lipsdp_lib.network import Matrix, Network
 
 _BYTES_A_NONZERO = 16
+_HELD_AS_KERNELS = "too large for matrices: it is held as kernels, with biases gathered in float64"
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,19 +155,36 @@ class Signal:
 
     def network(self) -> Network:
         """The network whose outputs are the tensor's entries in row-major order."""
+        reading, order = self.reading, self.index[self.index < self.step.width]
+        kernels, why_not = None, ""
+        try:
+            kernels = as_kernels(reading, self.step, order) if reading.slidings else None
+        except InputError as refusal:
+            why_not = str(refusal)
+        try:
+            reading.budget.spend(_BYTES_A_NONZERO * reading.nonzeros, "as matrices, it needs")
+        except TooLargeError as error:
+            if kernels is None:
+                also = why_not and f", and it cannot be held as kernels, since it has {why_not}"
+                raise TooLargeError(f"{error}{also}") from None
+            network = kernels
+            network.notes = tuple(dict.fromkeys([*reading.notes, _HELD_AS_KERNELS]))
+        else:
+            network = self._as_matrices(order)
+            network.as_kernels, network.why_no_kernels = kernels, why_not
+        network.source_layers, network.input_shape = tuple(reading.layers), reading.input_shape
+        network.caveats = tuple(dict.fromkeys(reading.caveats))
+        return network
+
+    def _as_matrices(self, order: np.ndarray) -> Network:
         x, reading = replace(self, ends_in=None), self.reading
-        order = x.index[x.index < x.step.width]
         if (np.diff(order) < 0).any() and reading.nonzeros:
             x = x._then(weight=lambda: sparse.eye_array(len(order), format="csr")[order])
         elif (np.diff(order) < 0).any():
             reading.budget.spend_on_array(2 * order.shape)
             x = x._then(weight=lambda: np.eye(len(order))[order])
             x.noting("the last layer only puts the outputs in the model's order")
-        reading.budget.spend(_BYTES_A_NONZERO * reading.nonzeros, "as matrices, it needs")
-        network = stack_up(reading.steps, x.step).network(list(reading.notes))
-        network.source_layers, network.input_shape = tuple(reading.layers), reading.input_shape
-        network.caveats = tuple(dict.fromkeys(reading.caveats))
-        return network
+        return stack_up(reading.steps, x.step).network(list(reading.notes))
 
     def _activated(self, activation: Activation) -> Signal:
         return self if activation.name == "none" else self._then(activation=activation)
@@ -200,16 +219,17 @@ def combine(terms: list[Term], summed: int = 0) -> Signal:
     shape = full[: len(full) - summed]
     if reading.samples > 1 and not shape:
         raise MixedSamplesError
-    blocks = [
-        _block(term._replace(picks=_first_sample(term.signal, own)), summed)
+    firsts = [
+        term._replace(picks=_first_sample(term.signal, own))
         for term, own in zip(terms, picks, strict=True)
     ]
     reading.nonzeros += len(terms) * math.prod(full) // reading.samples
 
     def weight() -> Matrix:
-        return sparse.hstack([block() for block in blocks], format="csr")
+        return sparse.hstack([_block(term, summed) for term in firsts], format="csr")
 
-    y = _produced(reading, shape, tuple(term.signal for term in terms), weight=weight)
+    sources, described = tuple(term.signal for term in terms), tuple(term[1:] for term in firsts)
+    y = _produced(reading, shape, sources, weight=weight, terms=described)
     if reading.owners:
         parts = [(term.signal.step, own) for term, own in zip(terms, picks, strict=True)]
         owner = reading.owner_of_sums(parts, summed)
@@ -226,15 +246,12 @@ def real(values: ArrayLike, what: str) -> Floats:
     return array
 
 
-def _block(term: Term, summed: int) -> Callable[[], sparse.csr_array]:
-    def build() -> sparse.csr_array:
-        picks, factors = np.broadcast_arrays(term.picks, term.factors)
-        kept = (picks >= 0) & (factors != 0)
-        counts = kept.reshape(math.prod(kept.shape[: kept.ndim - summed]), -1).sum(axis=1)
-        entries = factors[kept], picks[kept], np.concatenate([[0], np.cumsum(counts)])
-        return sparse.csr_array(entries, shape=(len(counts), term.signal.step.width))
-
-    return build
+def _block(term: Term, summed: int) -> sparse.csr_array:
+    picks, factors = np.broadcast_arrays(term.picks, term.factors)
+    kept = (picks >= 0) & (factors != 0)
+    counts = kept.reshape(math.prod(kept.shape[: kept.ndim - summed]), -1).sum(axis=1)
+    entries = factors[kept], picks[kept], np.concatenate([[0], np.cumsum(counts)])
+    return sparse.csr_array(entries, shape=(len(counts), term.signal.step.width))
 
 
 def _first_sample(signal: Signal, picks: np.ndarray) -> np.ndarray:
@@ -265,5 +282,6 @@ def _record(reading: Reading, sources: tuple[Signal, ...], width: int, **action:
             raise InputError(
                 f"{source.ends_in} is not elementwise, and is read only as a last step"
             )
-    reading.steps.append(Step(tuple(source.step for source in sources), width, **action))
+    steps = tuple(source.step for source in sources)
+    reading.steps.append(Step(steps, width, layer=len(reading.layers), **action))
     return reading.steps[-1]

@@ -8,9 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from lipsdp_lib.convolution import Axis
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.graph import operations
-from lipsdp_lib.formats.graph.reading import NOTHING
+from lipsdp_lib.formats.graph.reading import NOTHING, Sliding
 from lipsdp_lib.formats.graph.signal import Signal, Term, combine, real
 
 _OVERHANG = NOTHING - 1  # beyond even the padding, where the output size is rounded up
@@ -72,6 +73,7 @@ def convolve(
         picks = picks.reshape(batch, groups, 1, -1, *picks.shape[2:])
         factors = real(kernel, "a kernel").reshape(groups, -1, *[1] * rank, *kernel.shape[1:])
         y = combine([Term(x, np.moveaxis(picks, 3, 3 + rank), factors)], summed=1 + rank)
+        _describe(x, y, (batch, len(kernel), *positions), windows, real(kernel, "a kernel"))
     y = y.moved(y.index.reshape(batch, len(kernel), *positions))
     return y if bias is None else y.shift(bias.reshape(-1, *[1] * rank))
 
@@ -107,13 +109,45 @@ def convolve_transposed(
 def max_pool(x: Signal, windows: Sequence[Window]) -> Signal:
     picks = _slide(x, windows)
     _counts(picks, lowest=0)
-    return operations.maximum(x, picks, len(windows))
+    y = operations.maximum(x, picks, len(windows))
+    return _describe(x, y, y.shape, windows, None) if y.step is not x.step else y
+
+
+def max_along(x: Signal, axes: Sequence[int], keep: bool) -> Signal:
+    """Over whole images that a window has made, it is global max pooling."""
+    y, rank = operations.maximum(*operations.along(x, axes, keep)), len(x.shape)
+    is_global = rank > 2 and sorted(axis % rank for axis in axes) == list(range(2, rank))
+    if is_global and x.reading.slidings and y.step is not x.step:
+        _describe(x, y, (*x.shape[:2], *[1] * len(axes)), list(map(Window, x.shape[2:])), None)
+    return y
 
 
 def average_pool(x: Signal, windows: Sequence[Window], *, counts_padding: bool = False) -> Signal:
     picks = _slide(x, windows)
     counts = _counts(picks, lowest=NOTHING if counts_padding else 0)
-    return operations.total(x, picks, len(windows)).divide(counts)
+    y, ones = operations.total(x, picks, len(windows)), np.ones(picks.shape[-len(windows) :])
+    kernel = np.broadcast_to(ones, (x.shape[1], 1, *ones.shape))
+    return _describe(x, y, y.shape, windows, kernel).divide(counts)
+
+
+def _describe(
+    x: Signal,
+    y: Signal,
+    shape: tuple[int, ...],
+    windows: Sequence[Window],
+    kernel: np.ndarray | None,
+) -> Signal:
+    """Record that `y` comes from sliding over `x`, so that the kernel can be kept."""
+    index, result = x.index, y.index.reshape(shape)
+    if len(windows) == 1:  # an image of one row
+        index, result, windows = index[:, :, None], result[:, :, None], [Window(1), *windows]
+        kernel = None if kernel is None else kernel[:, :, None]
+    if len(index) == x.reading.samples and index[0].max() < x.step.width:
+        index, result = index[0], result[0]
+    down, across = (Axis(w.stride, w.dilation, w.before) for w in windows[:2])
+    sizes = windows[0].size, windows[1].size
+    x.reading.slidings[y.step] = Sliding(x.step, index, result, sizes, (down, across), kernel)
+    return y
 
 
 def _counts(picks: np.ndarray, lowest: int) -> np.ndarray:

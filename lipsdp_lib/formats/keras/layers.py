@@ -199,8 +199,12 @@ class Call:
     def _on_channels_first(self, family: str, x: Signal) -> Signal:
         config, space = self.config, range(2, len(x.shape))
         if family.startswith("Global"):
-            reduce = operations.maximum if "Max" in family else operations.mean
-            return reduce(*operations.along(x, space, keep=config.get("keepdims", False)))
+            along = x, space, config.get("keepdims", False)
+            return (
+                windows.max_along(*along)
+                if "Max" in family
+                else operations.mean(*operations.along(*along))
+            )
         if family.endswith("Pooling"):
             pool = windows.max_pool if "Max" in family else windows.average_pool
             return pool(x, self._windows(x, _plain(config["pool_size"])))

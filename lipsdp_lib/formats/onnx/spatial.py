@@ -15,6 +15,7 @@ from lipsdp_lib.formats.graph.windows import (
     average_pool,
     convolve,
     convolve_transposed,
+    max_along,
     max_pool,
 )
 from lipsdp_lib.formats.onnx.graph import Node
@@ -22,7 +23,6 @@ from lipsdp_lib.formats.onnx.graph import Node
 _REDUCTIONS = {
     "ReduceSum": operations.total,
     "ReduceMean": operations.mean,
-    "ReduceMax": operations.maximum,
     "ReduceMin": operations.minimum,
 }
 
@@ -82,8 +82,10 @@ def _average_pool(node: Node, x: Signal) -> Signal:
 
 
 def _global_pool(node: Node, x: Signal) -> Signal:
-    reduce = operations.maximum if node.kind == "GlobalMaxPool" else operations.mean
-    return reduce(*operations.along(x, range(2, len(x.shape)), keep=True))
+    axes = range(2, len(x.shape))
+    if node.kind == "GlobalMaxPool":
+        return max_along(x, axes, keep=True)
+    return operations.mean(*operations.along(x, axes, keep=True))
 
 
 def _reduce(node: Node, x: Signal, given: np.ndarray | None = None) -> Signal:
@@ -91,6 +93,8 @@ def _reduce(node: Node, x: Signal, given: np.ndarray | None = None) -> Signal:
     if not axes and node.attributes.get("noop_with_empty_axes"):
         return x
     keep = bool(node.attributes["keepdims"])
+    if node.kind == "ReduceMax":
+        return max_along(x, axes or range(len(x.shape)), keep)
     return _REDUCTIONS[node.kind](*operations.along(x, axes or range(len(x.shape)), keep))
 
 
@@ -112,7 +116,7 @@ def _pad(
 
 
 SPATIAL: dict[str, Callable[..., Signal]] = {
-    **dict.fromkeys(_REDUCTIONS, _reduce),
+    **dict.fromkeys([*_REDUCTIONS, "ReduceMax"], _reduce),
     "Conv": _conv,
     "ConvTranspose": _conv_transpose,
     "TopK": _top_k,

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lipsdp_lib._util.arrays import Floats
-from lipsdp_lib._util.blas import allowed_threads, threads_for
+from lipsdp_lib._util.threads import allowed_threads, threads_for
 from lipsdp_lib.solver.interior.factor import is_strictly_feasible
 from lipsdp_lib.solver.interior.iterate import Direction, Iterate, PredictorCorrector
 from lipsdp_lib.solver.interior.program import Program

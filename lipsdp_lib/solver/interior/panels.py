@@ -17,7 +17,8 @@ from itertools import pairwise
 import numpy as np
 
 from lipsdp_lib._util.arrays import Floats, Ints
-from lipsdp_lib._util.blas import apply, cholesky, gram, product, solve_upper, threads_for
+from lipsdp_lib._util.blas import apply, cholesky, gram, product, solve_upper
+from lipsdp_lib._util.threads import threads_for
 from lipsdp_lib.solver.interior.schur import Schur
 
 

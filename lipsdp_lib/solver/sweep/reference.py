@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lipsdp_lib._util.arrays import Floats
-from lipsdp_lib._util.blas import allowed_threads, threads_for
+from lipsdp_lib._util.threads import allowed_threads, threads_for
 from lipsdp_lib.chain.chain import Sector
 from lipsdp_lib.network import Matrix
 
@@ -36,6 +36,7 @@ class Suggestion(NamedTuple):
 class NumpySweeps:
     """Signals have shape (rank, boxes, neurons). With `tied`, the neurons of a layer share one γ.
 
+    On a torus the neurons are channels, and the first axis runs through each column's pixels.
     The `state` is all that one sweep hands to the next: the input, then each layer's g.
     `softening` times a layer's mean square joins each squared length in a denominator, so that no
     multiplier is 0 or infinite. It costs the bound about that share.
@@ -137,5 +138,6 @@ def norms(signal: Floats) -> Floats:
 
 
 def product(signal: Floats, matrix: Matrix) -> Floats:
-    rank, boxes, width = signal.shape
-    return np.ascontiguousarray(signal.reshape(-1, width) @ matrix).reshape(rank, boxes, -1)
+    _, boxes, width = signal.shape
+    found = np.ascontiguousarray(signal.reshape(-1, width) @ matrix)
+    return found.reshape(-1, boxes, found.shape[-1])

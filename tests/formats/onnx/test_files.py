@@ -34,11 +34,15 @@ def test_a_scaler_and_a_label_as_scikit_learn_exports_them(tmp_path, refused):
     refused(path, "ArgMax node 'label': it is discontinuous", head="label")
 
 
-def test_a_network_too_large_is_refused_before_any_matrix_is_built(save, refused, monkeypatch):
+def test_a_network_too_large_is_refused_or_kept_as_kernels_with_no_matrix_built(
+    save, refused, monkeypatch
+):
     monkeypatch.delattr("lipsdp_lib.formats.graph.signal.stack_up")
     conv = op("Conv", ..., floats(64, 64, 3, 3), pads=[1] * 4)
     # Twice 64² · 9 · 64² entries, of 16 bytes each, and the tensors.
-    refused(save(conv, op("Relu"), conv, shape=(1, 64, 64, 64)), "it needs 4,6")
+    mirror = op("Pad", ..., np.array([0, 0, 1, 0, 0, 0, 0, 0]), mode="reflect")
+    refused(save(conv, op("Relu"), mirror, conv, shape=(1, 64, 64, 64)), "it needs 4,6")
+    assert not load(save(conv, op("Relu"), conv, shape=(1, 64, 64, 64))).has_matrices
 
 
 def test_info_shows_the_layers_of_the_file(save, capsys):
