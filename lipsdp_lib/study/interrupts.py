@@ -8,8 +8,10 @@ from IPython.core.getipython import get_ipython
 
 import lipsdp_lib.bounds.estimate as library
 from lipsdp_lib._util.progress import in_notebook
+from lipsdp_lib.bounds.robust import accuracy
 from lipsdp_lib.network import Network
 from lipsdp_lib.result import Result
+from lipsdp_lib.robustness import Robustness
 from lipsdp_lib.status import Status
 
 MESSAGE = "Interrupted. Finished rows are saved, and the solve that was under way is dropped."
@@ -20,6 +22,14 @@ def estimate(network: Network, **options: Any) -> Result:
     # The library answers Ctrl-C with its best bound so far, which is no measurement of a solve.
     options.setdefault("progress", in_notebook() or None)
     result = library.estimate(network, **options)
+    if result.status is Status.INTERRUPTED:
+        raise KeyboardInterrupt
+    return result
+
+
+@functools.wraps(accuracy.robust)
+def robust(network: Network, *data: Any, **options: Any) -> Robustness:
+    result = accuracy.robust(network, *data, **{"progress": in_notebook(), **options})
     if result.status is Status.INTERRUPTED:
         raise KeyboardInterrupt
     return result

@@ -1,5 +1,8 @@
+import numpy as np
 import pandas as pd
 import pytest
+
+from lipsdp_lib import load
 
 
 @pytest.fixture(scope="module")
@@ -30,3 +33,11 @@ def test_a_witness_refutes_the_value_at_tau_2(folders):
     rows = pd.read_csv(folders.figures / "local_tau_values.csv", index_col="setting")
     assert rows.claim["τ = 2"] == "not a bound"
     assert rows.value["τ = 2"] < 7.67 <= rows.lower["[−10, 10]²"]
+
+
+def test_the_controller_s_gain_holds_its_sampled_slopes(run_notebook, project_dir):
+    gain = pd.read_csv(run_notebook("5_local_bounds").results / "local_gains.csv").iloc[0]
+    states = np.random.default_rng(0).uniform(-1, 1, (5000, 4)) * [1, 1, 0.3, 1]
+    slopes = load(project_dir / "data/networks/controller.npz").jacobian(states)[:, 0, 0]
+    assert (gain["from"], gain["to"], gain["unit"]) == ("position", "force", "N per m")
+    assert 0.9 * gain["at least"] <= abs(slopes).max() <= gain["at most"]

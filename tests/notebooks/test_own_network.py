@@ -63,3 +63,12 @@ def test_a_network_without_samples(run_notebook, tmp_path):
     last = nbformat.read(folders.build / "4_own_network.ipynb", 4).cells[-1]
     assert "my\\_net" in last.outputs[-1].data["text/markdown"]
     assert not list(folders.root.rglob("own_conv_radius.*"))
+
+
+def test_each_step_of_the_ladder_certifies_more_and_none_passes_the_attack(run_notebook):
+    shares = pd.read_csv(
+        run_notebook("4_own_network").results / "own_ladder.csv", index_col="radius"
+    )
+    assert list(shares) == ["rule", "one solve", "pairs", "anchored", "limit"]
+    assert (shares.diff(axis=1).iloc[:, 2:] >= 0).all(axis=None)
+    assert shares.anchored.sum() > shares.rule.sum()

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.study.benchmark import peers, race
+from lipsdp_lib.study.benchmark import peers, race, releases
 from lipsdp_lib.study.benchmark.cases import Case
 from lipsdp_lib.study.benchmark.rows import load_benchmark
 from lipsdp_lib.study.measure import timing
@@ -144,3 +144,16 @@ def test_rows_of_format_1_stay_readable(tmp_path, tables):
     pd.DataFrame({"format": [3]}).to_csv(tmp_path / "newer.csv")
     with pytest.raises(InputError, match="not a benchmark in format 1"):
         load_benchmark(tmp_path / "newer.csv")
+
+
+def test_a_checkout_is_timed_in_a_process_of_its_own(project_dir):
+    row = releases.time_in_checkout(str(project_dir), ["W10-D5"], None)
+    assert (row["certified"], float(row["value"])) == (True, pytest.approx(12.031086, rel=1e-6))
+
+
+def test_certified_accuracy_is_measured_and_verified(project_dir, tmp_path):
+    folder, proof = project_dir / "data" / "networks", str(tmp_path / "proof.json")
+    files = {"file": str(folder / "digits.npz"), "data": str(folder / "digits_test_data.npz")}
+    case = Case("digits", radius=0.01, **files)
+    assert 340 < int(peers.certify_accuracy(case, proof)["value"]) <= 349  # which are correct
+    assert peers.time_verifier(case, proof)["status"] == "accepted"

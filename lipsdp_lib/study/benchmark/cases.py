@@ -27,6 +27,8 @@ class Case(NamedTuple):
     center: float | tuple[float, ...] = 0.0
     gap: float | None = None
     time_limit: float | None = None
+    method: str = "chordal"
+    data: str = ""  # a file of samples; with it, `radius` is that of their certified accuracy
 
     @property
     def source(self) -> str:
@@ -39,11 +41,12 @@ class Case(NamedTuple):
     def setting(self) -> str:
         """What is not at its default, in words."""
         given = {name: getattr(self, name) for name in ("tolerance", "radius", "gap", "time_limit")}
-        return ", ".join(f"{name} {value:g}" for name, value in given.items() if value)
+        words = [f"{name} {value:g}" for name, value in given.items() if value]
+        return ", ".join([*words, *[f"method {self.method}"] * (self.method != "chordal")])
 
     def arguments(self) -> dict[str, Any]:
         region = None if self.radius is None else Box.around(self.center, self.radius)
-        names = ("tau", "tolerance", "gap", "time_limit")
+        names = ("method", "tau", "tolerance", "gap", "time_limit")
         return {name: getattr(self, name) for name in names} | {"region": region}
 
     def load(self) -> Network:
@@ -61,7 +64,7 @@ class Case(NamedTuple):
         return Network(weights, name=f"random {self.network}")
 
     def _read(self) -> Network:
-        network = load(self.file)
+        network = load(self.file, activation="relu" if self.file.endswith(".npz") else None)
         shape = "-".join(map(str, network.sizes))
         if _SIZES.fullmatch(self.network) and shape != self.network:
             raise InputError(f"{self.file} has sizes {shape}, not {self.network}")

@@ -1,5 +1,6 @@
 """What a benchmark's child process runs: one solve by any solver, or one verification."""
 
+import json
 import math
 import time
 from typing import Any
@@ -8,9 +9,11 @@ import numpy as np
 
 from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.bounds.estimate import estimate
+from lipsdp_lib.bounds.robust.accuracy import robust
 from lipsdp_lib.bounds.saving import save_certificate
 from lipsdp_lib.chain.chain import Chain
 from lipsdp_lib.chain.reduction import reduce_network
+from lipsdp_lib.formats.samples import read_samples
 from lipsdp_lib.paper_networks import random_network
 from lipsdp_lib.sdp.solvers import Run, blas_threads, run_solver
 from lipsdp_lib.solver.closed_form import normalised
@@ -40,6 +43,17 @@ def solve_natively(case: Case, certificate: str = "") -> dict[str, Any]:
         "lower": result.lower_bound and result.lower_bound.bound.text(8, upward=False),
         "boxes": result.partition and len(result.partition.parts),
     }
+
+
+def certify_accuracy(case: Case, certificate: str) -> dict[str, Any]:
+    """`value` is the count of certified samples, and `detail` has the other counts as JSON."""
+    network = case.load()
+    data = read_samples(case.data, network)
+    result = robust(network, *data, radius=case.radius or 0, time_limit=case.time_limit)
+    save_certificate(certificate, network, result)
+    counts = {"samples": result.samples, **result.certified_by_step, "limit": result.upper_limit}
+    found = {"status": str(result.status), "seconds": result.seconds, "certified": True}
+    return found | {"value": str(result.certified), "detail": json.dumps(counts)}
 
 
 def time_verifier(case: Case, certificate: str) -> dict[str, Any]:

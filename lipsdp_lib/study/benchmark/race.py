@@ -5,12 +5,14 @@ import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import product
+from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from lipsdp_lib.sdp.solvers import require_solver
-from lipsdp_lib.study.benchmark import peers
+from lipsdp_lib.study.benchmark import peers, releases
 from lipsdp_lib.study.benchmark.cases import Case
 from lipsdp_lib.study.benchmark.formulations import FORMULATIONS
 from lipsdp_lib.study.benchmark.rows import ACCURATE, COLUMNS, FORMAT
@@ -59,9 +61,18 @@ class Benchmark:
         for solver in THROUGH_CVXPY:
             own = stored[stored.solver == solver]
             here = {"cpu": cpu_name(), "threads": self.threads, "versions": versions(solver)}
-            if len(own) and (own[list(here)] == pd.Series(here)).all(axis=None):
+            # Our own version has no part in another solver's time.
+            ours, theirs = (
+                _without_our_version(t) for t in (pd.DataFrame([here]), own[list(here)])
+            )
+            if len(own) and (theirs == ours.iloc[0]).all(axis=None):
                 self.rows += own.assign(format=FORMAT).to_dict("records")
                 self._kept.add(solver)
+
+    def keep_rows(self, stored: pd.DataFrame) -> None:
+        """Take these rows as done, in place of any that are kept of the same parts."""
+        self.rows = [row for row in self.rows if row["part"] not in set(stored.part)]
+        self.rows += stored.assign(format=FORMAT).to_dict("records")
 
     def try_formulations(
         self,
@@ -125,6 +136,20 @@ class Benchmark:
                     row = self._run(peers.time_verifier, (case, certificate), *limits, ())
                     self._record(part, _describe(case, "verifier") | row)
 
+    def compare_with(self, earlier: Path, cases: Iterable[Case]) -> None:
+        """This checkout beside an earlier one: on each case, the paper's grid, and the command."""
+        here = Path(__file__).resolve().parents[3]
+        with tempfile.TemporaryDirectory() as scratch:
+            work = [(case, [_source(case, scratch)]) for case in cases]
+            work += [(Case(releases.GRID), releases.GRID_NAMES), (Case(releases.COMMAND), [])]
+            for case, sources in tracked(work, "an earlier release"):
+                for solver, checkout in (("earlier", earlier), ("native", here)):
+                    arguments = (str(checkout), sources, case.tolerance)
+                    limits = (_NATIVE_SECONDS, _NATIVE_MEMORY_MB)
+                    row = self._run(releases.time_in_checkout, arguments, *limits, ())
+                    row |= {"versions": "an earlier release"} if solver == "earlier" else {}
+                    self._record("release", _describe(case, solver) | row)
+
     def measure_product(self) -> None:
         row = self._run(peers.time_product, (), _NATIVE_SECONDS, _NATIVE_MEMORY_MB, ())
         self._record("product", row | {"versions": versions("native")})
@@ -161,7 +186,8 @@ class Benchmark:
 
     def _solve_natively(self, case: Case, preload: Sequence[str], certificate: str = "") -> Row:
         limits = (_NATIVE_SECONDS, _NATIVE_MEMORY_MB)
-        row = self._run(peers.solve_natively, (case, certificate), *limits, preload)
+        solve = peers.certify_accuracy if case.data else peers.solve_natively
+        row = self._run(solve, (case, certificate), *limits, preload)
         return _describe(case, "native") | row
 
     def _run(
@@ -202,6 +228,22 @@ def _describe(case: Case, solver: str) -> Row:
         "solver": solver,
         "versions": versions(solver, low_rank=solver == "native"),
     }
+
+
+def _without_our_version(table: pd.DataFrame) -> pd.DataFrame:
+    return table.replace({"versions": "lipsdp-lib [^;]*"}, "", regex=True)
+
+
+def _source(case: Case, scratch: str) -> str:
+    """What any release can `load` as this case's network."""
+    if case.source != "random":
+        return case.file or case.network
+    network, path = case.load(), f"{scratch}/{case.network}.npz"
+    arrays: dict[str, Any] = {}
+    for k, (weight, bias) in enumerate(zip(network.weights, network.biases, strict=True), 1):
+        arrays |= {f"W{k}": weight, f"b{k}": bias}
+    np.savez(path, **arrays)
+    return path
 
 
 def _formulations(solver: str) -> list[str]:

@@ -21,8 +21,8 @@ class ByProfile(NamedTuple):
 PROFILES = ByProfile._fields
 # These say where a sweep's rows come from and not what they are, so they override nothing.
 PLACEMENT = ("workers", "scheduler", "reuse")
-# Nor does the folder in which the benchmark finds its public networks.
-NOT_OVERRIDES = (*PLACEMENT, "public_files")
+# Nor do the folders that the benchmark reads, or the parts of it that are measured again.
+NOT_OVERRIDES = (*PLACEMENT, "public_files", "earlier", "parts")
 
 
 def resolve(
