@@ -26,6 +26,9 @@ from lipsdp_lib.verifier.verdict import NotProved
 
 _LEAST = 2.0**-450  # of any magnitude, so that a relative error also covers an underflow
 _NEGLIGIBLE = 2.0**100 * _LEAST  # what is left of a signal that is 0 in one box of a stack
+# A row that is all radius costs the others 1 / this of their size, a quarter of what the
+# check behind `certified` allows for.
+_DISTRUST = 2.0**34
 _SAFETY = 1 + 2.0**-20  # covers the rounding of a sum of nonnegative terms
 
 
@@ -142,7 +145,7 @@ class FloatBalls:
         mid, rad = np.where(is_upper, mid, mid.mT), np.where(is_upper, rad, rad.mT)
         squares = np.abs(_diagonal(mid)) + _diagonal(rad) + _LEAST**2
         # Any positive sizes are sound. These keep a row that is all radius from costing the others.
-        sizes = np.sqrt(squares) * (1 + 2.0**30 * _diagonal(rad) / squares)
+        sizes = np.sqrt(squares) * (1 + _DISTRUST * _diagonal(rad) / squares)
         loss = _SAFETY * sizes * _over(sizes, rad) + _LEAST
         _diagonal(mid)[...] = np.nextafter(_diagonal(mid) + loss, np.inf)
         return FloatBalls(mid)
