@@ -102,8 +102,10 @@ def test_kill_and_resume(launch, store):
     second = launch(*SWEEP, "workers=1", "depths=5,10,15,45,50")
     until(lambda: len(read_rows(store.published)) == FINITE_CASES + 3)
     family = second.children(recursive=True)
-    second.send_signal(signal.SIGINT)
+    for process in (second, *second.children()):  # as a terminal or JupyterLab does
+        process.send_signal(signal.SIGINT)
     assert second.wait(300) == 130
+    assert "Traceback" not in second.log.read_text()
     until(lambda: gone(family))
 
     rows = read_rows(store.published)

@@ -13,6 +13,8 @@ from lipsdp_lib.errors import InputError
 if TYPE_CHECKING:
     from distributed import Client
 
+# Ctrl-C reaches the whole process group. The sweep stops its workers, which would print tracebacks.
+_DEAF = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"
 _LOCAL = {
     # Dask would set these in this process too, and so change every later timing.
     "distributed.nanny.pre-spawn-environ": {},
@@ -41,6 +43,7 @@ def connect(scheduler: str | None, workers: int) -> Iterator[Client]:
             dashboard_address=None,
             scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
             memory_limit=0,  # the solves run in children, under a cap of their own
+            preload=[_DEAF],
             silence_logs=logging.CRITICAL,
         ) as cluster,
         Client(cluster) as client,
