@@ -11,11 +11,29 @@ from lipsdp_lib import Network
 
 PROJECT = Path(__file__).resolve().parents[1]
 # `make test-quick` leaves out each test whose name, from tests/ on, starts with one of these.
-SLOW = ("notebooks/",)
+SLOW = (
+    "bounds/", "cli/", "notebooks/",
+    "chain/test_relaxation", "formats/onnx/test_graphs", "formats/pytorch/",
+    "formats/test_public_files", "formats/test_scikit_learn",
+    "sdp/test_isolation", "sdp/test_programs", "sdp/test_solvers",
+    "solver/test_interior", "solver/test_kernels", "solver/test_power",
+    "study/test_claims", "study/test_fingerprint", "study/test_formulations",
+    "study/test_interrupts", "study/test_plan", "study/test_plots", "study/test_reproduce",
+    "study/test_runner", "study/test_sweep",
+    "test_campaign", "test_docs.py::test_examples", "test_no_false_bounds", "test_packaging",
+    "test_questions", "test_threads", "test_twins",
+    "verifier/test_partitions", "verifier/test_recursion",
+)  # fmt: skip
 
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "slow: left out by `make test-quick`")
+
+
+def pytest_ignore_collect(collection_path, config):
+    """A slow file is not even imported for a quick run: some load torch or CVXPY."""
+    name = collection_path.as_posix().removeprefix(f"{PROJECT.as_posix()}/tests/")
+    return (config.option.markexpr == "not slow" and name.startswith(SLOW)) or None
 
 
 @pytest.hookimpl(tryfirst=True)  # before -m selects
