@@ -72,3 +72,10 @@ def test_each_step_of_the_ladder_certifies_more_and_none_passes_the_attack(run_n
     assert list(shares) == ["rule", "one solve", "pairs", "anchored", "limit"]
     assert (shares.diff(axis=1).iloc[:, 2:] >= 0).all(axis=None)
     assert shares.anchored.sum() > shares.rule.sum()
+
+
+def test_a_multiplier_a_channel_is_never_the_lower_bound(run_notebook):
+    rows = pd.read_csv(run_notebook("4_own_network").results / "own_growth.csv")
+    bounds = rows.pivot(index="side", columns="method", values="bound")
+    assert len(bounds) == 2
+    assert (bounds.channel / bounds.chordal).between(0.999, 2).all()
