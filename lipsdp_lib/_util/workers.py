@@ -12,10 +12,13 @@ Piece = TypeVar("Piece")
 Outcome = TypeVar("Outcome")
 
 
-def in_threads(work: Callable[[Piece], Outcome], pieces: Iterable[Piece]) -> Iterator[Outcome]:
+def in_threads(
+    work: Callable[[Piece], Outcome], pieces: Iterable[Piece], *, pays: bool = True
+) -> Iterator[Outcome]:
     """`map`, only a few pieces ahead, which bounds the memory and the wait after Ctrl-C."""
-    if (count := allowed_threads()) == 1:
-        yield from map(work, pieces)
+    if (count := allowed_threads()) == 1 or not pays:
+        with limited_threads(1):
+            yield from map(work, pieces)
         return
     running: deque[Future[Outcome]] = deque()
     with limited_threads(1), ThreadPoolExecutor(count) as pool:

@@ -165,10 +165,12 @@ def _averaged(taps: Taps, step: Callable[[slice, Weight], Floats]) -> Spectrum |
     )
     pieces = _pieces(len(frequencies), 2 * max(taps.shape))
     ours, partners = (_number(way * frequencies, taps.after).tolist() for way in (1, -1))
-    has_partner = _has_partner(frequencies, taps.before)
+    at, has_partner = taps.by_frequency(), _has_partner(frequencies, taps.before)
 
     def images() -> Iterator[Floats]:
-        for stack in in_threads(lambda piece: step(piece, taps.at(frequencies[piece])), pieces):
+        for stack in in_threads(
+            lambda piece: step(piece, at(frequencies[piece])), pieces, pays=len(pieces) > 1
+        ):
             yield from stack
 
     for k, image in enumerate(images()):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 
@@ -51,28 +52,39 @@ class Taps:
     def shape(self) -> tuple[int, int]:
         return self.weight.shape[0], self.weight.shape[1] // len(self.offsets)
 
-    @cached_property
     def envelope(self) -> Weight:
-        """Bounds on the real and imaginary parts of Σ K_t e^{iω·t} as `at` computes them."""
+        """Bounds on the real and imaginary parts of Σ K_t e^{iω·t} as it is computed."""
         share = sum_error(len(self.offsets))  # which also covers the rounding of the roots
-        total = self._by_tap(self.weight.size).sum(axis=0) * (1 + share)
+        total = self._by_tap(replace(self.weight).size).sum(axis=0) * (1 + share)  # not cached
         error = share * total + 4 * len(self.offsets) * TINY * (total > 0)
         if self.weight.error is not None:
             error += self._by_tap(self.weight.error).sum(axis=0) * (1 + share)
         return Weight(total, error)
 
-    def at(self, frequencies: Ints) -> Stacked:
+    def by_frequency(self) -> Callable[[Ints], Stacked]:
         """The real form [[Re, −Im], [Im, Re]]. A torus of one point has no imaginary part."""
-        period = math.lcm(*self.before)
-        turns = frequencies * (period // np.array(self.before)) @ self.offsets.T % period
-        real, imaginary = np.tensordot(_roots_of_unity(period)[:, turns], self._kernels, 1)
-        rows, columns = self._real_form.shape
-        matrices = np.block([[real, -imaginary], [imaginary, real]])[:, :rows, :columns]
-        return Stacked(np.ascontiguousarray(matrices), envelope=self._real_form)
+        period, repeats = math.lcm(*self.before), (parts(self.after), parts(self.before))
+        kernels, roots = (
+            np.ascontiguousarray(self._by_tap(self.weight.matrix)),
+            _roots_of_unity(period),
+        )
+        bounds = self.envelope()
+        envelope = Weight(*(np.tile(as_dense(x), repeats) for x in (bounds.matrix, bounds.error)))
+        rows, columns = envelope.shape
+
+        def at(frequencies: Ints) -> Stacked:
+            turns = frequencies * (period // np.array(self.before)) @ self.offsets.T % period
+            real, imaginary = np.tensordot(roots[:, turns], kernels, 1)
+            matrices = np.block([[real, -imaginary], [imaginary, real]])[:, :rows, :columns]
+            return Stacked(np.ascontiguousarray(matrices), envelope=envelope)
+
+        return at
 
     @cached_property
     def T(self) -> Taps:
-        return replace(self, is_transposed=not self.is_transposed)
+        transposed = replace(self, is_transposed=not self.is_transposed)
+        vars(transposed)["_for_images"] = self._for_images  # one copy serves both
+        return transposed
 
     def __rmatmul__(self, signal: Floats) -> Floats:
         matrix, (outputs, inputs) = self._for_images, self.shape
@@ -89,17 +101,6 @@ class Taps:
 
     def _by_tap(self, matrix: Floats) -> Floats:
         return as_dense(matrix).reshape(self.shape[0], len(self.offsets), -1).swapaxes(0, 1)
-
-    @cached_property
-    def _kernels(self) -> Floats:
-        return np.ascontiguousarray(self._by_tap(self.weight.matrix))
-
-    @cached_property
-    def _real_form(self) -> Weight:
-        repeats = parts(self.after), parts(self.before)
-        return Weight(
-            *(np.tile(as_dense(x), repeats) for x in (self.envelope.matrix, self.envelope.error))
-        )
 
     @cached_property
     def _for_images(self) -> np.ndarray:

@@ -62,7 +62,7 @@ class TorusChain(Chain):
         )
 
     def equilibrated(self, whole_layers: bool = False) -> TorusChain:
-        layers = tuple(weight.envelope for weight in self.weights)
+        layers = tuple(weight.envelope() for weight in self.weights)
         envelopes = Chain(layers, self.lower, self.upper, self.exponents, self.neurons)
         pairs = zip(
             self.exponents[1:], envelopes.equilibrated(whole_layers).exponents[1:], strict=True

@@ -61,8 +61,9 @@ def check_channels(
         root = kind.of(np.array([[bound.mantissa]]))
         square = (root * root * lenient).times_powers(2 * bound.exponent - unit)
         ceilings = kind.of(np.ones((1, spectrum[0, 0].shape[-1]))) * square
-        for shape in spectrum.values():
-            shape.conditioned(ceilings)
+        pays = _threads_pay(kind, ceilings.shape[-1] // 2)
+        for _ in in_threads(lambda F: F.conditioned(ceilings), spectrum.values(), pays=pays):
+            pass  # a failure raises
         if watch is not None and proof.tori[-1] == (1, 1):
             outputs = in_image_order(np.arange(network.sizes[-1]), layers[-1].weight.output_places)
             watch(network.depth, outputs, spectrum[0, 0], unit)
@@ -131,7 +132,7 @@ def _averaged(
     channels = int(first_channels(weight.outputs)[-1])
     conjugating = kind.of(np.repeat([[1.0, -1.0][: _parts(after)]], channels, axis=1))
     at, frequencies = _symbol(kind, weight, before, after), list(_halved(before))
-    each = in_threads if kind is FloatBalls and channels >= _THREADED_FROM else map
+    pays = _threads_pay(kind, max(channels, first_channels(weight.inputs)[-1]))
     aliases = math.prod(before) // math.prod(after)
     share = kind.of(np.array([[float(aliases)]])).reciprocal()
     found: _Spectrum = {}
@@ -143,8 +144,8 @@ def _averaged(
         if aliases > 1 and not waiting[target]:
             found[target] = (found[target] * share).above()
 
-    images = each(lambda frequency: step(frequency, at(frequency)), frequencies)
-    for frequency, image in zip(frequencies, images, strict=True):
+    images = in_threads(lambda frequency: step(frequency, at(frequency)), frequencies, pays=pays)
+    for image, frequency in zip(images, frequencies, strict=True):
         opposite = _opposite(frequency, before)
         ours, theirs = ((a % after[0], b % after[1]) for a, b in (frequency, opposite))
         if ours in waiting:
@@ -174,6 +175,10 @@ def _symbol(
         return blocks.swapaxes(1, 2).reshape(_parts(after) * rows, -1)
 
     return lambda frequency: (table.rows(steps @ frequency % period).T @ taps).rearranged(as_blocks)
+
+
+def _threads_pay(kind: Arithmetic, channels: int) -> bool:
+    return kind is FloatBalls and channels >= _THREADED_FROM
 
 
 def _parts(sides: Pair) -> int:

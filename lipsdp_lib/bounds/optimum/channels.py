@@ -27,7 +27,7 @@ _STAGE = 25  # sweeps over which the dual bound's rise is measured
 _FEWEST_SWEEPS, _MOST_SWEEPS, _MOST_ROUNDS = 100, 1000, 8  # the first two are for one round
 _PATIENCE = 40  # estimated seconds, after which no further round starts unless there is a deadline
 _CHEAP_SWEEP = 0.004  # seconds
-_EXPLODED = 1.5  # a bound over 2**this times the dual bound is always worth another proof
+_SAFE_SLACK = 0.002  # for each layer, where a proof is too dear to gamble on
 _SINGLE_PRECISION_FROM = 1e-4  # in the tolerance
 _MINUTES = 120  # seconds
 
@@ -37,22 +37,20 @@ def tolerance_for(network: Network) -> float:
 
 
 def solve_by_channels(network: Network, request: Request) -> Answer:
-    chain = on_torus(convolution_layers(network))
+    layers, answer = convolution_layers(network), Answer()
     if not network.is_large and (constant := prove_constant(network)):
         return Answer(constant, -math.inf, Status.OPTIMAL)
-    memory.require_memory(
-        torus_costs.needed_bytes(chain), f"{network.name}: method channel", "try a smaller image"
-    )
-    answer, balanced = Answer(), chain.equilibrated()
-    if request.tolerance >= _SINGLE_PRECISION_FROM:
-        balanced = balanced.swept_in_single_precision()
+    chain = on_torus(layers).equilibrated()
+    work = f"{network.name}: method channel"
+    memory.require_memory(torus_costs.needed_bytes(chain), work, "try a smaller image")
     if not any(sector.radius.any() for sector in chain.sectors):  # no multiplier is to be chosen
         answer.status = Status.OPTIMAL
-        _prove(balanced, closed_form(balanced), request, answer)
+        _prove(chain, closed_form(chain), request, answer)
         return answer
-    _solve(balanced, request, answer)
-    if _is_poor(answer):
-        chain = chain.equilibrated(whole_layers=True)
+    is_coarse = request.tolerance >= _SINGLE_PRECISION_FROM
+    _solve(chain.swept_in_single_precision() if is_coarse else chain, request, answer)
+    if _is_poor(chain, answer):
+        chain = on_torus(layers).equilibrated(whole_layers=True)
         _prove(chain, closed_form(chain), request, answer)
     return answer
 
@@ -96,10 +94,11 @@ def _solve(chain: TorusChain, request: Request, answer: Answer) -> None:
     softening = tolerance / (100 if len(chain.layers) < 10 else 10)
     iteration = PowerIteration(chain, rank, softening)
     sweeping = request.leaving(per_proof)
-    least_slack, spent = tolerance / 3, 0.0
+    is_dear = per_proof > _PATIENCE / 4
+    least_slack, spent = max(tolerance / 3, is_dear * _SAFE_SLACK * len(chain.layers)), 0.0
     for _ in range(_MOST_ROUNDS):
         before, seconds = iteration.sweeps, iteration.rank * per_sweep
-        allowed = min(max(_FEWEST_SWEEPS, max(per_proof, 1) / seconds), _MOST_SWEEPS)
+        allowed = min(max(_FEWEST_SWEEPS, max(per_proof / 4, 1) / seconds), _MOST_SWEEPS)
         rise = _settle(iteration, allowed, seconds, sweeping, answer)
         is_useless = max(request.log2_goals, default=math.inf) <= iteration.log2_dual[0]
         if is_useless and answer.status is Status.STALLED:
@@ -114,7 +113,7 @@ def _solve(chain: TorusChain, request: Request, answer: Answer) -> None:
         if answer.status is Status.STALLED and sweeping.seconds_left <= 0:
             answer.status = Status.TIME_LIMIT
         is_long = request.deadline is None and spent + last > _PATIENCE
-        if answer.status is not Status.STALLED or (is_long and loss <= _EXPLODED):
+        if answer.status is not Status.STALLED or (is_long and not _has_exploded(chain, loss)):
             return
         if is_long:
             if slack == MOST_SLACK:
@@ -160,8 +159,14 @@ def _prove(chain: TorusChain, rule: Rule, request: Request, answer: Answer) -> f
     return math.inf if proof is None else proof.bound.log2()
 
 
-def _is_poor(answer: Answer) -> bool:
+def _has_exploded(chain: TorusChain, loss: float) -> bool:
+    """Whether a bound of 2**loss times the dual bound is worth another proof at any price."""
+    return loss > max(1.5, len(chain.layers) / 6)
+
+
+def _is_poor(chain: TorusChain, answer: Answer) -> bool:
     """Whether the closed form is worth a try."""
-    if answer.proof is None:
+    if answer.proof is None or answer.log2_dual is None:
         return answer.status is not Status.OPTIMAL
-    return answer.status is Status.STALLED and not answer.is_within(1 - 4**-_EXPLODED)
+    loss = answer.log2_bound - answer.log2_dual
+    return answer.status is Status.STALLED and _has_exploded(chain, loss)

@@ -42,6 +42,7 @@ class Node:
     gains: Floats | None = None
     bias: Floats | None = None
     activation: Activation = LINEAR
+    is_kept: bool = False  # a sum that is narrower to carry than its terms are
 
     def view(self, offsets: Floats | float = 0.0) -> View:
         neurons = self.first + np.arange(self.images.neurons).reshape(self.images)

@@ -68,7 +68,12 @@ def _inline_sums(nodes: list[Node]) -> None:
         edges = []
         for source, block in node.edges:
             is_sum = source.edges and source.activation == LINEAR and source.gains is None
-            fits = is_sum and readers[source] == 1 and _only_scales(block, source, node)
+            fits = (
+                is_sum
+                and readers[source] == 1
+                and not source.is_kept
+                and _only_scales(block, source, node)
+            )
             if fits and all(is_exact(b.gain, block.gain[b.rows]) for _, b in source.edges):
                 edges += [
                     Edge(x, replace(b, rows=block.rows[b.rows], gain=b.gain * block.gain[b.rows]))

@@ -64,4 +64,5 @@ def _greater(graph: ImageGraph, images: Images, a: _Candidate, b: _Candidate) ->
 
 def _held(graph: ImageGraph, images: Images, x: _Candidate) -> _Candidate:
     node = graph.add(images, list(x.edges))
+    node.is_kept = True
     return x._replace(edges=[Edge(node, Block.copying(np.arange(images.channels)))])
