@@ -24,11 +24,12 @@ from lipsdp_lib.convolution import (
     in_vector_order,
     split_images,
 )
+from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Matrix, Network
 from lipsdp_lib.verifier import activations
 
 _LIMB = 16
-_MOST_TERMS = 2**20  # in one sum of products of limbs, which then stays under 2**53
+_MOST_TERMS = 2**21  # in one sum of products of limbs, which then stays under 2**53
 
 
 class Fixed(NamedTuple):
@@ -119,7 +120,7 @@ def _correlate(block: Block, limbs: Floats, result: Images, kernel: Floats) -> F
 def _by_limbs(entries: Floats, terms: int, x: Fixed, apply: Callable[[Floats], Floats]) -> Fixed:
     """`apply` takes whole numbers in place of the entries, and multiplies x's limbs by them."""
     if terms > _MOST_TERMS:
-        raise OverflowError(f"a neuron sums more than {_MOST_TERMS:,} terms")
+        raise InputError(f"no witness is checked where a neuron sums over {_MOST_TERMS:,} terms")
     peak = float(np.abs(entries).max(initial=0))
     sums: dict[int, np.ndarray] = {}  # by the exponent of their unit
     for exponent, part in _slices(entries, peak):

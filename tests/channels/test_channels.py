@@ -1,6 +1,7 @@
 """Method channel: its optimum, padding and certificates, and networks too large for matrices."""
 
 import json
+from contextlib import suppress
 from dataclasses import replace
 
 import cvxpy as cp
@@ -349,3 +350,30 @@ def test_the_public_classifier_meets_its_target(shared_dir, certify):
     result, verdict = certify(lipsdp.load(shared_dir / "networks/conv_cifar_deep_kw.onnx"))
     assert 8.886 <= result.value <= 8.95
     assert verdict()
+
+
+def test_a_module_with_circular_padding_keeps_its_kernels():
+    """PyTorch's exporter spells this padding as slices and concatenations."""
+    torch = pytest.importorskip("torch")
+    torch.manual_seed(0)
+    first = torch.nn.Conv2d(2, 4, 3, padding=1, groups=2, padding_mode="circular")
+    second = torch.nn.Conv2d(4, 1, 3, stride=2, padding=1, padding_mode="circular")
+    module = torch.nn.Sequential(first, torch.nn.BatchNorm2d(4), second).double().eval()
+    result = lipsdp.estimate(lipsdp.load(module, input_shape=(2, 4, 6)), method="channel")
+    jacobian = torch.autograd.functional.jacobian(module, torch.zeros(1, 2, 4, 6).double())
+    assert result.multipliers.tori[0] == (4, 6)
+    assert result.value == pytest.approx(np.linalg.norm(jacobian.reshape(6, -1), 2), rel=1e-6)
+
+
+def test_keras_images_have_their_channels_last(project_dir):
+    kept = []
+    for path in sorted((project_dir / "tests/formats/keras/samples").glob("*.keras")):
+        with suppress(InputError):
+            kept += [network] if (network := lipsdp.load(path)).as_kernels else []
+    assert any(network.as_kernels.weights[0].input_places is not None for network in kept)
+    for network in kept:
+        x = np.random.default_rng(0).normal(size=network.sizes[0])
+        assert network.as_kernels(x) == pytest.approx(network(x))
+        assert lipsdp.estimate(network, method="channel").value >= np.linalg.norm(
+            network.jacobian(x), 2
+        )

@@ -71,6 +71,9 @@ def assert_matches(path, shape, reference=None, **options):
     network = load(path, **options)
     expected = runtime_outputs(reference or path, x)
     np.testing.assert_allclose(network(x.reshape(12, -1)), expected, rtol=2e-4, atol=2e-5)
+    if network.as_kernels is not None:
+        rows = x.reshape(12, -1)
+        np.testing.assert_allclose(network.as_kernels(rows), network(rows), rtol=1e-9, atol=1e-9)
     return network
 
 

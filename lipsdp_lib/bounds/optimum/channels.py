@@ -26,7 +26,7 @@ TOLERANCE = 1e-2  # by default: tying the multipliers costs more than this gap d
 _STAGE = 25  # sweeps over which the dual bound's rise is measured
 _FEWEST_SWEEPS, _MOST_SWEEPS, _MOST_ROUNDS = 100, 1000, 8  # the first two are for one round
 _PATIENCE = 40  # estimated seconds, after which no further round starts unless there is a deadline
-_CHEAP_SWEEP = 0.004  # seconds
+_CHEAP_SWEEP, _BETWEEN_LOOKS = 0.004, 1  # seconds; the looks are at the clock
 _SAFE_SLACK = 0.002  # for each layer, where a proof is too dear to gamble on
 _SINGLE_PRECISION_FROM = 1e-4  # in the tolerance
 _MINUTES = 120  # seconds
@@ -113,23 +113,29 @@ def _solve(chain: TorusChain, request: Request, answer: Answer) -> None:
         if answer.status is Status.STALLED and sweeping.seconds_left <= 0:
             answer.status = Status.TIME_LIMIT
         is_long = request.deadline is None and spent + last > _PATIENCE
-        if answer.status is not Status.STALLED or (is_long and not _has_exploded(chain, loss)):
+        needs_slack = is_dear and _has_exploded(chain, loss) and slack < MOST_SLACK
+        if answer.status is not Status.STALLED or (is_long and not needs_slack):
             return
-        if is_long:
-            if slack == MOST_SLACK:
-                return
+        if needs_slack:
             least_slack = 4 * slack
         elif loss < len(chain.layers) * slack:  # the slack itself explains the gap
             least_slack = min(least_slack, slack / 3)
-        elif iteration.rank < costs.MOST_RANK:
+        elif _has_room_for(chain, 2 * iteration.rank):
             iteration.raise_rank(iteration.rank)
+
+
+def _has_room_for(chain: TorusChain, rank: int) -> bool:
+    return (
+        rank <= costs.MOST_RANK and torus_costs.needed_bytes(chain, rank) < memory.available_bytes()
+    )
 
 
 def _settle(
     iteration: PowerIteration, allowed: float, seconds: float, request: Request, answer: Answer
 ) -> float:
     """Sweep until the dual bound settles, and return its last rise over a stage."""
-    first, batch = iteration.sweeps, _STAGE if seconds < _CHEAP_SWEEP else 5 if seconds < 0.2 else 1
+    first = iteration.sweeps
+    batch = next((count for count in (_STAGE, 5) if count * seconds < _BETWEEN_LOOKS), 1)
     while True:
         rise = 0.0
         for _ in range(_STAGE // batch):

@@ -24,9 +24,9 @@ def sweep_seconds(chain: TorusChain) -> float:
     )
 
 
-def needed_bytes(chain: TorusChain) -> int:
+def needed_bytes(chain: TorusChain, rank: int = 2) -> int:
     """One layer's F at every frequency, the steps in progress, the taps and the sweeps."""
     widths = [(n, w.shape[0]) for n, w in zip(chain.pixels[1:], chain.layers, strict=True)]
     blocks = max((0.55 * n + _BLOCKS_IN_PROGRESS) * (2 * channels) ** 2 for n, channels in widths)
     signals, taps = sum(n * c for n, c in widths), sum(w.matrix.size for w in chain.layers)
-    return int(8 * (blocks + 3 * taps + 20 * signals))
+    return int(8 * (blocks + 3 * taps + 10 * rank * signals))
