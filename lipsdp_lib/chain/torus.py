@@ -107,6 +107,8 @@ def _sides(weights: Sequence[Convolution], k: int) -> list[int]:
     unit = strides[-1] if count else 1
     first = -(-max((a * b for a, b in zip(least, strides, strict=False)), default=1) // unit) * unit
     sides = [first // stride for stride in strides] + [1] * (len(signals) - count)
+    if any(sides[at] > period == 1 for at, period in periods):
+        raise InputError("method channel cannot take one pixel that is broadcast over an image")
     if any(sides[at] != period for at, period in periods):
         raise InputError(
             "method channel cannot take circular padding beside zero padding, on images of "

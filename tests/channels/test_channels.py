@@ -1,7 +1,6 @@
 """Method channel: its optimum, padding and certificates, and networks too large for matrices."""
 
 import json
-from contextlib import suppress
 from dataclasses import replace
 
 import cvxpy as cp
@@ -365,15 +364,18 @@ def test_a_module_with_circular_padding_keeps_its_kernels():
     assert result.value == pytest.approx(np.linalg.norm(jacobian.reshape(6, -1), 2), rel=1e-6)
 
 
-def test_keras_images_have_their_channels_last(project_dir):
-    kept = []
-    for path in sorted((project_dir / "tests/formats/keras/samples").glob("*.keras")):
-        with suppress(InputError):
-            kept += [network] if (network := lipsdp.load(path)).as_kernels else []
-    assert any(network.as_kernels.weights[0].input_places is not None for network in kept)
-    for network in kept:
-        x = np.random.default_rng(0).normal(size=network.sizes[0])
-        assert network.as_kernels(x) == pytest.approx(network(x))
-        assert lipsdp.estimate(network, method="channel").value >= np.linalg.norm(
-            network.jacobian(x), 2
-        )
+def test_channels_may_come_last(load, certify, project_dir):
+    first, _ = denoiser(4)
+    last = Graph((4, 4, 1))
+    x = last.activate(
+        last.conv(last.op("Transpose", last.input, perm=[0, 3, 1, 2]), 3, (3, 3), **SAME), "Relu"
+    )
+    result, verdict = certify(load(last, last.op("Transpose", x, perm=[0, 2, 3, 1])))
+    assert verdict()
+    assert result.value == pytest.approx(certify(load(first, ("t1", None)))[0].value)
+
+    network = lipsdp.load(project_dir / "tests/formats/keras/samples/images.keras")
+    x = np.random.default_rng(0).normal(size=network.sizes[0])
+    assert network.as_kernels(x) == pytest.approx(network(x))
+    with pytest.raises(InputError, match="broadcast over an image"):
+        lipsdp.estimate(network, method="channel")
