@@ -1,6 +1,9 @@
-"""Print rows of the table in docs/channels.md, for ONNX files with one image as their input.
+"""Measure method channel on ONNX files that have one image as their input.
 
     python scripts/measure_channels.py denoiser.onnx denoiser.onnx:128
+
+The columns are the bound, the gap, seconds to load and to certify, the peak in GB, seconds to
+verify, and the peak after that.
 
 A number after the colon replaces the image's height and width. Each row has a process of its own,
 so that its peak memory is its own too.

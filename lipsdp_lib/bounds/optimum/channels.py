@@ -27,7 +27,7 @@ _STAGE = 25  # sweeps over which the dual bound's rise is measured
 _FEWEST_SWEEPS, _MOST_SWEEPS, _MOST_ROUNDS = 100, 1000, 8  # the first two are for one round
 _PATIENCE = 40  # estimated seconds, after which no further round starts unless there is a deadline
 _CHEAP_SWEEP, _BETWEEN_LOOKS = 0.004, 1  # seconds; the looks are at the clock
-_SAFE_SLACK = 0.002  # for each layer, where a proof is too dear to gamble on
+_SAFE_SLACK = 1.2e-4  # times the squared depth, where a proof is too dear to gamble on
 _SINGLE_PRECISION_FROM = 1e-4  # in the tolerance
 _MINUTES = 120  # seconds
 
@@ -90,15 +90,16 @@ def _solve(chain: TorusChain, request: Request, answer: Answer) -> None:
     tolerance = request.tolerance
     per_sweep, per_proof = torus_costs.sweep_seconds(chain), torus_costs.proof_seconds(chain)
     # Dense layers need more columns than convolutions do.
-    rank = min(max(int(_CHEAP_SWEEP / per_sweep), 1 + (chain.pixels[-1] == 1)), 8)
+    rank = min(max(int(_CHEAP_SWEEP / per_sweep), 4 if chain.pixels[-1] == 1 else 1), 8)
     softening = tolerance / (100 if len(chain.layers) < 10 else 10)
     iteration = PowerIteration(chain, rank, softening)
     sweeping = request.leaving(per_proof)
     is_dear = per_proof > _PATIENCE / 4
-    least_slack, spent = max(tolerance / 3, is_dear * _SAFE_SLACK * len(chain.layers)), 0.0
+    least_slack, spent = max(tolerance / 3, is_dear * _SAFE_SLACK * len(chain.layers) ** 2), 0.0
     for _ in range(_MOST_ROUNDS):
         before, seconds = iteration.sweeps, iteration.rank * per_sweep
-        allowed = min(max(_FEWEST_SWEEPS, max(per_proof / 4, 1) / seconds), _MOST_SWEEPS)
+        fewest = _FEWEST_SWEEPS // (2 if seconds > 1 else 1)
+        allowed = min(max(fewest, max(per_proof / 5, 1) / seconds), _MOST_SWEEPS)
         rise = _settle(iteration, allowed, seconds, sweeping, answer)
         is_useless = max(request.log2_goals, default=math.inf) <= iteration.log2_dual[0]
         if is_useless and answer.status is Status.STALLED:
