@@ -104,32 +104,28 @@ def estimate(
     if is_local and (chosen.locally is None or tau or solver != "native"):
         raise InputError("a region or a gap needs the default method and solver, and τ = 0")
 
-    with _reporting(progress, chosen) as report:
-        request = Request(
-            tolerance or chosen.tolerance(network),
-            None if time_limit is None else began + time_limit,
-            report,
-            name,
-            chosen.tied,
-            chosen.decomposed,
-            int(tau),
-            solver if solver in OWN_SOLVERS else require_solver(solver),
-            question.of_inputs(),
+    request = Request(
+        tolerance or chosen.tolerance(network),
+        None if time_limit is None else began + time_limit,
+        None,
+        name,
+        chosen.tied,
+        chosen.decomposed,
+        int(tau),
+        solver if solver in OWN_SOLVERS else require_solver(solver),
+        question.of_inputs(),
+    )
+    notes: tuple[str, ...] = ()
+    if name == DEFAULT and solver == NATIVE and not tau and not is_local:
+        chosen, request, notes = _default_or_channels(network, request, tolerance)
+    if not (chosen.takes_kernels or network.has_matrices):
+        raise InputError(
+            f"{network.name} is too large for matrices, and is held as kernels: "
+            "use method channel or naive, on all inputs"
         )
-        notes: tuple[str, ...] = ()
-        if name == DEFAULT and solver == NATIVE and not tau and not is_local:
-            if reason := channels.instead_of_default(network, request):
-                chosen, notes = METHODS[CHANNEL], (f"method {CHANNEL} was used, since {reason}",)
-                request = replace(
-                    request, method=CHANNEL, tolerance=tolerance or channels.TOLERANCE
-                )
-            else:
-                notes = channels.suggestion(network)
-        if not (chosen.takes_kernels or network.has_matrices):
-            raise InputError(
-                f"{network.name} is too large for matrices, and is held as kernels: "
-                "use method channel or naive, on all inputs"
-            )
+
+    with _reporting(progress, chosen, notes) as report:
+        request = replace(request, progress=report)
         rewritten = without_twins(network) if chosen.merges_twins else network
         subject = question.with_last_layers(rewritten)
         if chosen.locally is not None and is_local:
@@ -151,9 +147,19 @@ def estimate(
     )
 
 
+def _default_or_channels(
+    network: Network, request: Request, tolerance: float | None
+) -> tuple[Method, Request, tuple[str, ...]]:
+    """The default method gives way where it cannot run. The notes say so, or suggest it."""
+    if not (reason := channels.instead_of_default(network, request)):
+        return METHODS[DEFAULT], request, channels.suggestion(network)
+    request = replace(request, method=CHANNEL, tolerance=tolerance or channels.TOLERANCE)
+    return METHODS[CHANNEL], request, (f"method {CHANNEL} was used, since {reason}",)
+
+
 @contextmanager
 def _reporting(
-    progress: bool | ProgressCallback | None, method: Method
+    progress: bool | ProgressCallback | None, method: Method, notes: tuple[str, ...]
 ) -> Iterator[ProgressCallback | None]:
     if not progress or callable(progress):
         yield progress if callable(progress) else None
@@ -163,9 +169,9 @@ def _reporting(
     def report(step: Progress) -> None:
         value, gap = Scaled.roughly(step.log10_value), step.gap
         fields = {"steps": step.iterations, "value": value, "gap": gap, "share_done": 1 - gap}
-        show(method.progress_text.format(**fields))
+        show("; ".join([method.progress_text.format(**fields), *notes]))
 
-    with status_line("preparing") as show:
+    with status_line("; ".join(["preparing", *notes])) as show:
         yield report
 
 

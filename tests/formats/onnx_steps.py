@@ -67,7 +67,9 @@ def runtime_outputs(model, inputs, head=0):
 
 
 def assert_matches(path, shape, reference=None, **options):
-    x = 2 * floats(12, *(1 if size == "N" else size for size in shape))
+    # A generator of its own, so that the inputs do not depend on which tests ran before.
+    sizes = 12, *(1 if size == "N" else size for size in shape)
+    x = 2 * np.random.default_rng(1).normal(size=sizes).astype(np.float32)
     network = load(path, **options)
     expected = runtime_outputs(reference or path, x)
     np.testing.assert_allclose(network(x.reshape(12, -1)), expected, rtol=2e-4, atol=2e-5)
