@@ -9,7 +9,6 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
 
 from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.errors import InputError
@@ -25,6 +24,18 @@ class _Kind(NamedTuple):
     slopes: Callable[..., tuple[Any, Any]]
     value: Callable[..., Floats] | None
     derivative: Callable[..., Floats] | None
+
+
+def _expit(u: Floats) -> Floats:
+    from scipy import special  # here and below, since it is a tenth of the command's start-up
+
+    return special.expit(u)
+
+
+def _ndtr(u: Floats) -> Floats:
+    from scipy import special
+
+    return special.ndtr(u)
 
 
 def _product_above(a: float, b: float) -> float:
@@ -43,7 +54,7 @@ def _elu_derivative(u: Floats, alpha: float, scale: float = 1.0) -> Floats:
 
 def _gelu_tanh_gate(u: Floats) -> Floats:
     u = np.clip(u, -40, 40)  # the gate is flat out there, and the cube must not overflow
-    return special.expit(2 * _GELU_RATE * (u + _GELU_CUBIC * u**3))
+    return _expit(2 * _GELU_RATE * (u + _GELU_CUBIC * u**3))
 
 
 def _gelu_tanh_derivative(u: Floats) -> Floats:
@@ -53,7 +64,7 @@ def _gelu_tanh_derivative(u: Floats) -> Floats:
 
 def _gelu_derivative(u: Floats) -> Floats:
     u = np.clip(u, -40, 40)
-    return special.ndtr(u) + u * np.exp(-(u**2) / 2) / math.sqrt(2 * math.pi)
+    return _ndtr(u) + u * np.exp(-(u**2) / 2) / math.sqrt(2 * math.pi)
 
 
 def _mish_gate(u: Floats) -> Floats:
@@ -62,7 +73,7 @@ def _mish_gate(u: Floats) -> Floats:
 
 def _mish_derivative(u: Floats) -> Floats:
     u = np.minimum(u, 40)
-    return _mish_gate(u) + u * special.expit(u) / np.cosh(np.logaddexp(0, u)) ** 2
+    return _mish_gate(u) + u * _expit(u) / np.cosh(np.logaddexp(0, u)) ** 2
 
 
 def _squareplus(u: Floats) -> Floats:
@@ -103,13 +114,13 @@ _KINDS = {
         (), lambda: (0, 1), lambda u: u / (1 + np.abs(u)), lambda u: (1 + np.abs(u)) ** -2.0
     ),
     "sigmoid": _Kind(
-        (), lambda: (0, 0.25), special.expit, lambda u: special.expit(u) * special.expit(-u)
+        (), lambda: (0, 0.25), _expit, lambda u: _expit(u) * _expit(-u)
     ),
     "softplus": _Kind(
         (1.0,),
         lambda beta: (0, 1),
         lambda u, beta: np.logaddexp(0, beta * u) / beta,
-        lambda u, beta: special.expit(beta * u),
+        lambda u, beta: _expit(beta * u),
     ),
     "squareplus": _Kind((), lambda: (0, 1), _squareplus, lambda u: _squareplus(u) / np.hypot(u, 2)),
     "sparse_plus": _Kind(
@@ -134,7 +145,7 @@ _KINDS = {
     "cos": _Kind((), lambda: (-1, 1), np.cos, lambda u: -np.sin(u)),
     # The next four are not monotone either. Their slopes are rounded outward at seven decimals.
     "gelu": _Kind(
-        (), lambda: (-0.1289042, 1.1289042), lambda u: u * special.ndtr(u), _gelu_derivative
+        (), lambda: (-0.1289042, 1.1289042), lambda u: u * _ndtr(u), _gelu_derivative
     ),
     "gelu_tanh": _Kind(
         (), lambda: (-0.1289931, 1.1289931), lambda u: u * _gelu_tanh_gate(u), _gelu_tanh_derivative
@@ -142,8 +153,8 @@ _KINDS = {
     "silu": _Kind(
         (),
         lambda: (-0.0998394, 1.0998394),
-        lambda u: u * special.expit(u),
-        lambda u: special.expit(u) * (1 + u * special.expit(-u)),
+        lambda u: u * _expit(u),
+        lambda u: _expit(u) * (1 + u * _expit(-u)),
     ),
     "mish": _Kind(
         (), lambda: (-0.1125262, 1.0884982), lambda u: u * _mish_gate(u), _mish_derivative
