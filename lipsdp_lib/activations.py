@@ -113,9 +113,7 @@ _KINDS = {
     "softsign": _Kind(
         (), lambda: (0, 1), lambda u: u / (1 + np.abs(u)), lambda u: (1 + np.abs(u)) ** -2.0
     ),
-    "sigmoid": _Kind(
-        (), lambda: (0, 0.25), _expit, lambda u: _expit(u) * _expit(-u)
-    ),
+    "sigmoid": _Kind((), lambda: (0, 0.25), _expit, lambda u: _expit(u) * _expit(-u)),
     "softplus": _Kind(
         (1.0,),
         lambda beta: (0, 1),
@@ -144,9 +142,7 @@ _KINDS = {
     "sin": _Kind((), lambda: (-1, 1), np.sin, np.cos),
     "cos": _Kind((), lambda: (-1, 1), np.cos, lambda u: -np.sin(u)),
     # The next four are not monotone either. Their slopes are rounded outward at seven decimals.
-    "gelu": _Kind(
-        (), lambda: (-0.1289042, 1.1289042), lambda u: u * _ndtr(u), _gelu_derivative
-    ),
+    "gelu": _Kind((), lambda: (-0.1289042, 1.1289042), lambda u: u * _ndtr(u), _gelu_derivative),
     "gelu_tanh": _Kind(
         (), lambda: (-0.1289931, 1.1289931), lambda u: u * _gelu_tanh_gate(u), _gelu_tanh_derivative
     ),
