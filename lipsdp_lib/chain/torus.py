@@ -2,7 +2,7 @@
 
 A "neuron" of this chain is a channel. Pixels outside an image are neurons too, whose slope we may
 choose. Where a padded window reads them they must be 0, so that channel's sector must hold 0.
-docs/channels.md has the argument.
+docs/method.md has the argument.
 """
 
 from __future__ import annotations
