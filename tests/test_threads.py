@@ -1,5 +1,7 @@
 """Settings of the whole process are left as they were found, in whatever order threads end."""
 
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 from flint import ctx
@@ -25,3 +27,12 @@ def test_the_first_block_may_end_first():
     assert allowed_threads() == 4
     second.__exit__(None, None, None)
     assert allowed_threads() == before
+
+
+def test_a_blas_built_without_threads_sets_no_limit():
+    program = (
+        "import cvxopt\n"
+        "from lipsdp_lib._util.threads import allowed_threads, limited_threads\n"
+        "with limited_threads(4): print(allowed_threads())"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "4"

@@ -14,7 +14,10 @@ THREADED_ORDER = 300
 
 @cache
 def _pools() -> ThreadpoolController:
-    return ThreadpoolController().select(user_api="blas")
+    blas = ThreadpoolController().select(user_api="blas")
+    # A BLAS built without threads, as CVXOPT's is, always reports 1, which is nobody's limit.
+    threaded = [pool for pool in blas.info() if pool.get("threading_layer") != "disabled"]
+    return blas.select(filepath=[pool["filepath"] for pool in threaded])
 
 
 def allowed_threads() -> int:
