@@ -32,25 +32,31 @@ def threads_for(order: int, allowed: int) -> AbstractContextManager[object]:
     return limited_threads(allowed if order >= THREADED_ORDER else 1)
 
 
-_lock, _restore = threading.Lock(), ExitStack()
-_limits: dict[object, int] = {}  # of the blocks that are open, in any Python thread
+_turn, _restore = threading.RLock(), ExitStack()
+_limits: dict[object, int] = {}  # of the open blocks, which generators may end in any order
 
 
 @contextmanager
 def limited_threads(limit: int) -> Iterator[None]:
-    """The limit is the whole process's, so only the last block to end restores the user's own."""
+    """Set the whole process's limit, and restore the user's own when the last block ends.
+
+    One Python thread at a time does so, and the others run under its limit. threadpoolctl
+    ignores every thread but the one that set a limit, so no other could restore it.
+    """
+    if not _turn.acquire(blocking=False):
+        yield
+        return
     block = object()
     try:
-        with _lock:
-            limiter = _pools().limit(limits=limit)
-            if not _limits:
-                _restore.enter_context(limiter)
-            _limits[block] = limit
+        limiter = _pools().limit(limits=limit)
+        if not _limits:
+            _restore.enter_context(limiter)
+        _limits[block] = limit
         yield
     finally:
-        with _lock:
-            _limits.pop(block, None)
-            if _limits:
-                _pools().limit(limits=next(reversed(_limits.values())))
-            else:
-                _restore.close()
+        _limits.pop(block, None)
+        if _limits:
+            _pools().limit(limits=next(reversed(_limits.values())))
+        else:
+            _restore.close()
+        _turn.release()

@@ -127,8 +127,10 @@ def parts(sides: Pair) -> int:
 @cache
 def _roots_of_unity(order: int) -> Floats:
     """Cosines and sines to within 2**-52, from ball arithmetic: C's library promises nothing."""
-    from flint import arb, ctx, fmpq
+    from flint import arb, fmpq
 
-    with ctx.workprec(80):
+    from lipsdp_lib._util.precision import precision
+
+    with precision(80):
         roots = [arb.sin_cos_pi_fmpq(fmpq(2 * k, order)) for k in range(order)]
         return np.array([[float(cosine), float(sine)] for sine, cosine in roots]).T

@@ -7,10 +7,10 @@ from functools import partial
 
 import numpy as np
 
+from lipsdp_lib._util.precision import precision
 from lipsdp_lib.network import Network
 from lipsdp_lib.verifier.balls import ArbBalls
 from lipsdp_lib.verifier.floats import FloatBalls
-from lipsdp_lib.verifier.precision import precision
 from lipsdp_lib.verifier.recursion import Arithmetic
 from lipsdp_lib.verifier.verdict import NotProved, Rejected
 

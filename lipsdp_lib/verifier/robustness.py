@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from lipsdp_lib._util.arrays import TINY, Floats
+from lipsdp_lib._util.precision import precision
 from lipsdp_lib._util.progress import Steps
 from lipsdp_lib.certificate.robustness import MarginBound, RobustnessProof
 from lipsdp_lib.classifier import centred, scores_of
@@ -18,7 +19,6 @@ from lipsdp_lib.twins import without_twins
 from lipsdp_lib.verifier.kinds import check_global, check_partition
 from lipsdp_lib.verifier.multipliers import proved_differences, proved_gains
 from lipsdp_lib.verifier.points import limits_at
-from lipsdp_lib.verifier.precision import precision
 from lipsdp_lib.verifier.verdict import Accuracy, Rejected
 
 _FLOATS_AT_ONCE = 2**21

@@ -8,13 +8,13 @@ from flint import arb, arb_mat, ctx
 from numpy.typing import ArrayLike
 
 from lipsdp_lib._util.arrays import Floats
+from lipsdp_lib._util.precision import precision
 from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.activations import Activation
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Matrix, Network
 from lipsdp_lib.question import LIPSCHITZ, Question
 from lipsdp_lib.verifier import activations, fixed_point
-from lipsdp_lib.verifier.precision import precision
 
 _ACCURATE_BITS = 56
 _NEGLIGIBLE_EXPONENT = -(2**20)  # a saturated tanh gives slopes like exp(−1e30): report 0

@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from threadpoolctl import threadpool_limits
 
 from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib._util.scaled import Scaled
+from lipsdp_lib._util.threads import limited_threads
 from lipsdp_lib.activations import Activation
 from lipsdp_lib.bounds.lower.steepness import unit_rows
 from lipsdp_lib.chain.relaxation import pieces
@@ -69,7 +69,7 @@ def steepest_over_biases(network: Network, *, seed: int = 0) -> SteepestBiases:
     if not network.can_evaluate:
         raise InputError("a network with explicit slopes does not say which of them are reached")
     extremes = list(map(_extremes, network.activations, network.sizes[1:]))
-    with threadpool_limits(1, "blas"):  # the products are small, and threads change rounding
+    with limited_threads(1):  # the products are small, and threads change rounding
         weights = [normalised(weight)[0] for weight in network.weights]
         is_high, direction = _anneal(weights, extremes, np.random.default_rng(seed))
     chosen = list(zip(is_high, extremes, strict=True))
