@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from lipsdp_lib import Box, InputError, Network, estimate, lower_bound, paper_network
+from lipsdp_lib.bounds.lower.few_inputs import FewInputs
 from lipsdp_lib.bounds.lower.steepness import Probe, unit_rows
 from lipsdp_lib.paper_networks import random_network
 from lipsdp_lib.proof.cp import cp_bound
@@ -38,6 +39,21 @@ def test_the_probe_marks_inputs_by_their_linear_region():
     x = np.array([[1.0, 2], [3, 1], [-1, 2], [-5, 1], [1, -2]])
     marks = Probe(Network([np.eye(2), [[1, 1]]]))(x, unit_rows(x)[0]).marks
     assert marks[0] == marks[1] != marks[2] == marks[3] != marks[4]
+
+
+@pytest.mark.parametrize("activation", ["relu", "leaky_relu:0.3", "clip", "tanh"])
+def test_remembered_regions_keep_their_jacobian_norms(activation):
+    network, random = dense([2, 6, 6, 6, 3], activation), np.random.default_rng(0)
+    measure, offsets = FewInputs(network), []
+    for _ in range(3):  # most later points lie in regions that were met before
+        x = 2 * random.standard_normal((200, 2))
+        found, jacobians = measure(x), network.jacobian(x)
+        norms = np.linalg.norm(jacobians, 2, axis=(1, 2))
+        is_sloped = norms > 1e-6
+        offsets += list(found.log_norms[is_sloped] - np.log(norms[is_sloped]))
+        reached = np.linalg.norm(np.matvec(jacobians, found.directions), axis=1)
+        assert reached == pytest.approx(norms, rel=0.02)
+    assert np.ptp(offsets) < 0.02  # the norms are up to one constant
 
 
 def test_it_climbs_to_the_top_of_a_smooth_network():
