@@ -61,7 +61,8 @@ class Scaled:
         half, odd = divmod(exponent + int(self.exponent), 2)
         square = math.ldexp(mantissa, odd)
         root = math.sqrt(square)
-        if Fraction(root) ** 2 < square:
+        (a, b), (c, d) = root.as_integer_ratio(), square.as_integer_ratio()
+        if a * a * d < c * b * b:  # a Fraction would cost ten times as much, once for each box
             root = math.nextafter(root, math.inf)
         return Scaled(root, half)
 

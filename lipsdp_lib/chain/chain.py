@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lipsdp_lib._util.arrays import Floats, Ints
-from lipsdp_lib.chain.matrices import entrywise
+from lipsdp_lib.chain.matrices import entrywise, in_some_box
 from lipsdp_lib.chain.rounding import Weight
 from lipsdp_lib.network import Matrix, as_dense
 
@@ -85,7 +85,8 @@ class Chain:
     def on_boxes(self, lower: Floats, upper: Floats) -> Chain:
         """The chain with narrower slopes, given as one row a box and one column a network's neuron.
 
-        A neuron that these slopes cut off from the input or the output gets the slope 0.
+        A neuron that these slopes cut off from the input or the output gets the slope 0, and is
+        deleted if that is so in every box. In a deep ReLU network that is over a third of them.
         """
         live, reached = [], np.ones((1, self.sizes[0]), dtype=bool)
         for layer, mine in zip(self.layers, self.neurons, strict=False):
@@ -94,11 +95,17 @@ class Chain:
         felt = np.ones((1, self.layers[-1].shape[0]), dtype=bool)
         for k in reversed(range(len(live))):
             live[k] = felt = live[k] & (felt @ self.layers[k + 1].links > 0)
-        lower_slopes, upper_slopes = (
-            tuple(slopes[:, mine] * kept for mine, kept in zip(self.neurons, live, strict=True))
-            for slopes in (lower, upper)
+        hidden = list(map(in_some_box, live))
+        kept = [np.arange(self.sizes[0]), *hidden, np.arange(self.layers[-1].shape[0])]
+        neurons = tuple(mine[own] for mine, own in zip(self.neurons, hidden, strict=True))
+        masks = [mask[:, own] for mask, own in zip(live, hidden, strict=True)]
+        return Chain(
+            tuple(map(Weight.part, self.layers, kept[1:], kept)),
+            tuple(lower[:, mine] * mask for mine, mask in zip(neurons, masks, strict=True)),
+            tuple(upper[:, mine] * mask for mine, mask in zip(neurons, masks, strict=True)),
+            tuple(units[own] for units, own in zip(self.exponents, kept, strict=True)),
+            neurons,
         )
-        return replace(self, lower=lower_slopes, upper=upper_slopes)
 
     def widened(self, least: float) -> Chain:
         """The chain with no radius under `least` times its centre."""

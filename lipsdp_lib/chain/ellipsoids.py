@@ -15,6 +15,8 @@ from lipsdp_lib.chain.matrices import diagonal, diagonal_matrix, scaled, times
 from lipsdp_lib.chain.rounding import DISTRUST, FLOOR, Weight, sum_error
 from lipsdp_lib.network import as_dense
 
+_SMALL = 5000  # multiply-adds
+
 
 def is_wide(before: int, width: int, after: int) -> bool:
     """Whether it pays never to form this layer's F. No two such layers can be neighbours."""
@@ -72,12 +74,7 @@ class Formed:
         delta = (count + width) * sum_error(count)
         loads *= -1
         diagonal(loads)[...] += 1 - delta - np.matvec(rows, 1 / sizes @ onward.doubt)
-        couplings = np.ascontiguousarray(couplings.mT)
-        for box in np.flatnonzero(multipliers.any(axis=1)).tolist():
-            root = blas.cholesky(loads[box], overwrite=True)
-            couplings[box] = (
-                np.nan if root is None else blas.solve_upper(root, couplings[box], True)
-            )
+        couplings = _whitened(loads, couplings.mT)
         image += couplings.mT @ couplings
         diagonal(image)[...] *= 1 + delta
         return image
@@ -142,6 +139,23 @@ class Ellipsoid(Protocol):
     def capped(self, multipliers: Floats) -> Floats: ...
 
     def load(self, multipliers: Floats, at_least: float = 0.0) -> Floats: ...
+
+
+def _whitened(T: Floats, Y: Floats) -> Floats:
+    """L⁻¹Y with L Lᵀ = T, for each box. It is not finite where Cholesky breaks down."""
+    boxes, count, width = Y.shape
+    if count**2 * (count + width) > _SMALL or boxes < 4 * count:
+        Y = np.ascontiguousarray(Y)
+        for box in range(boxes):
+            root = blas.cholesky(T[box], overwrite=True)
+            Y[box] = np.nan if root is None else blas.solve_upper(root, Y[box], True)
+        return Y
+    # A call of LAPACK would cost more than its work. So eliminate in all boxes at once.
+    rows = np.ascontiguousarray(np.concatenate([T, Y], axis=2).transpose(1, 2, 0))
+    for i, row in enumerate(rows):
+        row[i + 1 :] /= np.sqrt(row[i])
+        rows[i + 1 :, i + 1 :] -= row[i + 1 : count, None] * row[i + 1 :]
+    return np.ascontiguousarray(rows[:, count:].transpose(2, 0, 1))
 
 
 def _noise(multipliers: Floats, radius: Floats) -> Floats:

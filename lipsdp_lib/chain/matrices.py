@@ -54,6 +54,11 @@ def times(matrix: Matrix, stack: Floats) -> Floats:
     return products[0][None] if len(products) == 1 else np.stack(products)
 
 
+def in_some_box(marked: np.ndarray) -> Ints:
+    """The columns that are marked in some row. If there is none, the first: no layer is empty."""
+    return np.flatnonzero(marked.any(axis=0)) if marked.any() else np.arange(1)
+
+
 def diagonal(stack: Floats) -> Floats:
     """A writable view of the diagonals of a stack."""
     view: Floats = np.einsum("...ii->...i", stack)

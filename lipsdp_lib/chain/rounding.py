@@ -89,6 +89,15 @@ class Weight:
         roots = [blas.cholesky(gram) for gram in grams]
         return np.stack([np.nan * grams[0] if root is None else root for root in roots])
 
+    def part(self, rows: Ints, columns: Ints) -> Weight:
+        if (len(rows), len(columns)) == self.shape:
+            return self
+
+        def cut(matrix: Matrix) -> Matrix:
+            return stored_best(matrix[np.ix_(rows, columns)])
+
+        return Weight(cut(self.matrix), None if self.error is None else cut(self.error))
+
     def transposed(self) -> Weight:
         error = None if self.error is None else stored_best(self.error.T)
         return Weight(stored_best(self.matrix.T), error)

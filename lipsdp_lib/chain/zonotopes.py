@@ -12,12 +12,13 @@ Q = Σ δ_j² T_j T_jᵀ.
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
 
 import numpy as np
 
 from lipsdp_lib._util.arrays import Floats, Ints
-from lipsdp_lib.chain.matrices import diagonal, scaled
+from lipsdp_lib.chain.matrices import diagonal, in_some_box, scaled
 from lipsdp_lib.chain.relaxation import Relaxation, pieces
 from lipsdp_lib.chain.rounding import FLOOR, Weight, sum_error
 from lipsdp_lib.network import Network
@@ -41,24 +42,29 @@ class Zonotopes:
         self._size = np.abs(self._middle) + self._sides + FLOOR
         self._symbols = np.full(len(lower), lower.shape[1])
         self.blame = np.zeros(lower.shape)  # how much of the slopes' spread each side causes
+        # A signal's generators and its Q are kept only for these neurons. The others are exactly 0.
+        self._live = np.arange(lower.shape[1])
+        self._drift: Floats | None = None  # Q; the input has no error
 
     def affine(self, k: int) -> tuple[Floats, Floats]:
         """The range of each pre-activation of layer k."""
         weight, bias = self._network.weights[k], self._network.biases[k]
         boxes, (width, before) = len(self._middle), weight.shape
         self._middle = self._middle @ weight.T + bias
-        if k == 0:
+        self._weight = weight[:, self._live]
+        self._fresh = (sum_error(before) * self._size + FLOOR * (k > 0)) @ np.abs(weight).T
+        self._fresh += sum_error(before) * np.abs(bias) + FLOOR
+        inherited: Floats | float = 0.0
+        if self._drift is None:
             # (boxes, symbols, neurons)
             self._generators: Floats = self._sides[:, :, None] * weight.T
-            self._drift = np.zeros((boxes, width, width))
         else:
-            flat = self._generators.reshape(-1, before) @ weight.T
+            flat = self._generators.reshape(-1, len(self._live)) @ self._weight.T
             self._generators = flat.reshape(boxes, -1, width)
-            self._drift = Weight(weight).image_above(self._drift)
-        fresh = sum_error(before) * (self._size @ np.abs(weight).T + np.abs(bias))
-        diagonal(self._drift)[...] += (fresh + FLOOR) ** 2
+            # One step with |W| loses little, and lets Q wait until it is known who needs a row.
+            inherited = np.sqrt(diagonal(self._drift)) @ np.abs(self._weight).T
         count = sum(self._network.sizes[1 : k + 2])
-        error = np.sqrt(2 * count * diagonal(self._drift))  # 2 covers this line's rounding
+        error = math.sqrt(2 * count) * (inherited + self._fresh)  # 2 covers the rounding here
 
         self._magnitudes = np.abs(self._generators)
         reach = np.ones(self._generators.shape[1]) @ self._magnitudes
@@ -77,16 +83,29 @@ class Zonotopes:
 
         nonlinear = relaxed.lower < relaxed.upper
         nonlinear &= self._symbols[:, None] + np.cumsum(nonlinear, axis=1) <= self._most_symbols
+        self._live = live = in_some_box((relaxed.line != 0) | (relaxed.radius != 0))
         self._middle = relaxed.line * self._middle + relaxed.offset
-        self._generators *= relaxed.line[:, None, :]
-        self._generators = _with_symbols(self._generators, self._symbols, nonlinear, relaxed.radius)
+        generators = self._generators.take(live, axis=-1)
+        generators *= relaxed.line[:, None, live]
+        self._generators = _with_symbols(
+            generators, self._symbols, nonlinear[:, live], relaxed.radius[:, live]
+        )
         self._symbols += nonlinear.sum(axis=1)
-        self._drift = scaled(self._drift, relaxed.line)
+        self._drift = scaled(self._drift_of(live), relaxed.line[:, live])
         diagonal(self._drift)[...] += FLOOR**2
         # A linear neuron's strip is only as wide as rounding, so it joins the next rounding error.
         as_rounding = np.where(nonlinear, 1, 1 / sum_error(0))
         self._size = np.abs(relaxed.line) * self._size + np.abs(relaxed.offset) + FLOOR
         self._size += as_rounding * relaxed.radius
+
+    def _drift_of(self, neurons: Ints) -> Floats:
+        """The Q of these pre-activations."""
+        if self._drift is None:
+            drift = np.zeros((len(self._middle), len(neurons), len(neurons)))
+        else:
+            drift = Weight(self._weight[neurons]).image_above(self._drift)
+        diagonal(drift)[...] += self._fresh[:, neurons] ** 2
+        return drift
 
 
 def _with_symbols(generators: Floats, used: Ints, wanted: np.ndarray, radii: Floats) -> Floats:

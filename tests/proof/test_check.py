@@ -127,6 +127,35 @@ def test_each_box_of_a_stack_gets_its_own_true_proof(draw, name, radius):
         assert not holds_exactly(alone, proof, shrink=1 - 1e-7)
 
 
+def test_a_large_stack_proves_what_its_boxes_prove_alone(draw):
+    """It is factored for all boxes at once, and a single box by LAPACK."""
+    network, random = draw(3, [2, 6, 5, 6, 3]), np.random.default_rng(0)
+    centres = random.normal(size=(40, 2)) / 3
+    least, greatest = propagate(network, centres - 0.3, centres + 0.3).relaxed[:2]
+    whole = reduce_network(network).equilibrated()
+    stack = whole.on_boxes(least, greatest)
+    assert sum(stack.sizes) < sum(whole.sizes)  # some neurons are off in every box
+    for box, proof in enumerate(prove(stack, closed_form(stack))):
+        alone = whole.on_boxes(least[[box]], greatest[[box]])
+        assert holds_exactly(alone, proof)
+        expected = prove(alone, closed_form(alone))[0].bound.float_above()
+        assert proof.bound.float_above() == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize("excess", [1.001, 1e6])
+def test_infeasible_multipliers_fail_alone_in_a_large_stack(excess):
+    chain = chain_for(0)
+    stack = replace(chain, lower=tuple(np.tile(s, (40, 1)) for s in chain.lower))
+    inner = closed_form(stack)
+
+    def rule(k, ellipsoid, exponents):
+        chosen = inner(k, ellipsoid, exponents).copy()
+        chosen[7] *= excess / ellipsoid.load(chosen)[7] if k == 1 else 1
+        return chosen
+
+    assert [box for box, proof in enumerate(prove(stack, rule)) if proof is None] == [7]
+
+
 @pytest.mark.parametrize("bad", [-1e-300, 0, np.nan, np.inf, 1e308])
 @pytest.mark.parametrize("layer", [0, 2])
 def test_a_bad_multiplier_proves_nothing_and_spoils_no_other_box(bad, layer):

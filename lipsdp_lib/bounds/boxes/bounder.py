@@ -117,7 +117,7 @@ class Bounder:
             axes = _axes(lower, upper, ranges.blame, (least < greatest)[own].max(axis=1))
             bottlenecks = _bottlenecks(self._network, ((least != 0) | (greatest != 0))[own])
             found = list(map(Bounded, lower, upper, counts.tolist(), axes, bottlenecks))
-            open_boxes = np.arange(len(found))
+            open_boxes, records = np.arange(len(found)), _records(ranges)
             for sweeps, slack in _ATTEMPTS:
                 proofs = [self._constant] * len(open_boxes)
                 duals = np.full(len(open_boxes), -np.inf)
@@ -127,7 +127,7 @@ class Bounder:
                     proofs, duals = prove(chain, iteration.rule(slack)), iteration.log2_dual
                 for box, dual, proof in zip(open_boxes.tolist(), duals, proofs, strict=False):
                     found[box].log2_dual = max(found[box].log2_dual, dual)
-                    _improve(found[box], ranges, box, proof)
+                    _improve(found[box], records[box], proof)
                 open_boxes = np.flatnonzero([might_close(box, log2_target) for box in found])
                 if not open_boxes.size:
                     break
@@ -142,10 +142,10 @@ class Bounder:
         least, greatest = (np.split(side[0], ends) for side in ranges.relaxed[:2])
         slopes = list(zip(least, greatest, strict=True))
         if constant := prove_constant(self._subject, self._free, slopes):
-            _improve(box, ranges, 0, constant)
+            _improve(box, _records(ranges)[0], constant)
             return Status.OPTIMAL
         answer = solve_chain(reduce_network(self._subject, free=self._free, slopes=slopes), request)
-        _improve(box, ranges, 0, answer.proof)
+        _improve(box, _records(ranges)[0], answer.proof)
         return answer.status
 
     def _ranges(self, lower: Floats, upper: Floats, is_hasty: bool = False) -> Ranges:
@@ -176,16 +176,22 @@ def midpoint(lower: Floats, upper: Floats) -> Floats:
     return lower / 2 + upper / 2
 
 
-def _improve(found: Bounded, ranges: Ranges, box: int, proof: Proof | None) -> None:
+def _records(ranges: Ranges) -> list[np.ndarray]:
+    """For each box, the records of its nonlinear neurons, still without multipliers."""
+    least, greatest, line = ranges.relaxed[:3]
+    boxes, neurons = places = np.nonzero(least < greatest)
+    records = np.zeros(len(neurons), RECORD)
+    records["neuron"], records["line"] = neurons, line[places]
+    records["under"] = ranges.under[places]
+    records["centre"], records["radius"] = Sector.around(least[places], greatest[places])
+    return np.split(records, np.searchsorted(boxes, np.arange(1, len(least))))
+
+
+def _improve(found: Bounded, records: np.ndarray, proof: Proof | None) -> None:
     if proof is None or proof.evidence is None or proof.bound.log2() >= found.log2_bound:
         return
-    least, greatest, line = (column[box] for column in ranges.relaxed[:3])
-    neurons = np.flatnonzero(least < greatest)
-    records = np.zeros(len(neurons), RECORD)
-    records["neuron"], records["line"] = neurons, line[neurons]
-    records["under"] = ranges.under[box, neurons]
-    records["centre"], records["radius"] = Sector.around(least[neurons], greatest[neurons])
-    used = np.searchsorted(neurons, proof.evidence.neurons)
+    records = records.copy()
+    used = records["neuron"].searchsorted(proof.evidence.neurons)
     records["mantissa"][used] = proof.evidence.mantissas
     records["exponent"][used] = proof.evidence.exponents
     found.proof, found.log2_bound = proof, proof.bound.log2()
