@@ -55,7 +55,9 @@ class Climbers:
     ) -> None:
         self._region, self._random = region, random
         self._inputs = network.sizes[0]
-        self._batch = min(max(_FLOATS_AT_ONCE // sum(network.sizes), 8), 1024)
+        # In a very deep network, a small batch would spend its time on calling NumPy.
+        room = _FLOATS_AT_ONCE * min(max(network.depth // 100, 1), 8)
+        self._batch = min(max(room // sum(network.sizes), 8), 1024)
         self._scales = input_scales(network)
         if region is not None:
             self._centre = region.lower / 2 + region.upper / 2
