@@ -170,7 +170,7 @@ def check(seed, folder):
     is_solved = result.partition is None and result.lower_bound is None and result.gap is not None
     factor = (1 - result.gap) ** 0.5 if is_solved else float(lower / (upper or Fraction(1)))
     if upper and factor > 1e-100:
-        assert not verify(network, lowered(path, factor * (1 - 1e-5)))
+        assert not verify(network, lowered(path, factor * (1 - 1e-5))), "it was lowered"
     if lower and not question:
         exponent = math.floor(witness.bound.log2()) - int(random.choice([1, 20, 400]))
         assert not verify(network, invented(path, network, exponent, random)), "it was invented"
