@@ -51,21 +51,21 @@ def check_global(
         return check_multipliers(subject, payload, bound, progress)
     require_matrices(network)
     try:
-        space = all_inputs(network)
+        cube = all_inputs(network)
     except InputError:
         raise Rejected("boxes prove a global bound only for relu and its leaky forms") from None
     partition = Partition.from_payload(
-        payload, bound, _neurons(space.network, question), is_global=True
+        payload, bound, _neurons(cube.network, question), is_global=True
     )
     claimed, needed = (
         [(type(face), *face.lower, *face.upper) for face in members(region)]
-        for region in (partition.region, space.faces)
+        for region in (partition.region, cube.faces)
     )
     if claimed != needed:
         raise Rejected("the boxes do not cover all inputs: a face is missing or wrong")
     for tail in partition.tails:
         _check_tail(network, tail)
-    _check_parts(space.network, partition, bound, progress, question, None, space.free)
+    _check_parts(cube.network, partition, bound, progress, question, None, cube.free)
 
 
 def _check_tail(network: Network, tail: Tail) -> None:

@@ -12,7 +12,7 @@ from lipsdp_lib.solver.interior import loop, newton, working_set
 from lipsdp_lib.solver.interior.build import chain_program
 from lipsdp_lib.solver.interior.factor import is_strictly_feasible
 from lipsdp_lib.solver.interior.loop import solve
-from lipsdp_lib.solver.interior.panels import even_plan
+from lipsdp_lib.solver.interior.panels import even_layout
 from lipsdp_lib.solver.interior.start import Start, find_start
 
 
@@ -82,7 +82,7 @@ def test_panels_reach_the_dense_optimum(monkeypatch, name, tau):
     values = []
     for panels in (1, 4):
         monkeypatch.setattr(
-            working_set, "cheapest_plan", lambda *sizes, n=panels: even_plan(*sizes, n)
+            working_set, "cheapest_layout", lambda *sizes, n=panels: even_layout(*sizes, n)
         )
         result = estimate(paper_network(name), tau=tau, solver="interior")
         assert result.status == Status.OPTIMAL

@@ -8,7 +8,7 @@ from lipsdp_lib.solver.interior import newton
 from lipsdp_lib.solver.interior.dense import DensePredictorCorrector, DenseSchur
 from lipsdp_lib.solver.interior.factor import factorise
 from lipsdp_lib.solver.interior.iterate import Iterate, PredictorCorrector
-from lipsdp_lib.solver.interior.panels import PanelFactor, cheapest_plan, even_plan
+from lipsdp_lib.solver.interior.panels import PanelFactor, cheapest_layout, even_layout
 from lipsdp_lib.solver.interior.products import triple_product
 from lipsdp_lib.solver.interior.schur import clique_terms
 from lipsdp_lib.solver.interior.steps import longest_steps
@@ -31,7 +31,7 @@ def unwhitened(left, blocks, right):
 
 def plan_for(case, chosen, panels):
     separators = [clique.size - clique.own for clique in case.program.cliques]
-    return even_plan([len(mine) for mine in chosen], separators, min(panels, len(chosen)))
+    return even_layout([len(mine) for mine in chosen], separators, min(panels, len(chosen)))
 
 
 def test_summands_add_up_to_minus_z(case):
@@ -184,7 +184,7 @@ def test_lanczos_starts_the_bisection_beside_the_boundary(case, monkeypatch):
 
 def test_the_plan_is_dense_when_shallow_and_linear_when_deep():
     def plan(depth):
-        return cheapest_plan([20] * depth, [20] * (depth - 1) + [0])
+        return cheapest_layout([20] * depth, [20] * (depth - 1) + [0])
 
     assert len(plan(10).spans) == 1
     assert plan(2000).operations < 4.5 * plan(500).operations

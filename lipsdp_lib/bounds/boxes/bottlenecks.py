@@ -27,9 +27,9 @@ class Bottlenecks:
     def __init__(
         self, network: Network, question: Question, search: Callable[[Network], Result]
     ) -> None:
-        self._network, self._search, space = network, search, all_inputs(network)
+        self._network, self._search, cube = network, search, all_inputs(network)
         self._head = cache(
-            lambda layer: Bounder(head_of(space.network, layer), space.free, None, question)
+            lambda layer: Bounder(head_of(cube.network, layer), cube.free, None, question)
         )
         self._tail = cache(self._bound_tail)
 

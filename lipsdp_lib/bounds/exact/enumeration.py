@@ -16,7 +16,7 @@ import numpy as np
 from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib._util.threads import limited_threads
-from lipsdp_lib.bounds.exact.polygons import Cells, centres, first_cells, linear_cells
+from lipsdp_lib.bounds.exact.polygons import Polygons, centres, first_polygons, linear_polygons
 from lipsdp_lib.bounds.lower.search import witness_near
 from lipsdp_lib.bounds.request import Request
 from lipsdp_lib.chain.relaxation import pieces
@@ -29,7 +29,7 @@ from lipsdp_lib.status import Status
 
 class _Steepest(NamedTuple):
     slope: float
-    cell: Cells
+    polygon: Polygons
 
 
 def true_constant(network: Network, region: Region | None, request: Request) -> Result:
@@ -38,22 +38,24 @@ def true_constant(network: Network, region: Region | None, request: Request) -> 
     best, visited, done, status = None, 0, 0.0, Status.OPTIMAL
     try:
         with limited_threads(1):  # the products are small
-            for cells in plane.cells():
+            for polygons in plane.polygons():
                 if best is not None and request.seconds_left <= 0:
                     status = Status.TIME_LIMIT
                     break
-                slopes = _slopes(cells)
+                slopes = _slopes(polygons)
                 if best is None or slopes.max() > best.slope:
-                    best = _Steepest(float(slopes.max()), cells.take(np.array([slopes.argmax()])))
-                visited, done = visited + len(slopes), done + cells.share.sum()
+                    best = _Steepest(
+                        float(slopes.max()), polygons.take(np.array([slopes.argmax()]))
+                    )
+                visited, done = visited + len(slopes), done + polygons.share.sum()
                 request.report(visited, Scaled(best.slope).log2(), max(1 - done, 0.0))
     except KeyboardInterrupt:
         if best is None:
             raise
         status = Status.INTERRUPTED
     assert best is not None
-    direction = np.linalg.svd(best.cell.forms[0, :2], full_matrices=False)[0][:, 0]
-    x = centres(best.cell)[0] @ plane.inputs
+    direction = np.linalg.svd(best.polygon.forms[0, :2], full_matrices=False)[0][:, 0]
+    x = centres(best.polygon)[0] @ plane.inputs
     witness = witness_near(network, x, direction @ plane.inputs[:2], plane.box)
     value = max(Scaled(best.slope), witness.bound, key=Scaled.fraction)
     seconds = time.monotonic() - began
@@ -67,10 +69,10 @@ def linear_regions(network: Network, box: Box) -> tuple[list[Floats], Floats]:
 
     A linear region that an axis crosses comes as one polygon on each side of it.
     """
-    batches = list(_Plane(network, box).cells())
-    padded = (rays[:, :2] / rays[:, 2:] for cells in batches for rays in cells.rays)
-    polygons = [points[(points != np.roll(points, 1, axis=0)).any(axis=1)] for points in padded]
-    return polygons, np.concatenate([_slopes(cells) for cells in batches])
+    batches = list(_Plane(network, box).polygons())
+    padded = (rays[:, :2] / rays[:, 2:] for polygons in batches for rays in polygons.rays)
+    corners = [points[(points != np.roll(points, 1, axis=0)).any(axis=1)] for points in padded]
+    return corners, np.concatenate([_slopes(polygons) for polygons in batches])
 
 
 class _Plane:
@@ -102,9 +104,9 @@ class _Plane:
         self.inputs[np.arange(len(free)), free] = 1
         self.inputs[2] = np.where(lower < upper, 0, lower)
 
-    def cells(self) -> Iterator[Cells]:
+    def polygons(self) -> Iterator[Polygons]:
         try:
-            yield from linear_cells(self._network, first_cells(self._sides, self.inputs))
+            yield from linear_polygons(self._network, first_polygons(self._sides, self.inputs))
         except FloatingPointError:
             raise InputError(
                 f"method exact works in floats, and the signals of {self._network.name} leave "
@@ -112,9 +114,9 @@ class _Plane:
             ) from None
 
 
-def _slopes(cells: Cells) -> Floats:
+def _slopes(polygons: Polygons) -> Floats:
     """The norm of each Jacobian, from the larger eigenvalue of the 2 × 2 matrix JᵀJ."""
-    peaks = np.abs(cells.forms[:, :2]).max(axis=(1, 2), initial=2.0**-1022)
-    first, second = (cells.forms[:, column] / peaks[:, None] for column in (0, 1))
+    peaks = np.abs(polygons.forms[:, :2]).max(axis=(1, 2), initial=2.0**-1022)
+    first, second = (polygons.forms[:, column] / peaks[:, None] for column in (0, 1))
     a, b, c = np.vecdot(first, first), np.vecdot(first, second), np.vecdot(second, second)
     return peaks * np.sqrt((a + c) / 2 + np.hypot((a - c) / 2, b))

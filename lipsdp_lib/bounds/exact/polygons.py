@@ -1,11 +1,11 @@
-"""Cut a plane of inputs into cells on which a piecewise-linear network is affine. All in floats.
+"""Cut a plane of inputs into polygons on which a piecewise-linear network is affine. All in floats.
 
-The point p is the ray (p₁, p₂, 1), and a direction to infinity is (d₁, d₂, 0), so an unbounded cell
-is a polygon like any other. On a cell, each pre-activation of the next layer is a linear form in
-the ray. Where a form has corners on both sides of a kink, the cell is cut in two.
+The point p is the ray (p₁, p₂, 1), and a direction to infinity is (d₁, d₂, 0), so an unbounded
+polygon is like any other. On a polygon, each pre-activation of the next layer is a linear form in
+the ray. Where a form has corners on both sides of a kink, the polygon is cut in two.
 
-No cell crosses an axis. So a new corner is a sum of terms of one sign, and each of its coordinates
-keeps its digits at any scale.
+No polygon crosses an axis. So a new corner is a sum of terms of one sign, and each of its
+coordinates keeps its digits at any scale.
 """
 
 from __future__ import annotations
@@ -21,22 +21,22 @@ from lipsdp_lib.chain.relaxation import pieces
 from lipsdp_lib.network import Network
 
 _ON_THE_KINK = 1e-13  # a value this small beside its terms counts as 0
-_FORMS_AT_ONCE = 2**15  # cells in a batch × neurons; more would leave the cache
+_FORMS_AT_ONCE = 2**15  # polygons in a batch × neurons; more would leave the cache
 
 
-class Cells(NamedTuple):
-    """One row a cell."""
+class Polygons(NamedTuple):
+    """One row a polygon."""
 
-    rays: Floats  # (cells, corners, 3), in cyclic order; the last is repeated to fill the row
-    forms: Floats  # (cells, 3, neurons): a layer's signals are `ray @ forms`
-    passed: Ints  # how many of the layer's kinks are known to miss the cell
+    rays: Floats  # (polygons, corners, 3), in cyclic order; the last is repeated to fill the row
+    forms: Floats  # (polygons, 3, neurons): a layer's signals are `ray @ forms`
+    passed: Ints  # how many of the layer's kinks are known to miss the polygon
     share: Floats  # of the whole walk; each cut halves it
 
-    def take(self, rows: np.ndarray | slice) -> Cells:
-        return Cells._make(column[rows] for column in self)
+    def take(self, rows: np.ndarray | slice) -> Polygons:
+        return Polygons._make(column[rows] for column in self)
 
 
-def first_cells(sides: list[tuple[float, float]], forms: Floats) -> Cells:
+def first_polygons(sides: list[tuple[float, float]], forms: Floats) -> Polygons:
     """The rectangle with these two sides, cut along the axes. Its inputs are `ray @ forms`."""
 
     def halves(low: float, high: float) -> Iterator[tuple[float, float]]:
@@ -51,28 +51,33 @@ def first_cells(sides: list[tuple[float, float]], forms: Floats) -> Cells:
     is_far = np.isinf(corners)
     rays = np.where(is_far.any(axis=2, keepdims=True), np.sign(corners) * is_far, corners)
     count = len(rays)
-    return Cells(rays, np.array([forms] * count), np.zeros(count, int), np.full(count, 1 / count))
+    return Polygons(
+        rays, np.array([forms] * count), np.zeros(count, int), np.full(count, 1 / count)
+    )
 
 
-def linear_cells(network: Network, start: Cells) -> Iterator[Cells]:
-    """Batches of cells that tile `start`, with the network's outputs as their forms.
+def linear_polygons(network: Network, start: Polygons) -> Iterator[Polygons]:
+    """Batches of polygons that tile `start`, with the network's outputs as their forms.
 
-    Cells wait at each layer until there is a batch of them, and deep layers go first. That keeps
+    Polygons wait at each layer until there is a batch of them, and deep layers go first. That keeps
     the batches full and the memory small. A signal beyond floats raises `FloatingPointError`.
     """
     batch = max(_FORMS_AT_ONCE // max(network.sizes[1:]), 16)
-    waiting: list[list[Cells]] = [[] for _ in range(network.depth)]
+    waiting: list[list[Polygons]] = [[] for _ in range(network.depth)]
     waiting[0].append(_affine(network, 0, start))
     counts = np.zeros(network.depth, int)
     counts[0] = len(start.rays)
     while counts.any():
         full = np.flatnonzero(counts >= batch)
         k = full[-1] if full.size else np.flatnonzero(counts)[0]
-        cells = _joined(waiting[k])
-        waiting[k], cells = [cells.take(np.s_[2 * batch :])], cells.take(np.s_[: 2 * batch])
-        whole, halves = _cut_once(network, k, cells)
+        polygons = _joined(waiting[k])
+        waiting[k], polygons = (
+            [polygons.take(np.s_[2 * batch :])],
+            polygons.take(np.s_[: 2 * batch]),
+        )
+        whole, halves = _cut_once(network, k, polygons)
         waiting[k].append(halves)
-        counts[k] += len(halves.rays) - len(cells.rays)
+        counts[k] += len(halves.rays) - len(polygons.rays)
         if not len(whole.rays):
             continue
         if k + 1 == network.depth:
@@ -82,53 +87,56 @@ def linear_cells(network: Network, start: Cells) -> Iterator[Cells]:
             counts[k + 1] += len(whole.rays)
 
 
-def centres(cells: Cells) -> Floats:
-    """A ray (p₁, p₂, 1) inside each cell."""
-    total = np.ones(cells.rays.shape[1]) @ cells.rays
+def centres(polygons: Polygons) -> Floats:
+    """A ray (p₁, p₂, 1) inside each polygon."""
+    total = np.ones(polygons.rays.shape[1]) @ polygons.rays
     return total / total[:, 2:]
 
 
 @np.errstate(all="raise")
-def _affine(network: Network, k: int, cells: Cells) -> Cells:
-    count, _, width = cells.forms.shape
-    forms = (cells.forms.reshape(-1, width) @ network.weights[k].T).reshape(count, 3, -1)
+def _affine(network: Network, k: int, polygons: Polygons) -> Polygons:
+    count, _, width = polygons.forms.shape
+    forms = (polygons.forms.reshape(-1, width) @ network.weights[k].T).reshape(count, 3, -1)
     forms[:, 2] += network.biases[k]
-    return cells._replace(forms=forms, passed=np.zeros(count, int))
+    return polygons._replace(forms=forms, passed=np.zeros(count, int))
 
 
 @np.errstate(over="raise", invalid="raise")
-def _activated(network: Network, k: int, cells: Cells) -> Cells:
-    """No kink of the layer crosses these cells, so each neuron is its tangent at the centre."""
-    phi, u = network.activations[k], np.vecmat(centres(cells), cells.forms)
+def _activated(network: Network, k: int, polygons: Polygons) -> Polygons:
+    """No kink of the layer crosses these polygons, so each neuron is its tangent at the centre."""
+    phi, u = network.activations[k], np.vecmat(centres(polygons), polygons.forms)
     slopes = phi.derivative(u)
-    forms = cells.forms * slopes[:, None]
+    forms = polygons.forms * slopes[:, None]
     forms[:, 2] += phi(u) - slopes * u
-    return cells._replace(forms=forms)
+    return polygons._replace(forms=forms)
 
 
 @np.errstate(over="raise", invalid="raise")
-def _cut_once(network: Network, k: int, cells: Cells) -> tuple[Cells, Cells]:
-    """The cells that no kink of layer k crosses, and the others, each cut along its first."""
+def _cut_once(network: Network, k: int, polygons: Polygons) -> tuple[Polygons, Polygons]:
+    """The polygons that no kink of layer k crosses, and the others, each cut along its first."""
     ends = {piece.left for piece in pieces(network.activations[k])}
     levels = np.array(sorted(filter(np.isfinite, ends)))
     if not levels.size:
-        return cells, cells.take(np.s_[:0])
-    count, corners, _ = cells.rays.shape
-    values = np.empty((corners, count, cells.forms.shape[2]))  # NumPy reduces a first axis fastest
-    np.matmul(cells.rays, cells.forms, out=values.swapaxes(0, 1))
+        return polygons, polygons.take(np.s_[:0])
+    count, corners, _ = polygons.rays.shape
+    # NumPy reduces a first axis fastest.
+    values = np.empty((corners, count, polygons.forms.shape[2]))
+    np.matmul(polygons.rays, polygons.forms, out=values.swapaxes(0, 1))
     is_bent = np.not_equal(*network.slopes[k])
-    sides = (values > (level * cells.rays.T[2, :, :, None] if level else 0) for level in levels)
+    sides = (values > (level * polygons.rays.T[2, :, :, None] if level else 0) for level in levels)
     crosses = np.hstack([above.any(axis=0) & ~above.all(axis=0) & is_bent for above in sides])
-    crosses &= np.arange(crosses.shape[1]) >= cells.passed[:, None]
+    crosses &= np.arange(crosses.shape[1]) >= polygons.passed[:, None]
     is_crossed = np.any(crosses, axis=1)
 
-    crossed, kinks = cells.take(is_crossed), crosses[is_crossed].argmax(axis=1)
+    crossed, kinks = polygons.take(is_crossed), crosses[is_crossed].argmax(axis=1)
     level, neuron = np.divmod(kinks, len(is_bent))
     lines = crossed.forms[np.arange(len(kinks)), :, neuron]
     lines[:, 2] -= levels[level]
     rays, parents = _halves(crossed.rays, lines)
     share = crossed.share[parents] / np.bincount(parents)[parents]
-    return cells.take(~is_crossed), Cells(rays, crossed.forms[parents], kinks[parents] + 1, share)
+    return polygons.take(~is_crossed), Polygons(
+        rays, crossed.forms[parents], kinks[parents] + 1, share
+    )
 
 
 def _halves(rays: Floats, lines: Floats) -> tuple[Floats, Ints]:
@@ -153,8 +161,10 @@ def _halves(rays: Floats, lines: Floats) -> tuple[Floats, Ints]:
     return points[parents[:, None], order], parents
 
 
-def _joined(batches: list[Cells]) -> Cells:
-    batches = [cells for cells in batches if len(cells.rays)]
-    corners = np.arange(max(cells.rays.shape[1] for cells in batches))
-    filled = (cells._replace(rays=cells.rays.take(corners, 1, mode="clip")) for cells in batches)
-    return Cells(*map(np.concatenate, zip(*filled, strict=True)))
+def _joined(batches: list[Polygons]) -> Polygons:
+    batches = [polygons for polygons in batches if len(polygons.rays)]
+    corners = np.arange(max(polygons.rays.shape[1] for polygons in batches))
+    filled = (
+        polygons._replace(rays=polygons.rays.take(corners, 1, mode="clip")) for polygons in batches
+    )
+    return Polygons(*map(np.concatenate, zip(*filled, strict=True)))

@@ -17,7 +17,7 @@ from lipsdp_lib.network import Network
 from lipsdp_lib.sdp.cliques import cliques
 from lipsdp_lib.sdp.memory import program_bytes
 from lipsdp_lib.solver import sweep
-from lipsdp_lib.solver.interior.panels import cheapest_plan, even_plan
+from lipsdp_lib.solver.interior.panels import cheapest_layout, even_layout
 from lipsdp_lib.solver.interior.start import SWEEPS
 from lipsdp_lib.solver.power import is_compiled
 
@@ -181,7 +181,9 @@ def _interior_bytes(sizes: Sequence[int], request: Request) -> int:
     neurons = [*sizes[1 : len(spans)], sum(sizes[len(spans) :])]
     counts = [1 if request.tied else count * (1 + tau) for count in neurons]
     separators = [*(here.stop - after.start for here, after in pairwise(spans)), 0]
-    panels = even_plan(counts, separators, 1) if request.tied else cheapest_plan(counts, separators)
+    panels = (
+        even_layout(counts, separators, 1) if request.tied else cheapest_layout(counts, separators)
+    )
     floats = _SOLVER_BLOCKS * sum(len(span) ** 2 for span in spans) + panels.floats
     scratch = 4 * (max(counts) if request.decomposed else sum(sizes)) ** 2
     return int(8 * (floats + scratch + 12 * sum(counts) * max(separators)))

@@ -197,9 +197,9 @@ class Call:
         return y.moved(np.moveaxis(y.index, 1, axis))
 
     def _on_channels_first(self, family: str, x: Signal) -> Signal:
-        config, space = self.config, range(2, len(x.shape))
+        config, image_axes = self.config, range(2, len(x.shape))
         if family.startswith("Global"):
-            along = x, space, config.get("keepdims", False)
+            along = x, image_axes, config.get("keepdims", False)
             return (
                 windows.max_along(*along)
                 if "Max" in family
@@ -210,29 +210,33 @@ class Call:
             return pool(x, self._windows(x, _plain(config["pool_size"])))
         if family in ("ZeroPadding", "Cropping"):
             sign, key = (1, "padding") if family == "ZeroPadding" else (-1, "cropping")
-            amounts = np.reshape([_plain(pair) for pair in _plain(config[key])], (len(space), 2))
+            amounts = np.reshape(
+                [_plain(pair) for pair in _plain(config[key])], (len(image_axes), 2)
+            )
             return operations.pad(x, [(0, 0), (0, 0), *(sign * amounts).tolist()])
         if family == "UpSampling":
             if config.get("interpolation", "nearest") != "nearest":
                 raise InputError("Keras's backends differ on this interpolation; export to ONNX")
-            for axis, repeats in zip(space, np.ravel(_plain(config["size"])).tolist(), strict=True):
+            for axis, repeats in zip(
+                image_axes, np.ravel(_plain(config["size"])).tolist(), strict=True
+            ):
                 x.reading.budget.spend_on_array([repeats, x.index.size])
                 x = x.moved(x.index.repeat(repeats, axis))
             return x
         if self.spec["class_name"].endswith("Transpose"):
             return self._transposed(x)
-        kernel = self._take()  # of shape (space…, channels, outputs)
+        kernel = self._take()  # of shape (image axes…, channels, outputs)
         sliding, groups = self._windows(x, kernel.shape[:-2]), config.get("groups", 1)
         if family != "Conv":  # each channel has its own outputs
             kernel, groups = kernel.reshape(*kernel.shape[:-2], 1, -1), x.shape[1]
         if family == "SeparableConv":
             x = windows.convolve(x, np.moveaxis(kernel, (-1, -2), (0, 1)), None, sliding, groups)
-            kernel, sliding, groups = self._take(), [windows.Window(1)] * len(space), 1
+            kernel, sliding, groups = self._take(), [windows.Window(1)] * len(image_axes), 1
         kernel = np.moveaxis(kernel, (-1, -2), (0, 1))
         return windows.convolve(x, kernel, self._bias(), sliding, groups)
 
     def _transposed(self, x: Signal) -> Signal:
-        kernel = self._take()  # of shape (space…, outputs, channels)
+        kernel = self._take()  # of shape (image axes…, outputs, channels)
         if self.config.get("output_padding") is not None or self.config.get("groups", 1) != 1:
             raise InputError("output_padding and groups are not read here; export to ONNX")
         # It is the transpose of the convolution that has the same settings and gives its input.

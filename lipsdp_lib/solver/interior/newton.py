@@ -29,7 +29,7 @@ class NewtonSystem:
         self._at, self._x, self._extra, self._experience = at, x, x / gamma, experience
         cliques = at.program.cliques
         working = choose_working_set(at, self._extra, experience)
-        chosen, plan = working.chosen, working.plan
+        chosen, layout = working.chosen, working.layout
         if working.threshold:
             experience.threshold, experience.steps = working.threshold, 0
         else:
@@ -38,7 +38,7 @@ class NewtonSystem:
             [clique.variables[mine] for clique, mine in zip(cliques, chosen, strict=True)]
         )
         self._rest = np.setdiff1d(np.arange(len(x) - 1), self._working, assume_unique=True)
-        self._factor = PanelFactor(at, chosen, self._extra[self._working], plan.spans, threads)
+        self._factor = PanelFactor(at, chosen, self._extra[self._working], layout.spans, threads)
         unit = np.zeros(len(x))
         unit[-1] = 1
         column = self._times(unit)

@@ -93,7 +93,7 @@ def _transferred(rows: Floats, x_map: Floats, y_map: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Plan:
+class PanelLayout:
     """A division of the cliques into panels, with its cost in floating-point operations."""
 
     spans: list[range]
@@ -101,16 +101,16 @@ class Plan:
     floats: float  # the memory that it needs
 
 
-def cheapest_plan(counts: list[int], separators: list[int]) -> Plan:
+def cheapest_layout(counts: list[int], separators: list[int]) -> PanelLayout:
     """Choose the panels, given each clique's multipliers and the separator after it (0 last)."""
     options, panels = [], 1.0
     while panels <= len(counts):
-        options.append(even_plan(counts, separators, int(panels)))
+        options.append(even_layout(counts, separators, int(panels)))
         panels = max(panels + 1, 1.4 * panels)
-    return min(options, key=lambda plan: plan.operations)
+    return min(options, key=lambda layout: layout.operations)
 
 
-def even_plan(counts: list[int], separators: list[int], panels: int) -> Plan:
+def even_layout(counts: list[int], separators: list[int], panels: int) -> PanelLayout:
     """Panels with about equal numbers of cliques."""
     cuts = [len(counts) * j // panels for j in range(panels + 1)]
     operations = stored = scratch = 0.0
@@ -122,4 +122,4 @@ def even_plan(counts: list[int], separators: list[int], panels: int) -> Plan:
         operations += 2 * size * (before**2 + after**2) + before * after * (8 * width + 400)
         stored += size * (size + before + after)
         scratch = max(scratch, 3 * (before**2 + after**2) + (size**2 if before else 0))
-    return Plan([range(*ends) for ends in pairwise(cuts)], operations, stored + scratch)
+    return PanelLayout([range(*ends) for ends in pairwise(cuts)], operations, stored + scratch)

@@ -15,7 +15,7 @@ import numpy as np
 
 from lipsdp_lib._util.arrays import Floats, Ints
 from lipsdp_lib.solver.interior.directions import Coupled, PerLayer
-from lipsdp_lib.solver.interior.panels import Plan, cheapest_plan, even_plan
+from lipsdp_lib.solver.interior.panels import PanelLayout, cheapest_layout, even_layout
 from lipsdp_lib.solver.interior.program import Program
 from lipsdp_lib.solver.interior.schur import Schur
 
@@ -26,7 +26,7 @@ _LARGEST_RISE = 10  # in θ from one iteration to the next, as the model is only
 @dataclass(frozen=True, eq=False)
 class WorkingSet:
     chosen: list[Ints]  # within each clique's multipliers
-    plan: Plan
+    layout: PanelLayout
     threshold: float  # θ, or 0 if all are chosen
 
 
@@ -44,8 +44,8 @@ class Experience:
 def choose_working_set(at: Schur, barrier: Floats, experience: Experience) -> WorkingSet:
     """The cheapest choice, given `barrier` = x / γ."""
     cliques = at.program.cliques
-    best = _planned(at.program, [np.arange(len(clique.variables)) for clique in cliques], 0)
-    product, least = at.product_operations(), best.plan.operations
+    best = _laid_out(at.program, [np.arange(len(clique.variables)) for clique in cliques], 0)
+    product, least = at.product_operations(), best.layout.operations
     if not isinstance(cliques[0].directions, Coupled) or least < 10 * product:
         return best
     ratios = [H / barrier[c.variables] for H, c in zip(at.diagonals(), cliques, strict=True)]
@@ -53,17 +53,17 @@ def choose_working_set(at: Schur, barrier: Floats, experience: Experience) -> Wo
         if threshold > _LARGEST_RISE * experience.threshold:
             break
         chosen = [np.flatnonzero(ratio >= min(threshold, ratio.max())) for ratio in ratios]
-        option = _planned(at.program, chosen, threshold)
-        step = 2 * product + 30 * option.plan.floats  # a triangular solve runs at memory speed
-        cost = option.plan.operations + 4 * product + experience.expected_steps(threshold) * step
+        option = _laid_out(at.program, chosen, threshold)
+        step = 2 * product + 30 * option.layout.floats  # a triangular solve runs at memory speed
+        cost = option.layout.operations + 4 * product + experience.expected_steps(threshold) * step
         if cost < least:
             best, least = option, cost
     return best
 
 
-def _planned(program: Program, chosen: list[Ints], threshold: float) -> WorkingSet:
+def _laid_out(program: Program, chosen: list[Ints], threshold: float) -> WorkingSet:
     counts = [len(mine) for mine in chosen]
     separators = [clique.size - clique.own for clique in program.cliques]
     if isinstance(program.cliques[0].directions, PerLayer):
-        return WorkingSet(chosen, even_plan(counts, separators, 1), threshold)
-    return WorkingSet(chosen, cheapest_plan(counts, separators), threshold)
+        return WorkingSet(chosen, even_layout(counts, separators, 1), threshold)
+    return WorkingSet(chosen, cheapest_layout(counts, separators), threshold)
