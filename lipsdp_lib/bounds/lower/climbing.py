@@ -81,10 +81,11 @@ class Climbers:
 
         A deep network is steepest on slivers, which lie within ever thinner steep strips. A point
         loses rank each time it is tried and hands that loss to any child that is no steeper, so no
-        hill takes all of the work. The loss is large at first, and small at the end.
+        hill takes all of the work. The loss is large at first, and small at the end. A try counts
+        far more if none of its children is in a new region.
         """
         trials = max(count // 200, 2 * _PARENTS)
-        best, tries = points.best(_CLIMBERS), np.zeros(len(points.x))
+        best, tries, seen = points.best(_CLIMBERS), np.zeros(len(points.x)), set[float]()
         for impatience in np.geomspace(2, 0.3, count // trials):
             distinct = np.unique(points.marks, return_index=True)[1]
             ranks = impatience * np.log1p(tries[distinct]) - points.log_norms[distinct]
@@ -92,7 +93,10 @@ class Climbers:
             points, tries = points.take(kept), tries[kept]
             parents = np.arange(trials) % min(len(kept), _PARENTS)
             found = self._measure(self._children(points.x, parents), points.directions[parents])
-            tries[:_PARENTS] += 1
+            marks = found.marks.tolist()
+            is_barren = np.bincount(parents, [mark not in seen for mark in marks]) == 0
+            seen.update(marks)
+            tries[:_PARENTS] = (tries[:_PARENTS] + 1) * (1 + is_barren)
             inherited = np.where(found.log_norms > points.log_norms[parents], 0, tries[parents])
             points, tries = points.joined(found), np.r_[tries, inherited]
             best = best.joined(found).best(_CLIMBERS)

@@ -30,6 +30,7 @@ from lipsdp_lib.result import LowerBound
 _WORK, _WORK_PER_NEURON, _WORK_PER_INPUT = 4.5e9, 150, 600
 _FEWEST_POINTS, _MOST_POINTS = 256, 60_000
 _FEWEST_STEPS, _MOST_STEPS = 10, 100  # of the one climber in a large network
+_SHARE_BY_DEPTH = (20, 45, 60, 100), (1.5, 5, 5, 2)  # it falls again where no search can keep up
 _MOST_BOXES = 8  # of a union that are searched
 _WITNESS_STEPS = 2.0 ** np.array([-8, -22, -36])  # relative to the point, or to the region
 
@@ -95,8 +96,9 @@ def find_witness(
             return witness_near(network, x, direction, region, question)
         search = Climbers(network, region, random, question)
         if network.sizes[0] <= FEW_INPUTS:  # near points then show the way better than gradients
-            # All of input space has slivers at every distance, so it gets more work than a region.
-            count = 5 * budget // 2 if region is None else budget
+            # All of input space has slivers at every distance, and more of them with each layer.
+            share = np.interp(network.depth, *_SHARE_BY_DEPTH) if region is None else 1
+            count = int(share * budget)
             points = search.explore(search.sample(budget // 3), count)
         else:
             points = search.ascend(search.sample(budget // 4), budget // 2)
