@@ -30,7 +30,7 @@ from lipsdp_lib.result import LowerBound
 _WORK, _WORK_PER_NEURON, _WORK_PER_INPUT = 4.5e9, 150, 600
 _FEWEST_POINTS, _MOST_POINTS = 256, 60_000
 _FEWEST_STEPS, _MOST_STEPS = 10, 100  # of the one climber in a large network
-_SHARE_BY_DEPTH = (20, 45, 60, 100), (1.5, 5, 5, 2)  # it falls again where no search can keep up
+_SHARE_BY_DEPTH = (20, 25, 45, 60, 100), (1, 2.2, 5, 5, 2)  # less again where no search keeps up
 _MOST_BOXES = 8  # of a union that are searched
 _WITNESS_STEPS = 2.0 ** np.array([-8, -22, -36])  # relative to the point, or to the region
 

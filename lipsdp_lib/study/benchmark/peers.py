@@ -24,12 +24,15 @@ from lipsdp_lib.verifier.verify import verify
 
 TOLERANCE = 1e-6
 PRODUCT_ORDER = 3000
+# After a fork, each BLAS starts its threads anew, and they spin for a while beside the solve.
+_SETTLING_SECONDS = 0.3
 
 
 def solve_natively(case: Case, certificate: str = "") -> dict[str, Any]:
     """The seconds cover everything from the network as loaded to the proof."""
     network = case.load()
     estimate(random_network(3, 3), tau=min(case.tau, 1))  # loads what is imported on first use
+    time.sleep(_SETTLING_SECONDS)
     result = estimate(network, **case.arguments())
     if certificate:
         save_certificate(certificate, network, result)
