@@ -81,8 +81,8 @@ class Climbers:
 
         A deep network is steepest on slivers, which lie within ever thinner steep strips. A point
         loses rank each time it is tried and hands that loss to any child that is no steeper, so no
-        hill takes all of the work. The loss is large at first, and small at the end. A try counts
-        far more if none of its children is in a new region.
+        hill takes all of the work. The loss is large at first, and small at the end. On all inputs,
+        a try counts far more if none of its children is in a new linear region.
         """
         trials = max(count // 200, 2 * _PARENTS)
         best, tries, seen = points.best(_CLIMBERS), np.zeros(len(points.x)), set[float]()
@@ -96,7 +96,7 @@ class Climbers:
             marks = found.marks.tolist()
             is_barren = np.bincount(parents, [mark not in seen for mark in marks]) == 0
             seen.update(marks)
-            tries[:_PARENTS] = (tries[:_PARENTS] + 1) * (1 + is_barren)
+            tries[:_PARENTS] = (tries[:_PARENTS] + 1) * (1 + (is_barren & (self._region is None)))
             inherited = np.where(found.log_norms > points.log_norms[parents], 0, tries[parents])
             points, tries = points.joined(found), np.r_[tries, inherited]
             best = best.joined(found).best(_CLIMBERS)
