@@ -62,7 +62,7 @@ class Scaled:
         square = math.ldexp(mantissa, odd)
         root = math.sqrt(square)
         (a, b), (c, d) = root.as_integer_ratio(), square.as_integer_ratio()
-        if a * a * d < c * b * b:  # a Fraction would cost ten times as much, once for each box
+        if a * a * d < c * b * b:  # a Fraction is slow, and this runs once for each box
             root = math.nextafter(root, math.inf)
         return Scaled(root, half)
 

@@ -86,7 +86,7 @@ class Chain:
         """The chain with narrower slopes, given as one row a box and one column a network's neuron.
 
         A neuron that these slopes cut off from the input or the output gets the slope 0, and is
-        deleted if that is so in every box. In a deep ReLU network that is over a third of them.
+        deleted if that is so in every box.
         """
         live, reached = [], np.ones((1, self.sizes[0]), dtype=bool)
         for layer, mine in zip(self.layers, self.neurons, strict=False):
