@@ -26,7 +26,6 @@ names = $(sort $(filter-out PROFILE PYTHON CONDA,$(given)) $(if $(SOLVER),SOLVER
 overrides = $(foreach name,$(names),$(call quote,$(name)=$(value $(name))))
 # `paper-figures`, `figures`, `bench` and `mosek` are about the published run unless a profile is asked for.
 published = $(call quote,$(if $(filter file,$(origin PROFILE)),paper,$(PROFILE)))
-five_figures := --notebook 1_theory,2_runtime,3_tau_accuracy methods=chordal,lipsdp,naive,cp,cp_literal
 
 # A `python3` kernel of the user's own must not win over this environment's.
 export JUPYTER_PREFER_ENV_PATH := 1
@@ -50,7 +49,7 @@ reproduce: $(READY) ## Measure, run every notebook, and compare with the committ
 	@$(RUN) lipsdp_lib.study reproduce --profile $(call quote,$(PROFILE)) $(overrides)
 
 paper-figures: $(READY) ## Measure only what Figures 1 to 5 need, at the paper's size, and draw them
-	@$(RUN) lipsdp_lib.study reproduce $(five_figures) --profile $(published) $(overrides)
+	@$(RUN) lipsdp_lib.study paper-figures --profile $(published) $(overrides)
 
 notebooks: $(READY) ## Reproduce with the default parameters, and keep the outputs in notebooks/
 	@$(RUN) lipsdp_lib.study notebooks --profile $(call quote,$(PROFILE)) $(overrides)

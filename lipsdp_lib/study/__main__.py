@@ -5,10 +5,11 @@ import sys
 
 from lipsdp_lib._util import memory
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.study.grid.cases import GROUPS
+from lipsdp_lib.study.grid.methods import GROUPS
 from lipsdp_lib.study.grid.parameters import PLACEMENT, PROFILES, parse, refuse_unknown, resolve
 from lipsdp_lib.study.measure.cluster import cores
 from lipsdp_lib.study.measure.plan import PARAMETERS, SweepPlan
+from lipsdp_lib.study.notebook_files import drawing
 from lipsdp_lib.study.reproduce import reproduce, sweep_and_compare
 
 
@@ -22,9 +23,11 @@ def main(arguments: list[str] | None = None) -> int:
         if options.methods or options.retry:
             raise InputError("--methods and --retry apply to sweep only")
         if options.action == "mosek":
-            return reproduce(
-                options.profile, _as_in_the_paper(options.profile) | given, only="2_runtime"
-            )
+            given = _as_in_the_paper(options.profile) | given
+            return reproduce(options.profile, given, only=drawing(2, 3, 4))
+        if options.action == "paper-figures":
+            given = {"methods": "chordal,lipsdp,naive,cp,cp_literal"} | given
+            return reproduce(options.profile, given, only=drawing(1, 2, 3, 4, 5))
         return reproduce(
             options.profile,
             given,
@@ -44,9 +47,10 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="python -m lipsdp_lib.study", allow_abbrev=False)
     parser.add_argument(
         "action",
-        choices=("sweep", "reproduce", "notebooks", "figures", "mosek"),
+        choices=("sweep", "reproduce", "notebooks", "figures", "paper-figures", "mosek"),
         help="measure only; measure and run the notebooks; also keep their outputs in notebooks/; "
-        "redraw from stored rows; or time both programs on MOSEK, as the paper did",
+        "redraw from stored rows; measure and draw only the paper's five figures; "
+        "or time both programs on MOSEK, as the paper did",
     )
     parser.add_argument("overrides", nargs="*", metavar="NAME=VALUE", help="such as widths=10,20")
     parser.add_argument("--profile", default="quick", help=f"one of {', '.join(PROFILES)}")

@@ -6,7 +6,7 @@ import re
 import sys
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from lipsdp_lib._util import files
 from lipsdp_lib.errors import InputError
@@ -15,10 +15,42 @@ from lipsdp_lib.study.store.folders import project_root
 LARGEST_BYTES = 1_500_000
 
 
+class Role(NamedTuple):
+    """What the runner and the map must know of a notebook."""
+
+    figures: tuple[int, ...] = ()  # those of the paper that it draws
+    evidence: str = ""  # the name under which it saves verdicts on the paper's claims
+    # The notebook that may run at the same time. Two that use the sweep may not, as it has a lock.
+    beside: str = ""
+    takes_times: bool = True  # apart from the sweep's; the published run then leaves it alone
+    needs: str = ""  # a package that some systems lack; without it the notebook is left out
+    sums_up: bool = False  # it reads what the others have saved, so it runs last
+
+
+# A notebook with no entry runs too, on its own.
+ROLES = {
+    "0_map": Role(sums_up=True),
+    "1_theory": Role(figures=(1,), evidence="theory", beside="2_runtime", takes_times=False),
+    "2_runtime": Role(figures=(2, 3, 4), evidence="runtime", takes_times=False),
+    "3_tau_accuracy": Role(figures=(5,), evidence="tau", beside="5_local_bounds"),
+    "4_own_network": Role(beside="7_training"),
+    "6_benchmark": Role(evidence="benchmark", needs="sdpa-python"),
+}
+
+
+def role_of(path: Path) -> Role:
+    return ROLES.get(path.stem, Role())
+
+
+def drawing(*figures: int) -> str:
+    """The notebooks that draw these figures of the paper, with commas between them."""
+    return ",".join(name for name, role in ROLES.items() if set(role.figures) & set(figures))
+
+
 def declarations() -> dict[Path, set[str]]:
-    """Each notebook's parameters, in running order: the map sums up the others, so it is last."""
+    """Each notebook's parameters, in running order."""
     paths = (project_root() / "notebooks").glob("[0-9]*.ipynb")
-    ordered = sorted(paths, key=lambda path: (path.name[0] == "0", path.name))
+    ordered = sorted(paths, key=lambda path: (role_of(path).sums_up, path.name))
     return {path: _declared(path) for path in ordered}
 
 

@@ -1,12 +1,12 @@
 """Run the notebooks in order with papermill, and export them as linked HTML pages."""
 
 import csv
-import importlib.util
 import os
 import sys
 import time
 from collections.abc import Collection, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -22,19 +22,12 @@ from lipsdp_lib.study.grid.parameters import (
 )
 from lipsdp_lib.study.measure.plan import PARAMETERS, SweepPlan
 from lipsdp_lib.study.measure.sweep import sweep
+from lipsdp_lib.study.notebook_files import role_of
 from lipsdp_lib.study.store.compare import committed_rows, compare
 from lipsdp_lib.study.store.folders import OUTPUT_VARIABLE, RESTORE, Folders, project_root
 
 Jobs = Mapping[Path, dict[str, Any]]  # each notebook's parameters
 _DURATIONS = ByProfile("2 minutes", "12 minutes", "2¼ hours")  # from scratch
-_BENCHMARK = "6_benchmark"
-# Notebooks that run side by side. The first two time nothing, since the sweep has run before them.
-# The other pairs do, so in the published run each of those has the machine to itself.
-_PAIRS = (
-    ("1_theory", "2_runtime"),
-    ("3_tau_accuracy", "5_local_bounds"),
-    ("4_own_network", "7_training"),
-)
 
 
 def reproduce(
@@ -65,11 +58,7 @@ def reproduce(
     if solve and not only:
         duration = getattr(_DURATIONS, profile)
         print(f"With no overrides, the {profile} profile takes about {duration} on two cores.")
-        if not importlib.util.find_spec("sdpap"):
-            print("Notebook 6 is left out: it needs sdpa-python, which is not installed.")
-            notebooks = {
-                path: names for path, names in notebooks.items() if path.stem != _BENCHMARK
-            }
+        notebooks = {path: names for path, names in notebooks.items() if _can_run(path)}
     if solve and sweeps:  # here and not in a kernel, so that progress reaches the terminal
         exit_code = sweep_and_compare(plan, given)
     fixed = {"profile": profile} | ({} if solve else {"solve": "false"})
@@ -79,8 +68,7 @@ def reproduce(
         path: (dict(given) if is_alone else _meant_for(names, given)) | _meant_for(names, fixed)
         for path, names in notebooks.items()
     }
-    pairs = _PAIRS[:1] if profile == "paper" else _PAIRS
-    if not (_measure(jobs, folders, pairs) if solve else _redraw(jobs, folders)):
+    if not (_measure(jobs, folders) if solve else _redraw(jobs, folders)):
         return 1
     if keep_outputs and not exit_code:
         for path in jobs:
@@ -95,6 +83,14 @@ def reproduce(
     return exit_code
 
 
+def _can_run(path: Path) -> bool:
+    needed = role_of(path).needs
+    if needed and not list(metadata.distributions(name=needed)):
+        print(f"{path.name} is left out: it needs {needed}, which is not installed.")
+        return False
+    return True
+
+
 def _meant_for(declared: Collection[str], given: Mapping[str, str]) -> dict[str, Any]:
     """`activation` describes `network` if that is given, and otherwise the sweep's networks."""
     chosen = {name: value for name, value in given.items() if name in declared}
@@ -104,17 +100,21 @@ def _meant_for(declared: Collection[str], given: Mapping[str, str]) -> dict[str,
     return chosen
 
 
-def _measure(jobs: Jobs, folders: Folders, pairs: Collection[tuple[str, str]]) -> bool:
-    """The pairs first, and then one notebook at a time."""
+def _turns(paths: Collection[Path], profile: str) -> list[list[Path]]:
+    """The notebooks that run side by side, and then the others one at a time."""
+    pairs = [[a, b] for a in paths for b in paths if role_of(a).beside == b.stem]
+    if profile == "paper":
+        pairs = [pair for pair in pairs if not any(role_of(path).takes_times for path in pair)]
+    return pairs + [[path] for path in paths if not any(path in pair for pair in pairs)]
 
+
+def _measure(jobs: Jobs, folders: Folders) -> bool:
     def timed(path: Path) -> float | None:
         started = time.monotonic()
         has_run = _execute(path, jobs[path], folders.build)
         return time.monotonic() - started if has_run else None
 
-    together = [[path for path in jobs if path.stem in pair] for pair in pairs]
-    alone = [[path] for path in jobs if not any(path in group for group in together)]
-    for group in filter(None, together + alone):
+    for group in _turns(jobs, folders.profile):
         print(f"{' and '.join(path.name for path in group)} ... ", end="", flush=True)
         with ThreadPoolExecutor() as pool:
             # The first stays in this thread, where Ctrl-C arrives.

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import pandas as pd
 
-from lipsdp_lib.study.grid.cases import GROUPS
+from lipsdp_lib.study.grid.methods import GROUPS
 from lipsdp_lib.study.measure import plan
 from lipsdp_lib.study.measure.sweep import sweep
 from lipsdp_lib.study.notebook import Run

@@ -11,7 +11,7 @@ from lipsdp_lib.study.benchmark.cases import Case
 from lipsdp_lib.study.benchmark.formulations import FORMULATIONS
 from lipsdp_lib.study.benchmark.peers import solve_with_general_solver
 from lipsdp_lib.study.benchmark.scalings import SCALINGS
-from lipsdp_lib.study.measure import dsdp
+from lipsdp_lib.study.grid import dsdp
 
 RAGGED = "3-4-2-1-5-3-2"  # at τ = 2 a coordinate lies in more than two cliques
 

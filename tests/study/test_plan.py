@@ -4,7 +4,10 @@ import pytest
 
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.study.grid.cases import SweepCase
+from lipsdp_lib.study.grid.methods import STUDY_METHODS, Block, StudyMethod
 from lipsdp_lib.study.grid.subjects import Subject
+from lipsdp_lib.study.measure import plan as planning
+from lipsdp_lib.study.measure import solve
 from lipsdp_lib.study.measure.plan import SweepPlan
 from lipsdp_lib.study.measure.schedule import Schedule
 from lipsdp_lib.study.measure.task import Task
@@ -98,6 +101,21 @@ def test_both_programs_get_the_same_cap_on_a_general_solver(given, caps):
     plan = SweepPlan.of("paper", given)
     found = {(c.solver, plan.time_cap_of(c)) for c in plan.cases if c.group == "general"}
     assert found == set(zip(["sdpa", "clarabel"], caps, strict=True))
+
+
+def test_one_entry_gives_a_new_method_its_cases_its_solve_and_its_fingerprint(monkeypatch):
+    def cases(grids):
+        return [Block({net: traits}, [net.width - 1]) for net, traits in grids.timed.items()]
+
+    entry = StudyMethod(cases, ("bounds.optimum",), options={"method": "chordal"}, tolerance=1e-3)
+    monkeypatch.setitem(STUDY_METHODS, "widest", entry)
+    monkeypatch.setattr(planning, "_STANDARD", ["widest"])
+    monkeypatch.setattr(planning, "GROUPS", tuple(STUDY_METHODS))
+    plan = SweepPlan.of("smoke", {"depths": "5"})
+    tasks = [Task.of(plan, case) for case in plan.cases]
+    assert [(task.case.tau, task.tolerance) for task in tasks] == [(9, 1e-3), (19, 1e-3)]
+    assert tasks[0].code != Task.of(plan, tasks[0].case._replace(method="chordal")).code
+    assert solve.measure(tasks[0].case, 1e-3)["value"] < 5.93  # the value at τ = 6
 
 
 def test_a_network_gets_only_the_cases_that_it_can_have():

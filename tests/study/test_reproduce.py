@@ -25,6 +25,7 @@ def checkout(tmp_path, monkeypatch):
     for module in (notebook_files, folders, reproduce):
         monkeypatch.setattr(module, "project_root", lambda: tmp_path)
     monkeypatch.setenv(folders.OUTPUT_VARIABLE, "")
+    monkeypatch.setitem(notebook_files.ROLES, "0_last", notebook_files.Role(sums_up=True))
     record = (
         "import json, os\n"
         "print(json.dumps([os.environ['LIPSDP_OUTPUT'], profile, globals().get('label')]))"
@@ -128,13 +129,7 @@ def test_bad_input_is_one_line_and_writes_nothing(checkout, capsys, arguments, c
         (["figures"], ["figures", "--profile", "paper"]),
         (["figures", "PROFILE=quick"], ["figures", "--profile", "quick"]),
         (["mosek", "THREADS=4"], ["mosek", "--profile", "paper", "THREADS=4"]),
-        (
-            ["paper-figures"],
-            [
-                *("reproduce", "--notebook", "1_theory,2_runtime,3_tau_accuracy"),
-                *("methods=chordal,lipsdp,naive,cp,cp_literal", "--profile", "paper"),
-            ],
-        ),
+        (["paper-figures"], ["paper-figures", "--profile", "paper"]),
         (["bench"], ["reproduce", "--notebook", "6_benchmark", "--profile", "paper"]),
         (
             ["reproduce", "PROFILE=paper", "WIDTHS=[10, 20]", "NETWORK=it's $a; b"],
@@ -167,6 +162,26 @@ def test_make_mosek_has_the_papers_grid_and_the_whole_machine(monkeypatch):
     assert set(map(plan.time_cap_of, on_mosek)) == {7200}
 
 
+def test_make_paper_figures_runs_the_notebooks_that_draw_them(monkeypatch):
+    calls = []
+    monkeypatch.setattr(command, "reproduce", lambda *given, only: calls.append((*given, only)))
+    main(["paper-figures", "--profile", "paper"])
+    methods = {"methods": "chordal,lipsdp,naive,cp,cp_literal"}
+    assert calls == [("paper", methods, "1_theory,2_runtime,3_tau_accuracy")]
+
+
+@pytest.mark.parametrize("profile", ["quick", "paper"])
+def test_each_notebook_has_one_turn_and_no_two_share_the_sweep(profile):
+    declared = notebook_files.declarations()
+    turns = reproduce._turns(declared, profile)
+    assert set(notebook_files.ROLES) <= {path.stem for path in declared}
+    assert sorted(path for turn in turns for path in turn) == sorted(declared)
+    assert [path.stem for path in turns[-1]] == ["0_map"]
+    assert all(sum("scheduler" in declared[path] for path in turn) < 2 for turn in turns)
+    shared = [notebook_files.role_of(path) for turn in turns if turn[1:] for path in turn]
+    assert any(role.takes_times for role in shared) == (profile == "quick")
+
+
 def test_of_several_named_notebooks_each_gets_what_it_declares(checkout, monkeypatch):
     executed = {}
     monkeypatch.setattr(reproduce, "_measure", lambda jobs, *_: executed.update(jobs))
@@ -178,7 +193,7 @@ def test_of_several_named_notebooks_each_gets_what_it_declares(checkout, monkeyp
 def test_without_sdpa_only_the_benchmark_is_left_out(checkout, monkeypatch, capsys):
     (checkout / "notebooks/1_first.ipynb").rename(checkout / "notebooks/6_benchmark.ipynb")
     executed = []
-    monkeypatch.setitem(sys.modules, "sdpap", None)
+    monkeypatch.setattr(reproduce.metadata, "distributions", lambda name: [])
     monkeypatch.setattr(reproduce, "_measure", lambda jobs, *_: executed.extend(jobs))
     main(["reproduce", "--profile", "smoke"])
     assert [path.stem for path in executed] == ["0_last"]

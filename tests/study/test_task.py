@@ -6,6 +6,7 @@ import pytest
 
 from lipsdp_lib import estimate
 from lipsdp_lib.errors import LicenceError
+from lipsdp_lib.study.grid import solves
 from lipsdp_lib.study.grid.cases import SweepCase
 from lipsdp_lib.study.grid.subjects import Subject
 from lipsdp_lib.study.measure import solve, task, timing
@@ -40,7 +41,7 @@ def test_the_licence_is_asked_for_before_the_clock_starts(monkeypatch):
     events = []
     monkeypatch.setattr(solve, "require_solver", events.append)
     monkeypatch.setattr(solve, "time", SimpleNamespace(perf_counter=lambda: events.append(0) or 0))
-    monkeypatch.setattr(solve, "_compute", lambda *_: {})
+    monkeypatch.setattr(solves, "by_estimate", lambda *_, **__: {})
     solve.measure(SweepCase("chordal", "mosek", Subject(10, 5)), 1e-6)
     assert events == ["mosek", 0, 0]
 
@@ -60,6 +61,6 @@ def test_both_programs_get_the_interior_point_method(monkeypatch, method, solver
         results.append(estimate(*arguments, **options))
         return results[-1]
 
-    monkeypatch.setattr(solve, "estimate", recording)
+    monkeypatch.setattr(solves, "estimate", recording)
     assert solve.measure(SweepCase(method, solver, Subject(10, 5)), 1e-6)["certified"]
     assert [result.solver for result in results] == [asked]

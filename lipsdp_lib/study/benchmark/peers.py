@@ -23,7 +23,7 @@ from lipsdp_lib.sdp.general.standard import standard_form
 from lipsdp_lib.solver.closed_form import normalised
 from lipsdp_lib.study.benchmark.cases import Case
 from lipsdp_lib.study.benchmark.scalings import SCALINGS
-from lipsdp_lib.study.measure import dsdp
+from lipsdp_lib.study.grid import dsdp
 from lipsdp_lib.verifier.verify import verify
 
 TOLERANCE = 1e-6

@@ -18,7 +18,7 @@ from lipsdp_lib.study.benchmark.cases import Case
 from lipsdp_lib.study.benchmark.formulations import FORMULATIONS
 from lipsdp_lib.study.benchmark.rows import ACCURATE, COLUMNS, FORMAT
 from lipsdp_lib.study.benchmark.scalings import SCALINGS
-from lipsdp_lib.study.measure import dsdp
+from lipsdp_lib.study.grid import dsdp
 from lipsdp_lib.study.measure.fingerprint import versions
 from lipsdp_lib.study.measure.timing import cpu_name, has_failed, timed
 from lipsdp_lib.study.store.rows import OVER_A_CAP

@@ -19,41 +19,26 @@ from lipsdp_lib.errors import InputError
 from lipsdp_lib.sdp.general.direct import DIRECT
 from lipsdp_lib.sdp.general.solvers import SOLVERS
 from lipsdp_lib.solver import sweep
-from lipsdp_lib.study.grid.cases import DSDP, LOW_RANK, NATIVE, SURVEY
+from lipsdp_lib.study.grid.methods import DSDP, STUDY_METHODS, group_of
 from lipsdp_lib.study.grid.own import OwnMethod
 
 _LIBRARY = Path(__file__).resolve().parents[2]
-# Each name is a module, or a folder that stands for every module in it.
-_METHODS = {
-    "chordal": "bounds.optimum",
-    "lipsdp": "bounds.optimum",
-    LOW_RANK: "bounds.optimum",
-    SURVEY: "bounds.optimum",
-    "naive": "proof.naive",
-    "cp": "proof.cp",
-    "cp_literal": "proof.cp",
-    "lower": "bounds.lower.search",
-    "any_bias": "bounds.lower.any_bias",
-    "exact": "bounds.exact",
-}
-_ANY_OTHER = ("bounds", "study.measure.own")  # an added method may call whatever the library has
 # These import every method, so they count but their imports do not. Here a folder stands for the
 # modules directly in it.
-_DISPATCHERS = ("study.measure.solve", "bounds")
-_GENERAL_ONLY = ("sdp.programs", "sdp.general")
-_DENSE_ONLY = ("solver.interior.dense",)
+_DISPATCHERS = ("study.measure.solve", "study.grid.solves", "bounds")
+# These count only for a method whose entry names them, since the others import but never run them.
+_ONLY_IF_NAMED = ("sdp.programs", "sdp.general", "solver.interior.dense")
 
 
 @cache
 def code_fingerprint(method: str, solver: str, library: Path = _LIBRARY) -> str:
     # The library's own version is left out: a release that changes no code keeps its rows.
     digest = hashlib.sha256(re.sub("lipsdp-lib [^;]*", "", versions(solver)).encode())
-    for module in source_modules(method, solver, library):
+    entry = STUDY_METHODS[group := group_of(method, solver)]
+    digest.update(repr((entry.solve.__name__, entry.options)).encode())
+    for module in source_modules(group, library):
         digest.update(_summary(library, module).essence)
-    if method in (
-        LOW_RANK,
-        SURVEY,
-    ):  # not the instructions, which may differ between a cluster's nodes
+    if entry.on_kernel:  # not the instructions, which may differ between a cluster's nodes
         digest.update(str(sweep.in_use() == sweep.NUMPY).encode())
     return digest.hexdigest()
 
@@ -78,21 +63,15 @@ _distributions = cache(metadata.packages_distributions)
 
 
 @cache
-def source_modules(method: str, solver: str, library: Path = _LIBRARY) -> tuple[str, ...]:
-    """The library's modules that compute this method, named from the package down."""
+def source_modules(group: str, library: Path = _LIBRARY) -> tuple[str, ...]:
+    """The library's modules that compute this entry of the table, named from the package down."""
 
     def modules(*names: str, pattern: str = "**/*.py") -> set[str]:
         return {module for name in names for module in _modules(library, name, pattern)}
 
-    general_only, dense_only = modules(*_GENERAL_ONLY), modules(*_DENSE_ONLY)
-    unused = set() if solver in (*SOLVERS, DSDP) else general_only
-    unused |= set() if (method, solver) == ("lipsdp", NATIVE) else dense_only
-    first: tuple[str, ...] = _ANY_OTHER
-    if method in _METHODS:
-        first = ("study.measure.dsdp" if solver == DSDP else _METHODS[method],)
-    else:
-        unused = set()
-    waiting, found = modules(*first, "paper_networks"), set[str]()
+    code = STUDY_METHODS[group].code
+    unused = modules(*(name for name in _ONLY_IF_NAMED if name not in code))
+    waiting, found = modules(*code, "paper_networks"), set[str]()
     while waiting := waiting - found - unused:
         found.add(module := waiting.pop())
         waiting.update(_summary(library, module).imports)
@@ -132,7 +111,8 @@ def _required_file(library: Path, module: str) -> Path:
         return path
     raise InputError(
         f"the library has no module {module}, so stale rows cannot be told from fresh ones: "
-        "if it has moved, correct its name in study/measure/fingerprint.py or where it is imported"
+        "if it has moved, correct its name in study/grid/methods.py, in "
+        "study/measure/fingerprint.py or where it is imported"
     )
 
 

@@ -13,22 +13,21 @@ from lipsdp_lib.paper_networks import DEPTHS, WIDTHS
 from lipsdp_lib.sdp.general.direct import DIRECT
 from lipsdp_lib.sdp.general.solvers import solver_name
 from lipsdp_lib.study.grid import subjects
-from lipsdp_lib.study.grid.cases import (
+from lipsdp_lib.study.grid.cases import SweepCase
+from lipsdp_lib.study.grid.methods import (
     ADDED,
-    DSDP,
     FORMER_NAMES,
     GENERAL,
     GROUPS,
-    LOW_RANK,
     NATIVE,
-    NO_SOLVER,
     PROGRAMS,
-    SURVEY,
-    SweepCase,
+    STUDY_METHODS,
+    Block,
+    Grids,
+    Networks,
 )
 from lipsdp_lib.study.grid.own import OwnMethod
 from lipsdp_lib.study.grid.parameters import ByProfile, resolve
-from lipsdp_lib.study.grid.subjects import Subject, Traits
 from lipsdp_lib.study.store.folders import Folders
 
 _TAUS = list(range(7))
@@ -60,7 +59,6 @@ FOR_CVXPY_ROWS = (*_NETWORKS[2:], "solver", "cvxpy_widths", "cvxpy_depths", "cvx
 WATCHDOG_SECONDS = 7200.0
 # In the paper profile: long enough for SDPA to decide all its cases but the largest.
 STANDARD_FORM_SECONDS = 180.0
-SURVEY_TOLERANCE = 1e-4
 _ALL = "all"
 _STANDARD = [group for group in GROUPS if group != ADDED]
 _OF_THE_LIBRARY = [name for name in METHODS if name not in GROUPS]
@@ -86,28 +84,30 @@ class SweepPlan:
         """A profile, with the entries of `given` that name a parameter as overrides."""
         values, overrides = resolve(profile, given, PARAMETERS)
         _check(values, overrides)
-        survey = profile == "quick" and not set(_NETWORKS) & set(overrides)
         names, own = _methods(values["methods"])
-        cases = _cases(values, survey, [name for name in names if name not in GROUPS])
+        cases = _cases(_grids(profile, values, overrides), names - set(GROUPS))
         for name in {"taus", "cvxpy_taus"} & set(overrides):
-            reached = {case.tau for case in cases if (case.group == GENERAL) == (name != "taus")}
+            groups = PROGRAMS if name == "taus" else [GENERAL]
+            reached = {case.tau for case in cases if case.group in groups}
             if reached and (beyond := set(values[name]) - reached):
                 raise InputError(f"{name}: no network here has enough neurons for {min(beyond)}")
         cases = [case for case in cases if case.group in (*names, ADDED)]
         if not cases:
             raise InputError("methods: none of them has a case with these parameters")
-        capped = {"cp_literal", DSDP, GENERAL, ADDED}
         # The published comparison gives both programs the same limits. A short run cannot.
         is_short = profile != "paper" or "time_cap" in overrides
-        if is_short:
-            capped.add("lipsdp")
+        capped = {
+            name
+            for name, entry in STUDY_METHODS.items()
+            if entry.capped or (is_short and entry.capped_if_short)
+        }
         limits = {name: values[name] for name in _LIMITS}
         folders = Folders.choose(profile, overrides)
         limits["standard_form_cap"] = None if is_short else STANDARD_FORM_SECONDS
         return cls(folders, cases, **limits, capped=frozenset(capped), own=own)
 
     def tolerance_of(self, case: SweepCase) -> float:
-        return max(self.tolerance, SURVEY_TOLERANCE) if case.method == SURVEY else self.tolerance
+        return max(self.tolerance, case.entry.tolerance)
 
     def time_cap_of(self, case: SweepCase) -> float:
         if self.standard_form_cap and case.solver in DIRECT:
@@ -139,36 +139,37 @@ def _methods(entries: list[str]) -> tuple[set[str], dict[str, OwnMethod]]:
     return names, own
 
 
-def _cases(values: Mapping[str, Any], survey: bool, added: list[str]) -> list[SweepCase]:
-    """With `survey`, all 50 of the paper's networks get their values and the slopes beside them."""
-
-    def drawn(widths: Iterable[int], depths: Iterable[int]) -> dict[Subject, Traits]:
+def _grids(profile: str, values: Mapping[str, Any], overrides: Mapping[str, Any]) -> Grids:
+    def drawn(widths: Iterable[int], depths: Iterable[int]) -> Networks:
         return subjects.drawn(list(product(widths, depths)), values["seed"], values["activation"])
 
     own = subjects.from_files(values["networks"], values["activation"])
-    grid = own or drawn(values["widths"], values["depths"])
-    small = own or drawn(values["cvxpy_widths"], values["cvxpy_depths"])
-    bounded = drawn(WIDTHS, DEPTHS) if survey else grid
-    general = [solver_name(name) for name in values["solver"]]
+    has_survey = profile == "quick" and not set(_NETWORKS) & set(overrides)
+    return Grids(
+        profile,
+        timed=own or drawn(values["widths"], values["depths"]),
+        small=own or drawn(values["cvxpy_widths"], values["cvxpy_depths"]),
+        surveyed=drawn(WIDTHS, DEPTHS) if has_survey else {},
+        values={**values, "solver": [solver_name(name) for name in values["solver"]]},
+    )
+
+
+def _cases(grids: Grids, added: set[str]) -> list[SweepCase]:
+    """Those of every entry of the table, and of the `added` methods."""
     blocks = [
-        product(PROGRAMS, [NATIVE], grid, values["taus"]),
-        product(["lipsdp"], [DSDP] if values["dsdp"] else [], grid, values["taus"]),
-        product(PROGRAMS, general, small, values["cvxpy_taus"]),
-        product([LOW_RANK, "cp_literal", "exact", *added], [NO_SOLVER], grid, [0]),
-        product(set(added) - set(METHODS), [NO_SOLVER], grid, values["taus"]),
-        product(["chordal"], [NATIVE], bounded, [0]),
-        product(["naive", "cp", "lower", "any_bias"], [NO_SOLVER], bounded, [0]),
-        product(
-            [SURVEY] if survey else [], [NO_SOLVER], bounded, set(values["taus"]) & set(_TAUS[1:])
-        ),
+        (name, block) for name, entry in STUDY_METHODS.items() for block in entry.cases(grids)
     ]
-    traits = grid | small | bounded
+    for name in added:  # only a user's function takes a τ
+        blocks.append((name, Block(grids.timed, [0] if name in METHODS else grids.values["taus"])))
+    cases = {
+        SweepCase(method, block.solver, network, tau): block.networks[network]
+        for name, block in blocks
+        for method, network, tau in product(block.methods or [name], block.networks, block.taus)
+    }
     return sorted(
         case
-        for case in {SweepCase(*fields) for block in blocks for fields in block}
-        if case.tau <= traits[case.network].largest_tau
-        and (case.method not in ("lower", "any_bias") or traits[case.network].can_evaluate)
-        and (case.method != "exact" or traits[case.network].has_truth)
+        for case, traits in cases.items()
+        if case.tau <= traits.largest_tau and case.entry.suits(traits)
     )
 
 

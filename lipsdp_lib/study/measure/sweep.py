@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 from lipsdp_lib._util.progress import Tally, duration
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.sdp.general.solvers import require_solver
-from lipsdp_lib.study.grid.cases import FORMER_NAMES, GENERAL, GROUPS, SweepCase
+from lipsdp_lib.study.grid.cases import SweepCase
+from lipsdp_lib.study.grid.methods import FORMER_NAMES, GENERAL, GROUPS
 from lipsdp_lib.study.grid.parameters import parse
 from lipsdp_lib.study.measure.cluster import connect, default_workers
 from lipsdp_lib.study.measure.outcome import Ending

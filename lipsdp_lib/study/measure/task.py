@@ -12,19 +12,10 @@ from typing import Any
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.result import Result
 from lipsdp_lib.sdp.general.solvers import SOLVERS
-from lipsdp_lib.study.grid.cases import (
-    ADDED,
-    BASELINES,
-    DSDP,
-    GENERAL,
-    LOW_RANK,
-    NATIVE,
-    PROGRAMS,
-    SURVEY,
-    SweepCase,
-)
+from lipsdp_lib.study.grid.cases import SweepCase
+from lipsdp_lib.study.grid.methods import ADDED, DSDP, GENERAL, GROUPS
 from lipsdp_lib.study.grid.own import OwnMethod
-from lipsdp_lib.study.measure import dsdp, own
+from lipsdp_lib.study.measure import own
 from lipsdp_lib.study.measure.fingerprint import (
     code_fingerprint,
     own_fingerprint,
@@ -55,8 +46,7 @@ class Task:
     @classmethod
     def of(cls, plan: SweepPlan, case: SweepCase) -> Task:
         limits = (plan.tolerance_of(case), plan.time_cap_of(case), plan.memory_cap, plan.threads)
-        is_timed = case.method in (*PROGRAMS, LOW_RANK) or case.group == ADDED
-        repeats, method = plan.repeats if is_timed else 1, plan.own.get(case.method)
+        repeats, method = plan.repeats if case.entry.repeated else 1, plan.own.get(case.method)
         return cls(case, *limits, repeats, _code(case, method), case.group in plan.capped, method)
 
     @property
@@ -91,7 +81,7 @@ def perform(task: Task) -> Row:
             "machine's: install the same checkout on both and restart the worker"
         )
     columns = timed(
-        partial(own.measure, method) if method else _with_dsdp if case.solver == DSDP else measure,
+        partial(own.measure, method) if method else measure,
         case,
         task.tolerance,
         repeats=task.repeats,
@@ -103,11 +93,11 @@ def perform(task: Task) -> Row:
     if claim := columns.get("claim"):
         columns |= _checked(claim, task)
     elif not has_failed(columns):
-        columns["detail"] = _caveat(case)
+        columns["detail"] = case.entry.caveat or _caveat(case, columns)
     elif re.match("InputError.*(memory|[GM]i?B)", columns["detail"]):
         columns["status"] = Ending.OUT_OF_MEMORY  # `estimate` refused before it began
     finished = datetime.now(UTC).isoformat(timespec="milliseconds")
-    used = versions(case.solver, low_rank=case.method in (LOW_RANK, SURVEY))
+    used = versions(case.solver, low_rank=case.entry.on_kernel)
     used += f"; {own_versions(method)}" if method else ""
     return task.row(**columns, cpu=cpu_name(), versions=used, finished=finished)
 
@@ -125,16 +115,8 @@ def _checked(claim: Result, task: Task) -> dict[str, Any]:
     return {"certified": not fault, "detail": fault and f"not certified: {fault}"}
 
 
-def _with_dsdp(case: SweepCase, tolerance: float) -> dict[str, Any]:
-    return dsdp.measure(case.network.load(), case.tau, tolerance)
-
-
-def _caveat(case: SweepCase) -> str:
-    if case.method == "exact":
-        return "not certified: that no region is steeper rests on floats"
-    if case.method == "any_bias":
-        return "reached with other biases: no lower bound for this network's own"
-    if case.tau:
+def _caveat(case: SweepCase, columns: dict[str, Any]) -> str:
+    if case.tau and not columns.get("certified"):
         return "not a bound: only tau = 0 certifies"
     return "not certified: the method gave no proof" if case.is_own else ""
 
@@ -142,12 +124,12 @@ def _caveat(case: SweepCase) -> str:
 def _preload(task: Task) -> list[str]:
     """All that the solve would import, so that no import is timed."""
     case = task.case
-    solver = case.solver if case.group == GENERAL else NATIVE
-    # The study's own methods share one list, and so one server.
-    methods = [case.method] if case.group == ADDED else [*PROGRAMS, *BASELINES]
-    names = {name for method in methods for name in source_modules(method, solver)}
+    # The methods that need no other solver share one list, and so one server.
+    apart = (DSDP, GENERAL, ADDED)
+    groups = [case.group] if case.group in apart else set(GROUPS) - set(apart)
+    names = {name for group in groups for name in source_modules(group)}
     modules = [__name__, *(f"lipsdp_lib.{name}" for name in sorted(names))]
     modules.append("lipsdp_lib.solver.sweep._kernel")
     if task.own_method:  # importing CVXPY loads its solvers too
         return [*modules, "cvxpy", *task.own_method.packages()]
-    return [*modules, "cvxpy", SOLVERS[solver].module] if case.group == GENERAL else modules
+    return [*modules, "cvxpy", SOLVERS[case.solver].module] if case.group == GENERAL else modules

@@ -8,7 +8,7 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
 
-from lipsdp_lib.study.report import panels
+from lipsdp_lib.study.report import panels, theme
 from lipsdp_lib.study.report.theme import BAND, COLORS, LABELS, REFUTED, UNCERTIFIED
 
 _BLUE: dict[str, Any] = {"color": COLORS["chordal"], "markeredgecolor": COLORS["chordal"]}
@@ -34,8 +34,7 @@ def draw_costs(ax: Axes, rows: pd.DataFrame, *, x: str, y: str = "least_seconds"
     for shift, (method, own) in enumerate(rows.groupby("method")):
         finished = own.groupby(x).solved.transform("all")
         holes = pd.Series(~np.isin(places, own[finished][x]), places).cumsum()
-        color, name = COLORS[method], LABELS[method]
-        marker = "s" if method == "low_rank" else "^" if own.added.any() else "o"
+        color, name, marker = COLORS[method], LABELS[method], theme.MARKS[method].marker
         for _, stretch in own[finished].groupby(own[x].map(holes)):
             style = {"color": color, "label": name, "legend": False, "marker": marker}
             sns.lineplot(stretch, x=x, y=y, ax=ax, **style, **BAND)

@@ -5,37 +5,17 @@ from itertools import cycle
 from typing import Any
 
 from lipsdp_lib.sdp.general.solvers import SOLVERS
+from lipsdp_lib.study.grid.methods import STUDY_METHODS, Mark
 
-COLORS = {
-    "chordal": "#0072B2",
-    "lipsdp": "#D55E00",
-    "low_rank": "#AA4499",
-    "cp": "#009E73",
-    "cp_literal": "#009E73",
-    "naive": "#CC79A7",
-    "fast": "#E69F00",
-    "layer": "#56B4E9",
-    "local": "#332288",
-    "channel": "#117733",
-    "lower": "#777777",
-    "exact": "#000000",
-    "any_bias": "#A6611A",
+MARKS = {name: entry.mark for name, entry in STUDY_METHODS.items() if entry.mark}
+MARKS |= {  # what the notebooks draw beside the sweep's own methods
+    "fast": Mark("closed form", "#E69F00", "^"),
+    "layer": Mark("LipSDP-Layer", "#56B4E9", "^"),
+    "local": Mark("local bound", "#332288"),
+    "channel": Mark("one multiplier a channel", "#117733", "^"),
 }
-LABELS = {
-    "chordal": "Chordal-LipSDP",
-    "lipsdp": "LipSDP",
-    "low_rank": "low-rank solver (our addition, τ = 0)",
-    "cp": "CP-Lip",
-    "cp_literal": "CP-Lip, literal sum",
-    "naive": "Naive-Lip",
-    "fast": "closed form",
-    "layer": "LipSDP-Layer",
-    "local": "local bound",
-    "channel": "one multiplier a channel",
-    "lower": "lower bound from two inputs",
-    "any_bias": "slope reached with other biases",
-    "exact": "true constant (not certified)",
-}
+COLORS = {name: mark.color for name, mark in MARKS.items()}
+LABELS = {name: mark.label for name, mark in MARKS.items()}
 _FOR_OWN_METHODS = ("#332288", "#999933", "#44AA99", "#882255")
 REFUTED = "#B2182B"  # the colour of a value that two inputs prove false
 SOLVER_LABELS = {name: solver.label for name, solver in SOLVERS.items()}
@@ -50,8 +30,8 @@ BAND: dict[str, Any] = {"estimator": "median", "errorbar": ("pi", 100)}
 def adopt(own_methods: Iterable[str]) -> None:
     """Give each method such as `mine.py:merged` a colour, and its function's name as its label."""
     for method, color in zip(sorted(set(own_methods)), cycle(_FOR_OWN_METHODS), strict=False):
-        COLORS[method] = color
-        LABELS[method] = method.rpartition(":")[2].lstrip("_")  # or a legend would hide it
+        label = method.rpartition(":")[2].lstrip("_")  # or a legend would hide it
+        MARKS[method], COLORS[method], LABELS[method] = Mark(label, color, "^"), color, label
 
 
 def apply() -> None:

@@ -5,15 +5,11 @@ from enum import StrEnum
 from pathlib import Path
 from typing import NamedTuple
 
+from lipsdp_lib.study.notebook_files import ROLES
 from lipsdp_lib.study.report.tables import escape_markdown, read_csv
 
 # The prefix of each notebook's table of evidence.
-JUDGES = {
-    "theory": "1_theory",
-    "runtime": "2_runtime",
-    "tau": "3_tau_accuracy",
-    "benchmark": "6_benchmark",
-}
+JUDGES = {role.evidence: name for name, role in ROLES.items() if role.evidence}
 # The end of a test's setting, if each case that decides it has a solve that was skipped.
 ONLY_INFERRED = "(only inferred from smaller cases)"
 

@@ -6,15 +6,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from lipsdp_lib.study.grid.cases import SURVEY, SweepCase
+from lipsdp_lib.study.grid.cases import SweepCase
+from lipsdp_lib.study.grid.methods import NATIVE
 from lipsdp_lib.study.grid.parameters import PROFILES
 from lipsdp_lib.study.store.folders import Folders, project_root
 from lipsdp_lib.study.store.journal import Store, identity
 from lipsdp_lib.study.store.rows import OVER_A_CAP, SKIPPED, Row, case_of, from_text, read_rows
-
-_SEARCHES = ("lower", "any_bias")
-_TOLERANCE = 1e-5
-_GENERAL_TOLERANCE = 1e-3  # a general solver's "optimal" is only roughly so
 
 
 class Comparison(NamedTuple):
@@ -51,15 +48,17 @@ def compare(fresh: Iterable[Row], committed: Iterable[Row]) -> Comparison:
         case = case_of(row)
         if case.is_own:  # its values change as its author works on it
             continue
-        # Whether a cap is reached, or a general solver gets through, depends on the machine.
+        check = case.entry.check
+        # Whether a cap is reached depends on the machine.
         excused = row["status"] in (*OVER_A_CAP, SKIPPED) or (
-            case.is_general and row["status"] != "optimal"
+            check.may_fail and row["status"] != "optimal"
         )
-        # A search may end at another local maximum elsewhere, but never above a proved bound.
-        is_beside = case.method in (*_SEARCHES, SURVEY)
-        key = case._replace(method="chordal", solver="native") if is_beside else case
+        keys = [] if check.only_below else [case]
+        if check.with_optimum:
+            keys.append(case._replace(method="chordal", solver=NATIVE))
+        olds = (old for key in keys for old in references.get(key, []))
         # A reused row agrees with itself, which shows nothing.
-        others = [old for old in references.get(key, []) if identity(old) != identity(row)]
+        others = [old for old in olds if identity(old) != identity(row)]
         if others and not excused:
             compared += 1
             faults = filter(None, (_fault(case, row, old) for old in others))
@@ -72,18 +71,23 @@ def _fault(case: SweepCase, new: Row, old: Row) -> str | None:
     if not new["value"]:
         return f"{new['status']}, committed {old['value']}"
     value, reference = float(new["value"]), float(old["value"])
-    if case.method in _SEARCHES:
+    check = case.entry.check
+    if check.only_below:
         return None if value <= reference else f"{value!r} is above the bound {reference!r}"
-    allowed = _GENERAL_TOLERANCE if case.is_general else _TOLERANCE
-    # A survey's value is held to its own tolerance, or to the duality gap at which it stalled.
-    own = float(new["tolerance"])
-    own = max(own, float(new["gap"] or 0)) if case.method == SURVEY else 10 * own
-    allowed = max(allowed, own, 10 * float(old["tolerance"]))
+    allowed = max(check.tolerance, _precision(new), _precision(old))
     if not math.isclose(value, reference, rel_tol=allowed):
         return f"{value!r}, committed {reference!r} (tolerance {allowed:g})"
-    if old["certified"] == "True" and new["certified"] != "True":
+    if case_of(old) == case and old["certified"] == "True" and new["certified"] != "True":
         return "not certified, though the committed value is"
     return None
+
+
+def _precision(row: Row) -> float:
+    """How far a row's value may lie from the optimum, relative to it."""
+    tolerance = float(row["tolerance"])
+    if case_of(row).entry.check.to_its_gap:
+        return max(tolerance, float(row["gap"] or 0))
+    return 10 * tolerance
 
 
 def _in_git(path: Path) -> list[Row]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.paper_networks import name_of
-from lipsdp_lib.study.grid.cases import GROUPS
+from lipsdp_lib.study.grid.methods import GROUPS
 from lipsdp_lib.study.store.rows import SKIPPED, Row, case_of, read_rows, to_text
 
 _TEXT = (
