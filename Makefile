@@ -31,7 +31,7 @@ published = $(call quote,$(if $(filter file,$(origin PROFILE)),paper,$(PROFILE))
 export JUPYTER_PREFER_ENV_PATH := 1
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
-.PHONY: help setup env reproduce paper-figures notebooks figures bench mosek test test-quick lint lab lock requirements check-metadata clean conda-ready
+.PHONY: help setup env reproduce paper-figures notebooks figures bench mosek test test-quick lint lab lock requirements check-metadata clean conda-ready has-moved
 .NOTPARALLEL:
 
 help: ## Show this list
@@ -101,8 +101,18 @@ OPTIONAL := mosek onnxruntime sdpa-python
 PIP_INSTALL := $(RUN) pip install --quiet --no-compile --no-deps
 COMPILE := $(RUN) compileall -j 0 -qq -x '/tests/' .venv/lib
 
+# An environment holds the path of its checkout, and each `.ready` says which. After a move or a copy
+# it would run the other checkout's code, or none, so it is made again.
+moved := $(shell for stamp in .venv/.ready .conda/.ready build/tools/*/.ready; do \
+  test -s $$stamp && test "$$(cat $$stamp)" != "$$(pwd -P)" && echo $$stamp; done)
+$(moved): has-moved
+CLEAR_IF_MOVED = $(if $(filter $@,$(moved)),@echo "$(@D) was made in another folder. It is made again\
+  without any packages that you added to it."; rm -rf $(@D))
+STAMP = pwd -P > $@
+
 .venv/.ready: $(BUILT_FROM)
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=/path/to/python3")'
+	$(CLEAR_IF_MOVED)
 	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
 	grep -vE '^($(subst $() ,|,$(OPTIONAL)))==' requirements.lock > .venv/required.txt
 	$(PIP_INSTALL) --requirement .venv/required.txt
@@ -113,13 +123,13 @@ COMPILE := $(RUN) compileall -j 0 -qq -x '/tests/' .venv/lib
 	$(RUN) pip install --quiet --no-deps --no-build-isolation --editable .
 	@# Faster than pip's own serial pass. A few packages ship files that are not meant to compile.
 	$(COMPILE) || true
-	touch $@
+	$(STAMP)
 
 # The recipe names its interpreter, since `make env` runs without CONDA=1.
 .conda/.ready: conda-lock.yml $(BUILT_FROM)
 	scripts/conda.sh create .conda
 	.conda/bin/python -m pip install --quiet --no-deps --no-build-isolation --editable .
-	touch $@
+	$(STAMP)
 
 conda-ready:
 	@$(RUN) pip install --quiet --no-deps --no-build-isolation --editable .
@@ -129,6 +139,7 @@ cffconvert_requirement := cffconvert==2.0.0
 conda-lock_requirement := conda-lock==4.0.2
 uv_requirement := uv
 build/tools/%/.ready:
+	$(CLEAR_IF_MOVED)
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/python -m pip install --quiet --no-compile --prefer-binary $($*_requirement)
-	touch $@
+	$(STAMP)

@@ -9,11 +9,23 @@ from lipsdp_lib.errors import InputError
 
 def project_root() -> Path:
     """The checkout that holds this package, else the one around the working directory."""
-    here = Path.cwd()
-    for folder in (Path(__file__).resolve().parents[2], here, *here.parents):
+    return _checkout_around(Path(__file__).resolve()) or _checkout_around(Path.cwd()) or Path.cwd()
+
+
+def refuse_another_checkout() -> None:
+    """The environment of a copied checkout still runs the original, and would write there."""
+    if (here := _checkout_around(Path.cwd())) not in (None, root := project_root()):
+        raise InputError(
+            f"this is the checkout {here}, but Python runs the library of {root}: "
+            "run `make setup` here, and start again from this checkout's .venv"
+        )
+
+
+def _checkout_around(path: Path) -> Path | None:
+    for folder in (path, *path.parents):
         if (folder / "notebooks").is_dir() and (folder / "lipsdp_lib").is_dir():
             return folder
-    return here
+    return None
 
 
 def shown(path: Path) -> Path:

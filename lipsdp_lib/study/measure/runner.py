@@ -13,6 +13,7 @@ import sys
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from lipsdp_lib.study.measure.outcome import Ending, Outcome
@@ -71,6 +72,9 @@ def _start(threads: int, preload: Sequence[str]) -> subprocess.Popen[bytes]:
     environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads))
     # Dask sets this for its workers. It makes glibc unmap every large temporary, which is slow.
     environment.pop("MALLOC_TRIM_THRESHOLD_", None)
+    # The solves run this very library, whichever checkout the environment was made for.
+    places = [os.environ.get("PYTHONPATH"), os.fspath(Path(__file__).resolve().parents[3])]
+    environment["PYTHONPATH"] = os.pathsep.join(filter(None, places))
     return subprocess.Popen(
         [sys.executable, "-P", "-m", "lipsdp_lib.study.measure.forkserver", *preload],
         stdin=subprocess.PIPE,

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from lipsdp_lib.study.paths import project_root, shown
+from lipsdp_lib.study.paths import project_root, refuse_another_checkout, shown
 
 __all__ = ["OUTPUT_VARIABLE", "RESTORE", "Folders", "project_root", "shown"]
 
@@ -27,6 +27,8 @@ class Folders:
     @classmethod
     def choose(cls, profile: str, overrides: Mapping[str, object]) -> Folders:
         """The checkout or $LIPSDP_OUTPUT; with overrides, a folder under build/ named for them."""
+        if not os.environ.get(OUTPUT_VARIABLE):
+            refuse_another_checkout()
         root = Path(os.environ.get(OUTPUT_VARIABLE) or project_root()).resolve()
         if overrides and root == project_root().resolve():
             text = json.dumps(dict(overrides), sort_keys=True, default=str)
