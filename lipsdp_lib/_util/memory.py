@@ -3,14 +3,31 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import psutil
 
 from lipsdp_lib.errors import InputError
 
 _MEMBERSHIP, _CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+_NO_LIMIT = 2**62  # version 1 writes a number above this for none
+
+
+class _Names(NamedTuple):
+    limit: str
+    usage: str
+    cache: tuple[str, str]  # in memory.stat: cached files count as used, but give way
+
+
 # By the controller that a line of the membership names: none in version 2 of cgroups.
-_LIMIT_FILES = {"": "memory.max", "memory": "memory.limit_in_bytes"}
+_NAMES = {
+    "": _Names("memory.max", "memory.current", ("active_file", "inactive_file")),
+    "memory": _Names(
+        "memory.limit_in_bytes",
+        "memory.usage_in_bytes",
+        ("total_active_file", "total_inactive_file"),
+    ),
+}
 
 
 def require_memory(needed: float, work: str, advice: str) -> None:
@@ -25,7 +42,8 @@ def available_bytes() -> int:
     """What the machine has free, within the limits of this process and of its cgroups."""
     free, process = psutil.virtual_memory().available, psutil.Process()
     used = process.memory_info()
-    free = min(free, total_bytes() - used.rss)
+    for limit, group, names in _limited_cgroups():
+        free = min(free, limit - max(_used_by(group, names), used.rss))
     if hasattr(process, "rlimit"):
         limit = process.rlimit(psutil.RLIMIT_AS)[0]
         if limit != psutil.RLIM_INFINITY:
@@ -35,17 +53,27 @@ def available_bytes() -> int:
 
 def total_bytes() -> int:
     """The machine's memory, or the least limit that a container or a SLURM job sets."""
-    return min([psutil.virtual_memory().total, *_cgroup_limits()])
+    return min([psutil.virtual_memory().total, *(limit for limit, *_ in _limited_cgroups())])
 
 
-def _cgroup_limits() -> Iterator[int]:
-    """Of this process's cgroup and of each above it: SLURM limits the job, and not its task."""
+def _used_by(group: Path, names: _Names) -> int:
+    """By all of the cgroup's processes, or 0 if it does not say."""
+    with suppress(OSError, ValueError):
+        counts = dict(map(str.split, (group / "memory.stat").read_text().splitlines()))
+        cached = sum(int(counts.get(name, 0)) for name in names.cache)
+        return int((group / names.usage).read_text()) - cached
+    return 0
+
+
+def _limited_cgroups() -> Iterator[tuple[int, Path, _Names]]:
+    """This process's cgroup and each above it: SLURM limits the job, and not its task."""
     with suppress(OSError):  # not Linux
         for line in _MEMBERSHIP.read_text().splitlines():
             _, controllers, name = line.split(":", 2)
             own = Path(name.lstrip("/"))
-            for controller in _LIMIT_FILES.keys() & controllers.split(","):
-                for group in (own, *own.parents):
-                    path = _CGROUPS / controller / group / _LIMIT_FILES[controller]
+            for controller in _NAMES.keys() & controllers.split(","):
+                for group in (_CGROUPS / controller / part for part in (own, *own.parents)):
+                    names = _NAMES[controller]
                     with suppress(OSError, ValueError):  # no such file, or "max"
-                        yield int(path.read_text())
+                        if (limit := int((group / names.limit).read_text())) < _NO_LIMIT:
+                            yield limit, group, names

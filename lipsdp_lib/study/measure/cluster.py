@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import logging
+import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import psutil
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
 
 # Ctrl-C reaches the whole process group. The sweep stops its workers, which would print tracebacks.
 _DEAF = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"
+_CPUS = Path("/sys/devices/system/cpu")
 _LOCAL = {
     # Dask would set these in this process too, and so change every later timing.
     "distributed.nanny.pre-spawn-environ": {},
@@ -83,5 +86,12 @@ def cores() -> tuple[int, int]:
     """The logical and the physical cores that this process may use."""
     from dask.system import cpu_count  # which heeds the affinity and a container's quota
 
-    allowed, logical = cpu_count(), psutil.cpu_count() or 1
-    return allowed, max(1, allowed * (psutil.cpu_count(logical=False) or logical) // logical)
+    allowed = cpu_count()
+    try:  # a job may get one thread of each of its cores, or both
+        siblings = (
+            _CPUS / f"cpu{n}/topology/thread_siblings_list" for n in os.sched_getaffinity(0)
+        )
+        physical = len({path.read_text() for path in siblings})
+    except (AttributeError, OSError):  # not Linux
+        physical = psutil.cpu_count(logical=False) or allowed
+    return allowed, min(allowed, physical)
