@@ -16,13 +16,18 @@ class _Manager(AsyncKernelManager):
     interrupt_kernel = _async_interrupt_kernel
 
 
+def _literal(path: Path) -> str:
+    """Papermill takes a path as a template, to be filled in with the parameters."""
+    return str(path).replace("{", "{{").replace("}", "}}")
+
+
 def execute(path: Path, executed: Path, parameters: dict[str, Any], **options: Any) -> None:
     """Whatever kernel the notebook was last saved with: that one may not exist here."""
     # A kernel warns at every start unless its traffic is encrypted.
     settings = {"transport_encryption": "auto"} if zmq.has("curve") else {}
     papermill.execute_notebook(
-        path,
-        executed,
+        _literal(path),
+        _literal(executed),
         parameters,
         kernel_name="python3",
         language="python",

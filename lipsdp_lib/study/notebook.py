@@ -221,7 +221,8 @@ def start(namespace: Mapping[str, Any], name: str = "", /, **defaults: Any) -> R
 def _injected(namespace: Mapping[str, Any]) -> set[str]:
     """Papermill passes on any name, in a cell of its own, which the kernel's history holds."""
     injected = [cell for cell in namespace.get("In", []) if cell.startswith("# Parameters\n")]
-    return notebook_files.assigned_names(injected[-1]) if injected else set()
+    names = notebook_files.assigned_names(injected[-1]) if injected else set()
+    return names - {"PAPERMILL_INPUT_PATH", "PAPERMILL_OUTPUT_PATH"}  # of --inject-paths
 
 
 def _check_injected(given: set[str], defaults: Mapping[str, Any]) -> None:

@@ -178,6 +178,7 @@ def _select(only: str | None) -> dict[Path, set[str]]:
 
 def _execute(path: Path, parameters: dict[str, Any], folder: Path) -> bool:
     import papermill
+    from nbclient.exceptions import DeadKernelError
 
     from lipsdp_lib.study import kernel
 
@@ -190,5 +191,10 @@ def _execute(path: Path, parameters: dict[str, Any], folder: Path) -> bool:
         print(f"{error.ename}: {error.evalue}\nSee {executed}", file=sys.stderr)
         if error.ename in (InputError.__name__, LicenceError.__name__):
             raise InputError(f"{path.name} refused its input") from None
+        return False
+    except DeadKernelError:
+        print("failed", flush=True)
+        cause = "as it does when the system runs out of memory"
+        print(f"The kernel of {path.name} died, {cause}. See {executed}", file=sys.stderr)
         return False
     return True

@@ -1,3 +1,6 @@
+from itertools import takewhile
+
+import nbformat
 import pandas as pd
 
 
@@ -18,3 +21,16 @@ def test_the_theorems_and_lemmas_hold_and_the_slips_are_found(run_notebook):
     counts = evidence.detail.str.findall(r"\d+").tolist()
     assert counts == [["16", "16"], ["16", "16"], ["4", "4"]]
     assert (figures / "figure1_sparsity.pdf").stat().st_size > 0
+
+
+def test_the_checks_hold_on_the_smallest_sample(project_dir, tmp_path, monkeypatch):
+    """Its cells run here, up to the lemmas, since a kernel would take longer than they do."""
+    monkeypatch.setenv("LIPSDP_OUTPUT", str(tmp_path))
+    cells = nbformat.read(project_dir / "notebooks" / "1_theory.ipynb", 4).cells
+    parameters, *code = (cell.source for cell in cells if cell.cell_type == "code")
+    namespace = {}
+    exec(f"{parameters}\ncases = 2", namespace)
+    for source in takewhile(lambda source: "def solved" not in source, code):
+        if "run.save_figure" not in source:
+            exec(source, namespace)
+    assert {"Sharpness", "Theorem 2", "Lemma 7"} <= {name for name, _ in namespace["results"]}

@@ -50,6 +50,7 @@ def test_only_a_name_that_no_notebook_declares_is_refused(capsys):
 
     with pytest.raises(InputError, match="unknown parameter 'widht'; did you mean 'widths'"):
         start("widht = 10")
+    start("PAPERMILL_INPUT_PATH = 'a.ipynb'\nPAPERMILL_OUTPUT_PATH = 'b.ipynb'")
     start("mnist_file = 'x'\nwidths = 10")
     assert capsys.readouterr().err == "Only other notebooks use mnist_file.\n"
 
@@ -73,6 +74,15 @@ def test_only_a_run_without_overrides_publishes(
     assert figures(widths="[10,20]", tolerance="1e-6") == figures()
     assert figures(widths="10").is_relative_to(project_dir / "build" / "custom")
     assert figures(widths="10") == figures(widths=[10]) != figures(widths=[20])
+
+
+def test_a_copy_of_the_checkout_never_writes_to_the_original(tmp_path, monkeypatch):
+    for name in ("notebooks", "lipsdp_lib"):
+        (tmp_path / name).mkdir()
+    monkeypatch.chdir(tmp_path / "notebooks")
+    monkeypatch.delenv(OUTPUT_VARIABLE, raising=False)
+    with pytest.raises(InputError, match="run `make setup` here"):
+        notebook.start({"profile": "smoke"})
 
 
 def test_figures_and_tables_are_saved_in_every_form(output):

@@ -5,6 +5,7 @@ import pytest
 from lipsdp_lib import InputError
 from lipsdp_lib.study.measure.plan import SweepPlan
 from lipsdp_lib.study.measure.task import Task, perform
+from lipsdp_lib.study.store.rows import from_text, to_text
 
 HEAD = "import time, numpy\nfrom lipsdp_lib import *\n\ndef mine(network, tau, tolerance):\n    "
 
@@ -63,6 +64,37 @@ def test_a_failure_is_a_row_with_its_cause(task_for, body, status, detail):
     assert detail in row["detail"]
 
 
+def test_any_message_leaves_a_short_row_that_reads_back(task_for):
+    row = perform(task_for(r"raise ValueError('\0\udc80 why' + 'x' * 200_000)"))
+    assert row["detail"].startswith("ValueError: whyx")
+    assert row["detail"].endswith("(cut short)")
+    rows = [row, row | {"witness": "7" * 200_000}]
+    assert from_text(to_text(rows).encode().decode(), "runs.csv") == rows
+
+
+LEAVES_A_PROCESS = "import os\n    if not os.fork():\n        time.sleep(600)\n    "
+USES_JOBLIB = """from joblib import Parallel, delayed
+    return sum(Parallel(2)(delayed(helper)(k) for k in (1, 2)))
+
+def helper(k):
+    return k
+"""
+
+
+@pytest.mark.parametrize(
+    ("body", "ending"),
+    [
+        (USES_JOBLIB, ("optimal", "3.0")),
+        (LEAVES_A_PROCESS + "return 3", ("optimal", "3.0")),
+        (LEAVES_A_PROCESS + "os._exit(1)", ("crashed", "")),
+    ],
+    ids=["joblib", "returns", "dies"],
+)
+def test_the_processes_that_it_starts_do_not_change_how_it_ends(task_for, body, ending):
+    row = perform(task_for(body))
+    assert (row["status"], row["value"]) == ending, row["detail"]
+
+
 def test_its_source_and_that_of_its_neighbours_are_in_the_fingerprint(task_for, tmp_path):
     (helper := tmp_path / "helper.py").write_text("FACTOR = 2")
     first = task_for("from helper import FACTOR\n    return FACTOR")
@@ -84,6 +116,10 @@ def test_its_source_and_that_of_its_neighbours_are_in_the_fingerprint(task_for, 
         ("gone.py:f", "no such file"),
         ("a.py:g", "defines no function 'g'"),
         ("a.py", "FILE.py:FUNCTION"),
+        ("f", "%%writefile"),
+        ([len], "%%writefile"),
+        ("__main__:f", "%%writefile"),
+        ("mine.ipynb:f", "%%writefile"),
         ("broken.py:f", "broken.py, line 1"),
         ("a.py:f,b.py:f", "two are called 'f'"),
     ],

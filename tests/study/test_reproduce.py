@@ -200,22 +200,61 @@ def test_without_sdpa_only_the_benchmark_is_left_out(checkout, monkeypatch, caps
     assert "sdpa-python" in capsys.readouterr().out
 
 
-def test_set_up_goes_on_without_a_package_that_has_no_wheel(project_dir, tmp_path):
+@pytest.fixture
+def make_setup(project_dir, tmp_path):
+    """`make setup` in a folder, with a Python whose pip is as on an Intel Mac."""
+    (tmp_path / "first").mkdir()
     for name in ("Makefile", "requirements.lock", "pyproject.toml", "setup.py"):
-        shutil.copy(project_dir / name, tmp_path)
-    (tmp_path / ".venv/bin").mkdir(parents=True)
-    for name in ("python", "pip"):  # as pip on an Intel Mac
-        (program := tmp_path / ".venv/bin" / name).write_text(
-            '#!/bin/sh\n! { echo "$@"; [ "$7" = --requirement ] && cat "$8"; } '
-            "| grep -qE 'mosek|onnxruntime|sdpa-python'\n"
-        )
-        program.chmod(0o755)
-    only_path = {"PATH": os.environ["PATH"]}
-    make = ["make", "--silent", "setup", f"PYTHON={sys.executable}"]
-    printed = subprocess.check_output(make, cwd=tmp_path, env=only_path, text=True)
-    assert printed.count("goes on without") == 3
-    assert "numpy==" in (tmp_path / ".venv/required.txt").read_text()
-    assert (tmp_path / ".venv/.ready").exists()
+        shutil.copy(project_dir / name, tmp_path / "first")
+    (python := tmp_path / "python").write_text(
+        '#!/bin/sh\n[ "$2" = venv ] && mkdir -p .venv/bin && '
+        'for name in python pip; do cp "$0" .venv/bin/$name; done\n'
+        '! { echo "$@"; [ "$7" = --requirement ] && cat "$8"; } '
+        "| grep -qE 'mosek|onnxruntime|sdpa-python'\n"
+    )
+    python.chmod(0o755)
+    make, only_path = (
+        ["make", "--silent", "setup", f"PYTHON={python}"],
+        {"PATH": os.environ["PATH"]},
+    )
+    return lambda folder: subprocess.check_output(make, cwd=folder, env=only_path, text=True)
+
+
+def test_set_up_goes_on_without_a_package_that_has_no_wheel(make_setup, tmp_path):
+    assert make_setup(tmp_path / "first").count("goes on without") == 3
+    assert "numpy==" in (tmp_path / "first/.venv/required.txt").read_text()
+    assert (tmp_path / "first/.venv/.ready").exists()
+
+
+@pytest.mark.parametrize("relocate", [shutil.move, shutil.copytree])
+def test_set_up_makes_the_environment_again_only_in_another_folder(make_setup, tmp_path, relocate):
+    make_setup(first := tmp_path / "first")
+    (first / ".venv/of the first").touch()
+    assert make_setup(first) == ""
+    relocate(first, second := tmp_path / "it's {a} copy")
+    assert "made in another folder" in make_setup(second)
+    assert not (second / ".venv/of the first").exists()
+    assert make_setup(second) == ""
+
+
+def test_a_clone_that_asks_for_crlf_keeps_the_scripts_as_they_are(project_dir, tmp_path):
+    names = [".gitattributes", "Makefile", "scripts/conda.sh", ".ci/run", "requirements.lock"]
+    for name in names:
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        shutil.copy(project_dir / name, tmp_path / name)
+    for words in ("init", "add .", "-c core.autocrlf=true checkout-index --all --prefix=clone/"):
+        subprocess.run(["git", *words.split()], cwd=tmp_path, check=True, capture_output=True)
+    assert [name for name in names if b"\r" in (tmp_path / "clone" / name).read_bytes()] == []
+
+
+def test_a_dead_kernel_is_one_line_even_in_a_folder_with_braces(checkout, monkeypatch, capsys):
+    notebook = nbformat.read(path := checkout / "notebooks" / "1_first.ipynb", 4)
+    notebook.cells[1].source = "import os\nos._exit(1)"
+    nbformat.write(notebook, path)
+    monkeypatch.setenv(folders.OUTPUT_VARIABLE, str(checkout / "{a} {"))
+    assert main(["reproduce", "--notebook", "1_first"]) == 1
+    assert "The kernel of 1_first.ipynb died" in capsys.readouterr().err.splitlines()[-1]
+    assert (checkout / "{a} {" / "build/quick/1_first.ipynb").exists()
 
 
 def test_plain_papermill_prints_the_folder_of_an_overridden_run(checkout):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import os
 import symtable
 import sys
 from collections.abc import Callable, Iterator
@@ -13,6 +14,11 @@ from typing import Any, NamedTuple
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.study.paths import locate
 
+IF_IN_A_CELL = (
+    "Each solve runs in a new process, which cannot see a notebook's cells: begin the function's "
+    "cell with `%%writefile mine.py` to put it in a file"
+)
+
 
 class OwnMethod(NamedTuple):
     file: Path  # absolute, since a worker may start elsewhere
@@ -22,6 +28,8 @@ class OwnMethod(NamedTuple):
     def read(cls, entry: str) -> OwnMethod:
         """Nothing of the file runs here: only the process of a solve does that."""
         file, _, function = entry.rpartition(":")
+        if file in ("", "__main__") or file.endswith(".ipynb"):
+            raise InputError(f"methods: {entry!r} names no Python file. {IF_IN_A_CELL}")
         method = cls(locate(file).resolve(), function.strip())
         source = ast.unparse(_parse(method.file))
         symbols = symtable.symtable(source, file, "exec").get_symbols()
@@ -53,8 +61,11 @@ class OwnMethod(NamedTuple):
     def load(self) -> Callable[..., Any]:
         """Run the file as a module, so that its `if __name__ == "__main__"` part does not run."""
         sys.path.insert(0, str(self.file.parent))
-        sys.dont_write_bytecode = True  # which could outlive an edit within the same second
-        module = sys.modules["_own_method"] = ModuleType("_own_method")
+        # Bytecode could outlive an edit within the same second.
+        sys.dont_write_bytecode, os.environ["PYTHONDONTWRITEBYTECODE"] = True, "1"
+        # Under its own name, the processes that it starts, as joblib's, can import its functions.
+        name = "_own_method" if self.file.stem in sys.modules else self.file.stem
+        module = sys.modules[name] = ModuleType(name)
         module.__file__ = str(self.file)
         exec(compile(_parse(self.file), self.file, "exec"), vars(module))
         function: Callable[..., Any] = getattr(module, self.function)

@@ -19,6 +19,7 @@ import psutil
 from lipsdp_lib.study.measure.outcome import Ending, Outcome
 
 _POLL_SECONDS = 0.02
+_LONGEST_DETAIL = 1000
 _PR_SET_PDEATHSIG = 1
 _MAXRSS_BYTES = 1 if sys.platform == "darwin" else 1024
 
@@ -41,11 +42,11 @@ def _supervise(
     requests: IO[bytes], replies: IO[bytes], call: bytes, time_cap: float, memory_cap_mb: float
 ) -> tuple[Outcome, bytes]:
     with tempfile.TemporaryFile() as report:
-        exited, alive = os.pipe()  # `exited` turns readable when the child's end closes
+        exited, alive = os.pipe()  # `exited` turns readable when the child is done
         server, started = os.getpid(), time.monotonic()
         if (child := os.fork()) == 0:
             os.close(replies.fileno())
-            _be_child(call, report, server)
+            _be_child(call, report, alive, server)
         os.close(alive)
         try:
             cap = _watch(child, exited, requests, started + time_cap, memory_cap_mb)
@@ -85,6 +86,8 @@ def _watch(
             return Ending.TIME_LIMIT
         # Resident size, not RLIMIT_AS: BLAS and Rust reserve far more than they touch.
         with suppress(psutil.NoSuchProcess):
+            if process.status() == psutil.STATUS_ZOMBIE:  # it died, and left such a process
+                return None
             if process.memory_info().rss > 1e6 * memory_cap_mb:
                 return Ending.OUT_OF_MEMORY
 
@@ -97,7 +100,7 @@ def _cause_of_death(code: int) -> tuple[Ending, str]:
     return Ending.CRASHED, f"exited with code {code} and no result"
 
 
-def _be_child(call: bytes, report: IO[bytes], server: int) -> NoReturn:
+def _be_child(call: bytes, report: IO[bytes], alive: int, server: int) -> NoReturn:
     try:
         os.setpgid(0, 0)
         if sys.platform == "linux":
@@ -107,6 +110,7 @@ def _be_child(call: bytes, report: IO[bytes], server: int) -> NoReturn:
         if os.getppid() == server:
             pickle.dump(_call(call), report)
             report.flush()
+            os.write(alive, b".")  # closing would not do: a process that it left holds a copy
     finally:
         os._exit(0)
 
@@ -121,9 +125,14 @@ def _call(call: bytes) -> tuple[Outcome, bytes]:
         return Outcome(Ending.FINISHED, seconds=seconds, base_memory_mb=base), pickle.dumps(value)
     except BaseException as error:  # a panic in Rust is no Exception
         ending = Ending.OUT_OF_MEMORY if isinstance(error, MemoryError) else Ending.CRASHED
-        detail = " ".join(f"{type(error).__name__}: {error}".split())
+        detail = _one_line(f"{type(error).__name__}: {error}")
         seconds = time.monotonic() - started
         return Outcome(ending, seconds=seconds, base_memory_mb=base, detail=detail), b""
+
+
+def _one_line(message: str) -> str:
+    line = " ".join("".join(c if c.isprintable() else " " for c in message).split())
+    return line if len(line) <= _LONGEST_DETAIL else f"{line[:_LONGEST_DETAIL]} … (cut short)"
 
 
 if __name__ == "__main__":

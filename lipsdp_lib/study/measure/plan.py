@@ -26,7 +26,7 @@ from lipsdp_lib.study.grid.methods import (
     Grids,
     Networks,
 )
-from lipsdp_lib.study.grid.own import OwnMethod
+from lipsdp_lib.study.grid.own import IF_IN_A_CELL, OwnMethod
 from lipsdp_lib.study.grid.parameters import ByProfile, resolve
 from lipsdp_lib.study.store.folders import Folders
 
@@ -134,7 +134,7 @@ def _methods(entries: list[str]) -> tuple[set[str], dict[str, OwnMethod]]:
         else:
             raise InputError(
                 f"methods has the unknown method {entry!r}; choose from {', '.join(known)}, "
-                "or name a function of yours as FILE.py:FUNCTION"
+                f"or name a function of yours as FILE.py:FUNCTION. {IF_IN_A_CELL}"
             )
     return names, own
 

@@ -50,6 +50,7 @@ def to_text(rows: Iterable[Row]) -> str:
 
 
 def from_text(text: str, source: object) -> list[Row]:
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))  # a witness may be a large image
     reader = csv.DictReader(io.StringIO(text))
     rows = []
     try:
