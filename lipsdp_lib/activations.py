@@ -52,6 +52,19 @@ def _elu_derivative(u: Floats, alpha: float, scale: float = 1.0) -> Floats:
     return scale * np.where(u > 0, 1.0, alpha * np.exp(np.minimum(u, 0)))
 
 
+@np.errstate(over="ignore")
+def _celu(u: Floats, alpha: float) -> Floats:
+    """Near 0 it is u to the last digit. There u / α may underflow, and α would magnify the loss."""
+    ratio = np.minimum(u, 0) / alpha
+    return np.where(ratio > -(2.0**-60), u, alpha * np.expm1(ratio))
+
+
+@np.errstate(over="ignore")
+def _softplus(u: Floats, beta: float) -> Floats:
+    """In this form it stays right where β u overflows."""
+    return np.maximum(u, 0) + np.logaddexp(0, -beta * np.abs(u)) / beta
+
+
 def _gelu_tanh_gate(u: Floats) -> Floats:
     u = np.clip(u, -40, 40)  # the gate is flat out there, and the cube must not overflow
     return _expit(2 * _GELU_RATE * (u + _GELU_CUBIC * u**3))
@@ -103,23 +116,13 @@ _KINDS = {
         _elu,
         _elu_derivative,
     ),
-    "celu": _Kind(
-        (1.0,),
-        lambda a: (0, 1),
-        lambda u, a: np.where(u > 0, u, a * np.expm1(np.minimum(u, 0) / a)),
-        lambda u, a: np.exp(np.minimum(u, 0) / a),
-    ),
+    "celu": _Kind((1.0,), lambda a: (0, 1), _celu, lambda u, a: np.exp(np.minimum(u, 0) / a)),
     "tanh": _Kind((), lambda: (0, 1), np.tanh, lambda u: 1 - np.tanh(u) ** 2),
     "softsign": _Kind(
         (), lambda: (0, 1), lambda u: u / (1 + np.abs(u)), lambda u: (1 + np.abs(u)) ** -2.0
     ),
     "sigmoid": _Kind((), lambda: (0, 0.25), _expit, lambda u: _expit(u) * _expit(-u)),
-    "softplus": _Kind(
-        (1.0,),
-        lambda beta: (0, 1),
-        lambda u, beta: np.logaddexp(0, beta * u) / beta,
-        lambda u, beta: _expit(beta * u),
-    ),
+    "softplus": _Kind((1.0,), lambda beta: (0, 1), _softplus, lambda u, beta: _expit(beta * u)),
     "squareplus": _Kind((), lambda: (0, 1), _squareplus, lambda u: _squareplus(u) / np.hypot(u, 2)),
     "sparse_plus": _Kind(
         (),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import itertools
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +23,7 @@ from lipsdp_lib.weights import as_dense as as_dense
 from lipsdp_lib.weights import checked_biases, checked_shape, checked_weights, freeze
 
 ActivationSpec = str | Activation | Sequence[str | Activation]
+FinalSoftmax = Literal["whole", "groups"] | None
 SOFTMAX_IN_GROUPS = "acts on groups of the outputs"  # in the caveat of a network that had one
 _MANY_PRODUCTS = 10**7
 
@@ -46,6 +47,7 @@ class Network:
     Attributes:
         notes: what a reader folded or left out.
         caveats: those of the notes that change what a bound means, such as a dropped softmax.
+        final_softmax: whether a dropped softmax acts on the "whole" output or on "groups" of it.
         input_shape: of one sample, where known. The inputs are its entries in row-major order.
         input_limits: the least and greatest inputs, if the source clips its inputs to those.
             The network itself does not clip.
@@ -82,6 +84,7 @@ class Network:
         self.name = name
         self.notes = (*notes, *(caveat for caveat in caveats if caveat not in notes))
         self.caveats = tuple(caveats)
+        self.final_softmax: FinalSoftmax = None
         if input_shape is not None:
             self.input_shape = checked_shape(input_shape, self.sizes[0])
         self.slopes = tuple(
@@ -175,7 +178,7 @@ class Network:
             input_shape=self.input_shape,
         )
         selected.as_kernels = self.as_kernels and self.as_kernels.select_output(index)
-        selected.why_no_kernels = self.why_no_kernels
+        selected.why_no_kernels, selected.final_softmax = self.why_no_kernels, self.final_softmax
         selected.source_layers, selected.input_limits = self.source_layers, self.input_limits
         selected.read_with, earlier = self.read_with, self.selected_output
         selected.selected_output = int(index) if earlier is None else earlier
@@ -225,6 +228,8 @@ class Network:
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Pickling makes arrays writable, and a proof relies on their staying as they are."""
         vars(self).update(state)
+        if "final_softmax" not in state:
+            self.final_softmax = softmax_of_old_release(self.caveats)
         for array in (*self.weights, *self.biases, *(self.input_limits or ())):
             freeze(array)
 
@@ -245,6 +250,12 @@ class Network:
         runs = [(size, len(list(run))) for size, run in itertools.groupby(self.sizes)]
         parts = (f"({size}×{n})" if n > 3 else "-".join([str(size)] * n) for size, n in runs)
         return "-".join(parts)
+
+
+def softmax_of_old_release(caveats: Sequence[str]) -> FinalSoftmax:
+    """The files and pickles of releases up to 0.4.0 record a softmax only in these words."""
+    text = " ".join(caveats)
+    return "groups" if SOFTMAX_IN_GROUPS in text else "whole" if "softmax" in text else None
 
 
 def _times(rows: Floats, matrix: Matrix) -> Floats:

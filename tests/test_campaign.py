@@ -1,15 +1,19 @@
 """Random networks and regions against exact witnesses, a plain forward pass and the verifier.
 
-The tests run the first seeds. `python tests/test_campaign.py 0 20000` runs a range of them.
+The tests run the first seeds. `python tests/test_campaign.py 0 20000` runs a range of them, on
+the kernel of the low-rank iteration that LIPSDP_SWEEP names, or else on each one in turn.
 """
 
+import itertools
 import json
 import math
+import os
 import sys
 import tempfile
 from collections import Counter
 from fractions import Fraction
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -29,6 +33,7 @@ from lipsdp_lib import (
 from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.bounds.lower import climbing
 from lipsdp_lib.certificate.numbers import decode, encode
+from lipsdp_lib.solver import sweep
 
 HOMOGENEOUS = ["relu", "relu", "leaky_relu:0.1", "leaky_relu:-0.5", "leaky_relu:1", "none"]
 OTHERS = ["tanh", "sigmoid", "elu", "elu:3", "selu", "selu:1:1e-24", "softplus", "clip", "gelu"]
@@ -75,6 +80,25 @@ def draw_extreme_network(random, homogeneous):
     names = [["relu"], ["none"], mixed][random.integers(3)]  # linear layers are folded into one
     activations = [*map(str, random.choice(names, len(weights) - 1)), "relu"]
     return Network(weights, biases, activations)
+
+
+def draw_awkward_network(random, homogeneous):
+    """Neurons of very uneven size, which the next layer undoes, and neurons that nearly cancel."""
+    sizes = [random.integers(1, 5), *random.integers(2, 7, random.integers(1, 4)), 2]
+    weights = [random.normal(size=shape) for shape in zip(sizes[1:], sizes, strict=False)]
+    biases = [random.normal(size=size) * random.choice([0, 1]) for size in sizes[1:]]
+    for weight, bias, following in zip(weights, biases, weights[1:], strict=False):
+        if has_twins := random.random() < 0.6:
+            sign, distance = random.choice([1, 1, -1]), 10 ** random.uniform(-17, -4)
+            weight[1] = sign * weight[0] + distance * random.normal(size=weight.shape[1])
+            bias[1], following[:, 1] = sign * bias[0], -following[:, 0]
+            following[:, 2:] *= random.choice([0, distance, 1])
+        if not has_twins or random.random() < 0.3:
+            factors = 10 ** random.uniform(-10, 10, len(bias))
+            weight[...], bias[...] = weight * factors[:, None], bias * factors
+            following /= factors
+    names = HOMOGENEOUS if homogeneous or random.random() < 0.5 else HOMOGENEOUS + OTHERS
+    return Network(weights, biases, [str(name) for name in random.choice(names, len(sizes) - 2)])
 
 
 def with_sparse_layers(network, copies):
@@ -159,10 +183,11 @@ def lowered(path, factor):
     return path
 
 
-def check(seed, folder):
+def check(seed, folder, draw=None):
     random, kind = np.random.default_rng(seed), KINDS[seed % len(KINDS)]
     is_extreme = random.random() < 0.3
-    network = (draw_extreme_network if is_extreme else draw_network)(random, kind == "all space")
+    draw = draw or (draw_extreme_network if is_extreme else draw_network)
+    network = draw(random, kind == "all space")
     if random.random() < (0.4 if is_extreme else 0.1):
         network = with_sparse_layers(
             network, 1 if kind == "all space" else random.choice([1, 6, 6])
@@ -272,6 +297,53 @@ def check_robust(seed, folder):
     return f"robust in l{result.norm}: {result.status.value}"
 
 
+def check_linear_end(seed, folder):
+    """One output that is factor · φ(u) + offset + extra, though sums of floats lose the extra."""
+    random = np.random.default_rng(seed)
+    name, factor, offset = [("sigmoid", 1, 0), ("sigmoid", -1, 1), ("tanh", 0.5, 0.5)][seed % 3]
+    inputs, big = random.integers(1, 4), 2.0 ** random.choice([10, 54, 60, 200])
+    first, shifts = random.normal(size=(2, inputs)), random.normal(size=2)
+    shift, share = random.uniform(-0.3, 0.3, 2) * (random.random(2) < 0.6)
+    order = random.permutation(3)  # of the terms of a sum, which decides what is lost
+    mixing = np.array([[factor, share], [0, big], [0, -big]])[order]
+    ends = [np.array([shift, big, -big])[order], np.array([0, -big, big])[order], [offset]]
+    network = Network(
+        [first, mixing, np.eye(3), np.ones((1, 3))], [shifts, *ends], [name, *["none"] * 3]
+    )
+    plain = Network([first, [[factor, share]]], [shifts, [offset + shift]], name)
+
+    samples, radius = random.normal(size=(8, inputs)), 10 ** random.uniform(-2, 0.3)
+    try:
+        result = robust(network, samples, radius=radius)
+    except InputError:
+        assert shift or share or big > 2**53, "a probability is refused"
+        return "linear end: names no class"
+    threshold = 0.5 if "above 0.5," in result.rule else 0
+    assert (result.classes == (plain(samples)[:, 0] > threshold)).all(), "a class is wrong"
+    for steps in random.normal(size=(50, *samples.shape)):
+        lengths = np.minimum(result.radii, 1e9) / np.linalg.norm(steps, axis=1)
+        excess = plain(samples + lengths[:, None] * steps)[:, 0] - threshold
+        assert ((excess > 0) == result.classes)[abs(excess) > 1e-12].all(), "a radius is false"
+    for index, point in result.attacks.items():
+        assert (plain(point)[0] > threshold) != result.classes[index], "an attack is false"
+    save_certificate(path := folder / "certificate.json", network, result)
+    assert verify(network, path).accuracy.certified == result.certified
+    return f"linear end: {result.status.value}"
+
+
+def check_awkward(seed, folder):
+    return f"awkward, {check(seed, folder, draw_awkward_network)}"
+
+
+@pytest.mark.parametrize("kernel", sweep.available())
+@pytest.mark.parametrize(("checker", "seeds"), [(check_linear_end, 3), (check_awkward, 8)])
+def test_cancellations_on_every_kernel(checker, seeds, kernel, tmp_path, monkeypatch):
+    monkeypatch.setenv(sweep.VARIABLE, kernel)
+    first = seeds * sweep.available().index(kernel)
+    for seed in range(first, first + seeds):
+        checker(seed, tmp_path)
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_robust_agrees_with_a_plain_forward_pass(seed, tmp_path):
     check_robust(seed, tmp_path)
@@ -286,12 +358,16 @@ if __name__ == "__main__":
     climbing._ROUNDS = 4  # the same trials in fewer, larger rounds, which halves the time
     outcomes = Counter()
     with tempfile.TemporaryDirectory() as scratch:
-        for number in range(*map(int, sys.argv[1:])):
+        for number, kernel, checker in itertools.product(
+            range(*map(int, sys.argv[1:])),
+            [sweep.in_use()] if sweep.VARIABLE in os.environ else sweep.available(),
+            [check, check_awkward, check_robust, check_linear_end],
+        ):
             try:
-                outcomes[check(number, Path(scratch))] += 1
-                outcomes[check_robust(number, Path(scratch))] += 1
+                with patch.dict(os.environ, {sweep.VARIABLE: kernel}):
+                    outcomes[checker(number, Path(scratch))] += 1
             except Exception as error:
                 outcomes["FAILED"] += 1
-                print(f"seed {number}: {error!r}", flush=True)
+                print(f"{checker.__name__}, seed {number}, {kernel}: {error!r}", flush=True)
     print(*(f"{count:6} {name}" for name, count in sorted(outcomes.items())), sep="\n")
     sys.exit("FAILED" in outcomes)

@@ -24,7 +24,14 @@ from lipsdp_lib.formats.npz import read_array
 from lipsdp_lib.formats.options import Options
 from lipsdp_lib.formats.unpacking import Budget, open_zip, read_member
 from lipsdp_lib.formats.wording import one_line
-from lipsdp_lib.network import SOFTMAX_IN_GROUPS, SPARSE_PARTS, Matrix, Network, SourceLayer
+from lipsdp_lib.network import (
+    SOFTMAX_IN_GROUPS,
+    SPARSE_PARTS,
+    Matrix,
+    Network,
+    SourceLayer,
+    softmax_of_old_release,
+)
 
 SUFFIXES = (".lipsdp", ".npz")
 _HEADER = "lipsdp-network.json"
@@ -109,17 +116,17 @@ def read(data: bytes, path: Path, options: Options) -> Network:
         network.why_no_kernels = "convolutions that were saved as matrices; load their own file"
     selected = header["selected_output"]
     network.selected_output = None if selected is None else int(selected)
+    network.final_softmax = header.get("final_softmax", softmax_of_old_release(network.caveats))
+    if network.final_softmax not in (None, "whole", "groups"):
+        raise InputError("is damaged: its final_softmax is neither whole nor groups")
     if not header.get("knows_softmax_groups") and _softmax_spans_no_axis(network):
         caveat = (
             f"by its shape, the final softmax {SOFTMAX_IN_GROUPS}; release 0.3.0 did not record "
             "its axes, so if it spans them all, save the network again from its model"
         )
         network.caveats, network.notes = (*network.caveats, caveat), (*network.notes, caveat)
+        network.final_softmax = "groups"
     return options.confirm_activation(network)
-
-
-def _has_softmax(network: Network) -> bool:
-    return any("softmax" in caveat for caveat in network.caveats)
 
 
 def _softmax_spans_no_axis(network: Network) -> bool:
@@ -127,7 +134,7 @@ def _softmax_spans_no_axis(network: Network) -> bool:
     kinds = ("Softmax", "LogSoftmax", "Activation")  # in Keras, a layer with weights may have it
     shapes = [x.shape for x in network.source_layers if x.kind in kinds or x.parameters]
     is_known = bool(shapes) and network.selected_output is None
-    return _has_softmax(network) and is_known and network.sizes[-1] not in shapes[-1]
+    return bool(network.final_softmax) and is_known and network.sizes[-1] not in shapes[-1]
 
 
 def _convolution(arrays: list[np.ndarray]) -> Convolution:
@@ -173,7 +180,8 @@ def _header(network: Network) -> dict[str, Any]:
         "digest": network.digest(),
         **{name: getattr(network, name) for name in kept},
         **({"had_kernels": True} if network.as_kernels or network.why_no_kernels else {}),
-        **({"knows_softmax_groups": True} if _has_softmax(network) else {}),
+        **({"knows_softmax_groups": True} if network.final_softmax else {}),
+        "final_softmax": network.final_softmax,
         "clips_inputs": network.input_limits is not None,
         "layers": [
             {

@@ -20,7 +20,8 @@ from lipsdp_lib.activations import Activation
 
 # All that is assumed of exp, expm1, tanh, logaddexp, expit, ndtr, sin and cos. With m the
 # steepest slope of the activation, φ′(u) is computed within LIBM_ERROR · m and φ(u) within
-# LIBM_ERROR · (|φ(u)| + m |u|). That is 256 ulps; the tests measure the true errors.
+# LIBM_ERROR · (|φ(u)| + m |u|). That is 256 ulps; the tests measure the true errors. Underflow
+# may add (1 + m) · 2⁻¹⁰⁷⁴, which the least radius of each caller covers, and never more.
 LIBM_ERROR = 2.0**-44
 
 # Where φ″ changes sign. φ′ is flat there, so an error of 1e-15 in these moves it by 1e-30.

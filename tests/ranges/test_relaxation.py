@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 from flint import arb, ctx
 
-from lipsdp_lib import Activation
+from lipsdp_lib import Activation, Network
+from lipsdp_lib.ranges.points import enclosures
 from lipsdp_lib.ranges.relaxation import LIBM_ERROR, pieces, relax
 from lipsdp_lib.verifier import relaxation as ball_relaxation
 from lipsdp_lib.verifier.activations import derivative, value
+from lipsdp_lib.verifier.points import limits_at
 
 
 @pytest.fixture(autouse=True)
@@ -35,6 +37,38 @@ def test_libm_is_far_better_than_assumed(activation):
         allowed = LIBM_ERROR / 4 * (abs(y) + steepest * abs(u))
         assert not abs(value(phi, arb(u)) - y) > allowed
         assert not abs(derivative(phi, arb(u)) - slope) > LIBM_ERROR / 4 * steepest
+
+
+EXTREME = [
+    f"{name}:{size}"
+    for name in ("celu", "softplus", "elu", "leaky_relu", "selu:1e-300", "selu:1e8", "clip:0")
+    for size in (1e-300, 1e-20, 1e20, 1e300)
+]
+
+
+def assert_holds_across_the_range_of_floats(activation):
+    """The assumed error, and the search's and the verifier's limits behind a large weight."""
+    phi, sizes = Activation.parse(activation), 10.0 ** np.linspace(-323, 308, 64)
+    steepest, points = arb(np.abs(phi.slopes(1)).max()), np.r_[sizes, -sizes][:, None]
+    network = Network([[[1.0]], [[1e30]]], activations=[phi, "none"])
+    with np.errstate(all="ignore"):
+        found = [list(limits(network, points, points))[-1] for limits in (enclosures, limits_at)]
+        values = phi(points)
+    for u, y, *limits in np.hstack([points, values, *found[0], *found[1]]):
+        exact = value(phi, arb(u))
+        allowed = LIBM_ERROR / 4 * (abs(exact) + steepest * abs(u)) + (1 + steepest) * 2.0**-1074
+        assert not abs(exact - y) > allowed or abs(exact) > 4e307, u
+        assert not any(exact * 1e30 < low for low in limits[::2]), u
+        assert not any(exact * 1e30 > high for high in limits[1::2]), u
+
+
+def test_no_underflow_escapes_the_limits_at_a_point(activation):
+    assert_holds_across_the_range_of_floats(activation)
+
+
+@pytest.mark.parametrize("extreme", EXTREME)
+def test_nor_does_one_that_a_parameter_causes(extreme):
+    assert_holds_across_the_range_of_floats(extreme)
 
 
 def test_slopes_and_strips_hold_in_ball_arithmetic(activation):

@@ -11,7 +11,7 @@ from lipsdp_lib.convolution import Axis, Pair
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.graph.schedule import Step
 from lipsdp_lib.formats.unpacking import NETWORK_NEEDS, Budget
-from lipsdp_lib.network import SourceLayer
+from lipsdp_lib.network import FinalSoftmax, SourceLayer
 
 NOTHING = -1  # in place of an index: padding, which reads as 0
 
@@ -41,6 +41,7 @@ class Reading:
     steps: list[Step] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     caveats: list[str] = field(default_factory=list)
+    final_softmax: FinalSoftmax = None
     layers: list[SourceLayer] = field(default_factory=list)
     budget: Budget = field(default_factory=lambda: Budget(NETWORK_NEEDS))
     nonzeros: int = 0  # of the sparse matrices that are yet to be built

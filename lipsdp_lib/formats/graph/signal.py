@@ -133,6 +133,9 @@ class Signal:
         groups = samples.reshape(math.prod(samples.shape[: len(axes)]), -1)
         is_whole = len(groups) == self.step.width > 1 and (groups == groups[0]).all()
         self.with_caveat(logits_caveat(name, in_groups=not is_whole))
+        self.reading.final_softmax = (
+            (self.reading.final_softmax or "whole") if is_whole else "groups"
+        )
         return replace(self._then(), ends_in=name)
 
     def through(self, chain: Network) -> Signal:
@@ -180,6 +183,7 @@ class Signal:
             network.as_kernels, network.why_no_kernels = kernels, why_not
         network.source_layers, network.input_shape = tuple(reading.layers), reading.input_shape
         network.caveats = tuple(dict.fromkeys(reading.caveats))
+        network.final_softmax = reading.final_softmax
         return network
 
     def _as_matrices(self, order: np.ndarray) -> Network:

@@ -72,7 +72,7 @@ def slopes_of(module: nn.Module) -> tuple[float, float] | None:
         network = _apply(module, Signal.input((1,))).network()
     except InputError:
         return None
-    if max(network.sizes) > 1 or network.caveats:  # a softmax has a caveat
+    if max(network.sizes) > 1 or network.final_softmax:
         return None
     factor = math.prod(weight.sum() for weight in network.weights)
     least, greatest = sorted(factor * np.prod(network.slopes, axis=0).ravel())

@@ -67,6 +67,7 @@ def chain_weights(
         raise InputError(_BOTH_WAYS)
     network.layout_is_assumed = is_open
     network.caveats = tuple(note for note in notes if note == logits_caveat())
+    network.final_softmax = "whole" if network.caveats else None
     return network
 
 

@@ -1,5 +1,6 @@
 """Which class a sample has: on deep networks, with one output, and behind a softmax."""
 
+import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +17,7 @@ from lipsdp_lib import (
     save_network,
     verify,
 )
+from lipsdp_lib.rewrites.classifier import as_classifier
 from lipsdp_lib.verifier.points import precise_limits
 from lipsdp_lib.verifier.witness import witnessed_ratio
 
@@ -108,6 +110,46 @@ def test_a_linear_step_after_a_sigmoid_keeps_its_threshold(
         assert rule in text
 
 
+BIG, LINEAR_END = 2.0**60, ["sigmoid", "none", "none", "none"]
+SIGMOID_AND_A_QUARTER = Network(
+    [[[1]], [[1], [0]], np.eye(2), [[1, 1]]], [None, [0, BIG], [0, -BIG], [0.25]], LINEAR_END
+)
+TWO_SIGMOIDS = Network(
+    [np.eye(2, 1), [[1, 0], [0, 1], [0, 1]], [[1, 0, 0], [0, BIG, -BIG], [0, 1, 0]], [[1, 1, 1]]],
+    [[0, np.log(1 / 3)], None, None, None],
+    LINEAR_END,
+)
+
+
+@pytest.mark.parametrize("network", [SIGMOID_AND_A_QUARTER, TWO_SIGMOIDS])
+def test_a_linear_end_that_cancels_in_floats_is_kept(network, tmp_path):
+    """Both are sigmoid(x) + 1/4, which passes 1/2 at −log 3. In floats they are sigmoid(x)."""
+    samples = np.array([[-3.0], [-0.5], [1.0]])
+    result = robust(network, samples, radius=0.4)
+    assert "above 0.5" in result.rule
+    assert result.classes.tolist() == [0, 1, 1]
+    assert (result.radii <= np.abs(samples[:, 0] + np.log(3))).all()
+    assert verdict_on(network, result, tmp_path)
+    of_the_sigmoid = robust(Network([[[1.0]]], activations=["sigmoid"]), samples, radius=0.4)
+    assert of_the_sigmoid.classes.tolist() == [0, 0, 1]
+    assert not verdict_on(network, of_the_sigmoid, tmp_path)
+
+
+def test_a_linear_end_is_cut_only_if_it_is_exactly_centred():
+    def depth_of_scores(offset):
+        network = Network([[[1]], [[-4]], [[0.25]]], [None, [offset], [1]], LINEAR_END[:3])
+        return as_classifier(network).scores.depth
+
+    assert (depth_of_scores(0), depth_of_scores(1e-30)) == (2, 4)
+
+
+def test_an_underflow_within_celu_changes_no_class(tmp_path):
+    network = Network([[[1.0]], [[0.0], [1e30]]], [None, [-0.5, 0]], ["celu:1e300", "none"])
+    result = robust(network, [[-1e-30], [-1e-31]], radius=1e-31)  # the scores are −1/2 and 1e30 x
+    assert result.classes.tolist() == [0, 1]
+    assert verdict_on(network, result, tmp_path).accuracy.certified == 2
+
+
 @pytest.mark.parametrize(("activation", "factor"), [("sigmoid", 100), ("softplus", -1)])
 def test_an_output_on_one_side_of_0_names_no_class(activation, factor):
     with pytest.raises(InputError, match="neither a probability"):
@@ -143,6 +185,10 @@ def test_a_softmax_over_groups_is_refused(shape, axis, opset, is_whole, tmp_path
     save(model, tmp_path / "net.onnx")
     save_network(tmp_path / "net.lipsdp", load(tmp_path / "net.onnx"))
     network, samples = load(tmp_path / "net.lipsdp"), [np.arange(6.0)]
+    assert network.final_softmax == ("whole" if is_whole else "groups")
+    del network.final_softmax  # as in a pickle of release 0.4.0
+    network = pickle.loads(pickle.dumps(network))
+    network.caveats = ()  # from here on, the words decide nothing
     bare = Network(network.weights, network.biases, network.activations)
     verdict = verdict_on(network, robust(bare, samples, radius=0.1), tmp_path)
     assert bool(verdict) == is_whole
