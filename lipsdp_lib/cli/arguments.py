@@ -78,6 +78,13 @@ def build_parser() -> argparse.ArgumentParser:
     )
     for each in (bound, robust):
         each.add_argument("--certificate", metavar="FILE", help="write the proof here")
+    for each in (bound, verify, robust):
+        each.add_argument(
+            "--header",
+            type=_yes_or_no,
+            metavar="yes|no",
+            help="whether the first line of each text or CSV file names its columns, if unclear",
+        )
     _add_robust_flags(robust)
     _add_method_flags(bound)
     _add_tau(export.add_argument)
@@ -85,6 +92,12 @@ def build_parser() -> argparse.ArgumentParser:
         _add_question_flags(each)
         _add_region_flags(each)
     return parser
+
+
+def _yes_or_no(text: str) -> bool:
+    if text not in ("yes", "no"):
+        raise argparse.ArgumentTypeError(f"choose yes or no, not {text!r}")
+    return text == "yes"
 
 
 def _add_reader_flags(parser: argparse.ArgumentParser) -> None:

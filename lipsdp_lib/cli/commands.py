@@ -94,6 +94,7 @@ def _robust(options: Namespace) -> int:
         radius=options.radius,
         norm=options.norm,
         time_limit=options.time_limit,
+        header=options.header,
         last_step=options.last_step.replace("-", " "),
         progress=terminal.is_watched(),
     )

@@ -16,7 +16,7 @@ def read_question(options: Namespace) -> dict[str, Any]:
     }
     for name in FILE_FLAGS:
         if (text := getattr(options, name)) is not None:
-            keywords[name] = read_numbers(text, f"--{name.replace('_', '-')}")
+            keywords[name] = read_numbers(text, f"--{name.replace('_', '-')}", options.header)
     if options.margin is not None:
         try:
             keywords["margin"] = [int(field) for field in options.margin.split(",")]

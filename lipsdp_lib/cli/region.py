@@ -21,7 +21,9 @@ def read_region(options: Namespace) -> Region | None:
         return load_region(options.region)
     if tuple(given) not in (FLAGS[:2], FLAGS[2:4]):
         raise InputError(f"a region needs either {_WAYS}")
-    first, second = (read_numbers(text, f"--{flag}") for flag, text in given.items())
+    first, second = (
+        read_numbers(text, f"--{flag}", options.header) for flag, text in given.items()
+    )
     if "lower" in given:
         return Box(first, second)
     return Ball(first, second) if options.norm == "2" else Box.around(first, second)

@@ -17,7 +17,7 @@ from lipsdp_lib.formats.wording import listing, one_line
 _SUFFIXES = (".npy", ".npz", ".csv", ".tsv", ".txt", ".dat", ".gz")
 
 
-def read_numbers(text: str, label: str) -> np.ndarray:
+def read_numbers(text: str, label: str, header: bool | None = None) -> np.ndarray:
     """The numbers that `text` lists, or those of the file that it names. Errors start with `label`.
 
     A text file with one row or one column gives a vector, and any other a matrix.
@@ -32,11 +32,14 @@ def read_numbers(text: str, label: str) -> np.ndarray:
                 "text or CSV file"
             ) from None
     try:
-        stored = read_stored(Path(text))
+        stored = read_stored(Path(text), header=header)
         if isinstance(stored, Table):
-            if len(stored.values) > 1:
+            values = stored.values
+            if len(values) > 1:
                 stored.require_no_decimal_column()
-            return stored.values.ravel() if 1 in stored.values.shape else stored.values
+                if stored.has_ids and (np.diff(values[:, 0]) == 1).all():
+                    values = values[:, 1:]
+            return values.ravel() if 1 in values.shape else values
         if len(stored) != 1:
             raise InputError(f"holds {len(stored)} arrays, not one: {listing(stored)}")
         return next(iter(stored.values()))
@@ -44,15 +47,14 @@ def read_numbers(text: str, label: str) -> np.ndarray:
         raise InputError(one_line(f"{label} {text}: {error}")) from None
 
 
-def read_stored(path: Path, names: tuple[str, ...] = ()) -> dict[str, np.ndarray] | Table:
-    """The arrays of an .npz file by name, that of an .npy file as `x`, or the table of a text.
-
-    `names` are words that mark a table's header.
-    """
+def read_stored(
+    path: Path, names: tuple[str, ...] = (), header: bool | None = None
+) -> dict[str, np.ndarray] | Table:
+    """The arrays of an .npz file by name, that of an .npy file as `x`, or the table of a text."""
     data = read_file(Path(os.path.expanduser(path)))
     suffix = Path(path.name.lower().removesuffix(".gz")).suffix
     if suffix not in (".npy", ".npz"):
-        return read_table(data, names)
+        return read_table(data, names, header)
     try:
         if suffix == ".npz":
             return read_arrays(data)

@@ -15,7 +15,7 @@ from lipsdp_lib._util.arrays import Floats, Ints
 from lipsdp_lib._util.given import as_array, require_shape
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.numbers import read_stored
-from lipsdp_lib.formats.tables import Table, TextInTableError
+from lipsdp_lib.formats.tables import Table
 from lipsdp_lib.formats.wording import listing, one_line
 from lipsdp_lib.network import Network
 
@@ -46,17 +46,29 @@ def read_samples(
 
 
 def read_sample_file(
-    path: str | os.PathLike[str], network: Network, labels: str | int | None = None
+    path: str | os.PathLike[str],
+    network: Network,
+    labels: str | int | None = None,
+    header: bool | None = None,
 ) -> SampleFile:
     """The samples of an .npz, .npy or CSV file, one a row, and their labels if it has any.
 
     `labels` names their array or column. It may also be "first", "last", a column's number from 0,
-    or "none". Without it, a file that leaves their place in doubt is refused.
+    or "none". Without it, a file that leaves their place in doubt is refused. So is one whose
+    first line may be names or numbers, unless `header` says whether it names the columns.
     """
     try:
         if not isinstance(labels, str | int | np.integer | None):
             raise InputError("for a file of samples, `labels` names a column or an array in it")
-        found = _find(Path(path), network, None if labels is None else str(labels))
+        if header not in (None, True, False):
+            raise InputError(f"`header` is True, False or None, and not {header!r}")
+        wanted = None if labels is None else str(labels)
+        is_name = wanted is not None and wanted[:1].isalpha() and wanted != "none"
+        stored = read_stored(Path(path), (*_LABEL_NAMES, *[str(wanted).lower()] * is_name), header)
+        if isinstance(stored, Table):
+            found = _from_table(stored, network, wanted)
+        else:
+            found = _from_arrays(stored, network.sizes[0], wanted)
         samples, classes = as_samples(found.samples, network), None
         if found.labels is not None:
             classes = as_labels(found.labels, len(samples), network, found.labels_place)
@@ -140,20 +152,6 @@ def _has_rows_of(inputs: int, array: np.ndarray) -> bool:
     return array.ndim > 0 and math.prod(array.shape[1:]) == inputs
 
 
-def _find(path: Path, network: Network, wanted: str | None) -> _Found:
-    is_name = wanted is not None and wanted[:1].isalpha() and wanted != "none"
-    try:
-        stored = read_stored(path, (*_LABEL_NAMES, *[str(wanted).lower()] * is_name))
-    except TextInTableError as error:
-        raise InputError(
-            f"{error}; if it is a label, write the classes as numbers from 0 to "
-            f"{_classes(network) - 1}, and not as text"
-        ) from None
-    if isinstance(stored, Table):
-        return _from_table(stored, network, wanted)
-    return _from_arrays(stored, network.sizes[0], wanted)
-
-
 def _from_arrays(arrays: dict[str, np.ndarray], inputs: int, wanted: str | None) -> _Found:
     has = f"has {listing(arrays) or 'no array'}"
     if wanted is None and len(arrays) != 1:
@@ -190,12 +188,11 @@ def _words(key: str) -> set[str]:
 
 
 def _from_table(table: Table, network: Network, wanted: str | None) -> _Found:
-    values, names, left_out, _ = table
-    inputs = network.sizes[0]
+    (values, names, left_out, *_), inputs = table, network.sizes[0]
     if inputs == 1 and wanted in (None, "none"):
         table.require_no_decimal_column()
     layout = f"under the header {listing(names, 3)}, in that order" if names else "with no header"
-    if names and names[0].lower() in ("id", "index") and wanted != names[0]:
+    if table.has_ids and wanted != names[0]:
         values, names, left_out = values[:, 1:], names[1:], (*left_out, f"the column {names[0]}")
     width = values.shape[1]
     if wanted is None:

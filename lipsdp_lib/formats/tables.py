@@ -1,16 +1,15 @@
-"""A table of numbers in a text or CSV file. We tidy each line, and NumPy parses the numbers."""
+"""A table of numbers in a text or CSV file. `csv` splits the lines, and NumPy parses the numbers.
 
-from __future__ import annotations
+Lines of words above the numbers are titles, and the last with a name for each column is the header.
+Row names are never data. A line that may be either names or data is refused, unless `header` says.
+"""
 
 import csv
 import io
-import itertools
 import json
 import re
-import warnings
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
-from functools import partial
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -19,205 +18,202 @@ from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.formats.unpacking import Budget
 
-_NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf(inity)?|nan)", re.I | re.ASCII)
+_NUMBER = re.compile(r"[-+]?((\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|inf(inity)?|nan)", re.I | re.ASCII)
 # What a spreadsheet writes in place of a number must not pass for a comment or a header.
 _CELL_ERROR = r"#(?:N/A|[A-Z][A-Z/0]+[!?]|#{2,}\s*[,;\t])"
-_COMMENT = re.compile(rf"(?:^|\s)(?!{_CELL_ERROR})#(.*)")
-_STANDS_FOR_NUMBER = re.compile(rf"[-+(]?[.,]?\d|{_CELL_ERROR}|(?i:n/?a|null|none)$")
+_COMMENT = re.compile(rf'((?:[^"]|"[^"]*")*?)(?:^|\s)(?!{_CELL_ERROR})#(.*)')
+_LIKE_NUMBER = re.compile(rf"[-+(]?[.,]?\d|{_CELL_ERROR}|(?i:n/?a|null|none|nan|-?inf(inity)?)$")
 _LIKE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
-_LIKE_DECIMAL = re.compile(r"[-+]?\d+,\d+(e[-+]?\d+)?", re.IGNORECASE)
-_CELL = "\0"  # between the cells of a tidied line, since no text holds it
-_FEW = 4  # whole numbers may count up by chance in this many columns
+_LIKE_DECIMAL = re.compile(r"[ ,;]*[-+]?\d+,\d+(e[-+]?\d+)?[ ,;]*", re.IGNORECASE)
+_NO_NAME = re.compile(r"|Unnamed: [\d.]+")  # what pandas and R write above the row names
+_FEW = 5  # in this many columns, numbers may look like names by chance
+_MANY = 10  # in more rows or columns, no row stands out by chance
+_OPTION = "give --header yes or no (`header` in Python)"
+_USE_POINTS = "write decimal points, as in 1.5 or 1.0,5.0, and no separator of thousands"
 
 
 class Table(NamedTuple):
     values: Floats
     names: tuple[str, ...]  # of the columns, if the file has a header
     left_out: tuple[str, ...]  # in words, apart from comments and blank rows
+    has_ids: bool  # its first column is called id or index
     may_be_one_column: bool  # each line is like 1,5
 
     def require_no_decimal_column(self) -> None:
         if self.may_be_one_column:
-            raise InputError(
-                "each line may be two whole numbers, or one number with a decimal comma; "
-                "write decimal points, as in 1.5 or 1.0,5.0"
-            )
+            doubt = "each line may be two whole numbers, or one number with a decimal comma"
+            raise InputError(f"{doubt}; {_USE_POINTS}")
 
 
-class TextInTableError(InputError):
-    """The first or the last cell of a row holds a word."""
-
-
-class _Line(NamedTuple):
+class _Row(NamedTuple):
     number: int
-    text: str
-    comment: str
+    text: str  # empty for a comment, whose words are then the cells
+    cells: list[str]
 
 
-def read_table(data: bytes, known_names: tuple[str, ...] = ()) -> Table:
-    """Columns are set apart by semicolons, tabs, commas or spaces: the first that the text has.
-
-    Comments after `#` and blank rows are skipped, and so are lines of words above the numbers.
-    The last line or comment up there with a word for each column is the header. A line with one
-    of the `known_names`, in lower case, is a line of words whatever else it holds.
-    """
-    last, count = "", 0
-    for line in _lines(data):
-        if re.search(r"\d", line.text):
-            last, count = line.text, count + 1
-    separator = next((mark for mark in ";\t," if mark in last.strip().rstrip(",;")), None)
-
-    above = []
-    for first in _lines(data):
-        row = _cells(first.text, separator)
-        if row and _is_data(row, known_names):
+def read_table(data: bytes, labels: tuple[str, ...] = (), header: bool | None = None) -> Table:
+    """`labels` are the names, in lower case, of a column of classes. They mark a header."""
+    rows, above = _rows(data), list[_Row]()
+    for first in rows:
+        if not _is_data(first.cells, labels):
+            above.append(first)
+        elif first.text:
             break
-        above.append((row or _cells(first.comment, separator), bool(row)))
     else:
         raise InputError("holds no row of numbers")
-    Budget().spend_on_array([count, len(row)])
-    names, titles = _header(above, len(row), separator, known_names)
+    head = list(islice(body := chain([first], (row for row in rows if row.text)), 20))
+    names = _header(above, head, labels, header)
+    if header and not names:
+        names = _header([head.pop(0)], head, labels, header) if len(head) > 1 else ()
+        if not names:
+            raise InputError(f"line {first.number} is no header: no rows of its length follow it")
 
-    body = _Body(separator, len(row))
-    values = body.parse(lambda: itertools.islice(_lines(data), first.number - 1, None))
-    if not names and len(values) > 1 and _may_be_names(row, body.has_fractions):
-        raise InputError(
-            f"line {first.number} may be numbers or the names {', '.join(row[:3])}, … of the "
-            f"columns: remove it, or write it as {row[0]}.0, {row[1]}.0, …"
-        )
-    left_out = [f"lines of words above the numbers ({titles})"] * bool(titles)
-    if len(row) > 1 and names[:1] in (("",), ("Unnamed: 0",)):  # as pandas and R write them
-        values, names, left_out = values[:, 1:], names[1:], [*left_out, "the row numbers"]
-    return Table(values, names, tuple(left_out), body.may_be_one_column and not names)
+    skipped = next((k for k, name in enumerate(names) if not _NO_NAME.fullmatch(name)), 0)
+    if not names and _has_quoted_name(first) and _count_from_1(head):
+        skipped = 1
+    advice = f"; if line {first.number} names the columns, {_OPTION}" * (not names)
+    values, like_decimals = _parse(head[0], chain(head, body), skipped, advice, bool(labels))
+    if not names and header is None and _may_be_names(first.cells[skipped:], values[:20]):
+        start = ", ".join(first.cells[:3])
+        raise InputError(f"line {first.number} may be numbers or the names {start}, …: {_OPTION}")
+    titles = sum(bool(row.text) and tuple(row.cells) not in (names, names[1:]) for row in above)
+    left_out = (f"lines of words above the numbers ({titles})",) * bool(titles)
+    left_out += (f"the row {'numbers' if head[0].cells[0].isdigit() else 'names'}",) * bool(skipped)
+    has_ids = len(names) > skipped + 1 and names[skipped].lower() in ("id", "index")
+    is_doubtful = like_decimals and len(first.cells) == 2 and not names
+    return Table(values, names[skipped:], left_out, has_ids, is_doubtful)
 
 
 def _header(
-    above: list[tuple[list[str], bool]], width: int, separator: str | None, known: tuple[str, ...]
-) -> tuple[tuple[str, ...], int]:
-    """The columns' names, and the count of other lines of words. False marks a comment."""
-    titles = [words for words, is_title in above if is_title]
-    for words, is_title in reversed(above):
-        if len(words) == width and not _is_data(words, known):
-            return tuple(words), len(titles) - is_title
+    above: list[_Row], head: list[_Row], labels: tuple[str, ...], header: bool | None
+) -> tuple[str, ...]:
+    """A name for each column of the first rows, `head`, or no names."""
+    width, start = len(head[0].cells), head[0].cells[0]
+    number, _, last = next((row for row in above[::-1] if row.text), (0, "", []))
+    if len(last) == width - 1 > 0:  # R writes nothing above the row names
+        are_distinct = len({row.cells[0] for row in head if row.cells[0].isdigit()}) == len(head)
+        may_be_row_numbers = are_distinct if width > _FEW else _count_from_1(head)
+        is_word = re.fullmatch(r"[^\W\d]\S*", start) and not _LIKE_NUMBER.match(start)
+        if is_word or _has_quoted_name(head[0]) or (may_be_row_numbers and header):
+            return ("", *last)
+        if may_be_row_numbers and header is None:
+            raise InputError(f"line {number} may be a title, or head numbered rows: {_OPTION}")
+    if fitting := [row.cells for row in above if len(row.cells) == width]:
+        return tuple(fitting[-1])
     # A header that passed for a title would hide a column that is empty, or that has no name.
-    last = titles[-1] if titles else []
-    is_named = len(last) >= width - 1 and any(word.lower() in known for word in last)
-    if is_named or (separator and len(last) > width):
+    is_named = len(last) >= width - 1 and any(word.lower() in labels for word in last)
+    if is_named or (len(last) > width and re.search("[,;\t]", head[0].text)):
         raise InputError(f"its header has {len(last)} names, but its rows have {width} numbers")
-    return (), len(titles)
+    return ()
 
 
-class _Body:
-    """The lines from the first row of numbers on, and what they show of the file's commas."""
+def _parse(
+    first: _Row, rows: Iterable[_Row], skipped: int, advice: str, has_labels: bool
+) -> tuple[Floats, bool]:
+    """The numbers after the `skipped` columns, and whether each line is like 1,5."""
+    row, width, budget, comma = first, len(first.cells), Budget(), ""
+    has_points, like_thousands, like_decimals = False, True, True
 
-    def __init__(self, separator: str | None, width: int) -> None:
-        self._separator, self._width, self._current = separator, width, _Line(0, "", "")
-        self._first_comma: tuple[int, str] | None = None
-        self._has_points, self._may_be_thousands = False, True
-        self.may_be_one_column = separator == ","
+    def lines() -> Iterator[str]:
+        nonlocal row, comma, has_points, like_thousands, like_decimals
+        for row in rows:
+            budget.spend(8 * width)
+            has_points |= "." in (text := "\0".join(row.cells[skipped:]))
+            like_decimals = like_decimals and bool(_LIKE_DECIMAL.fullmatch(row.text))
+            if like_thousands and "," in text:
+                cells = [cell for cell in row.cells[skipped:] if "," in cell]
+                comma = comma or f"line {row.number}: the comma in {cells[0]!r:.40}"
+                like_thousands = all(map(_LIKE_THOUSANDS.fullmatch, cells))
+            yield text.replace(",", ".") or "?"  # NumPy would skip an empty line
 
-    @property
-    def has_fractions(self) -> bool:
-        return self._has_points or self._first_comma is not None
+    try:  # always as floats, since NumPy's parser of integers is unsafe beyond ASCII
+        values = np.loadtxt(lines(), np.float64, delimiter="\0", comments=None, ndmin=2)
+    except InputError:
+        raise
+    except ValueError:  # NumPy takes one line at a time, so the fault is in this row
+        fault = f" has {len(row.cells)} numbers, but earlier ones have {width}"
+        if len(row.cells) == width:
+            column = min(range(skipped, width), key=lambda k: bool(_NUMBER.fullmatch(row.cells[k])))
+            fault = f", column {column + 1}: {row.cells[column]!r:.40} is no number"
+            if has_labels and column in (0, width - 1) and row.cells[column][:1].isalpha():
+                fault += "; if it is a label, write the classes as numbers from 0, and not as text"
+        raise InputError(f"line {row.number}{fault}{advice * (row is first)}") from None
+    if comma and (has_points or like_thousands):
+        raise InputError(f"{comma} may mark decimals or thousands; {_USE_POINTS}")
+    return values, like_decimals
 
-    def parse(self, lines: Callable[[], Iterable[_Line]]) -> Floats:
-        load = partial(np.loadtxt, delimiter=_CELL, comments=None, ndmin=2)
-        # Whole numbers, such as raw pixels, parse five times faster as what they are.
-        with suppress(ValueError, Warning), warnings.catch_warnings(action="error"):
-            return load(self._tidied(lines()), np.int32).astype(float)  # NumPy 2.2 warns at 0.5
+
+def _rows(data: bytes) -> Iterator[_Row]:
+    """Cells are set apart by semicolons, tabs, commas or spaces: the first that the end has."""
+    last = ""
+    for _, text, _ in _lines(data):
+        last = text.strip().rstrip(",;") if re.search(r"\d", text) else last
+    separator = next((mark for mark in ";\t," if mark in last), " ")
+
+    def tidied(text: str) -> str:
+        text = text.replace("[", " ").replace("]", " ")
+        return " ".join(text.split()).rstrip(",;") if separator == " " else text
+
+    for number, text, comment in (lines := _lines(data)):
+        # The reader takes more lines only while a quotation is open.
+        source = chain([text], (line[1] for line in lines)) if text.strip() else [comment]
+        reader = csv.reader(map(tidied, source), delimiter=separator, skipinitialspace=True)
         try:
-            values = load(self._tidied(lines()), np.float64)
-        except InputError:
-            raise
-        except ValueError as error:  # NumPy takes one line at a time, so it is the current one
-            raise self._complaint() or InputError(f"is not a table of numbers ({error})") from None
-        if self._first_comma and (self._has_points or self._may_be_thousands):
-            number, cell = self._first_comma
-            raise InputError(
-                f"line {number}: the comma in {cell!r:.40} may mark decimals or thousands; "
-                "write decimal points, and no separator of thousands"
-            )
-        return values
-
-    def _tidied(self, lines: Iterable[_Line]) -> Iterator[str]:
-        for line in lines:
-            if not (text := _joined(line.text, self._separator)):
-                continue
-            self._current = line
-            self._has_points |= "." in text
-            if self.may_be_one_column:
-                self.may_be_one_column = bool(_LIKE_DECIMAL.fullmatch(line.text.strip(" ,;")))
-            if "," in text and self._may_be_thousands:
-                cells = [cell.strip() for cell in text.split(_CELL) if "," in cell]
-                self._first_comma = self._first_comma or (line.number, cells[0])
-                self._may_be_thousands = all(map(_LIKE_THOUSANDS.fullmatch, cells))
-            yield text.replace(",", ".")
-
-    def _complaint(self) -> InputError | None:
-        number, row = self._current.number, _cells(self._current.text, self._separator)
-        if len(row) != self._width:
-            return InputError(
-                f"line {number} has {len(row)} numbers, but earlier ones have {self._width}"
-            )
-        for column, cell in enumerate(row, 1):
-            if not _NUMBER.fullmatch(cell.replace(",", ".")):
-                is_word = cell[:1].isalpha() and not _STANDS_FOR_NUMBER.match(cell)
-                kind = TextInTableError if is_word and column in (1, len(row)) else InputError
-                return kind(f"line {number}, column {column}: {cell!r:.40} is no number")
-        return None
+            cells = list(map(str.strip, next(reader)))
+        except csv.Error as error:
+            raise InputError(f"line {number} is not a row of a table ({error})") from None
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            yield _Row(number, text.strip(), cells)
 
 
-def _lines(data: bytes) -> Iterator[_Line]:
-    """One at a time, since a copy of a large text would double the memory."""
+def _lines(data: bytes) -> Iterator[tuple[int, str, str]]:
+    """Each line's number, text and comment. Within brackets, `;` and `],[` end a line too."""
     stream = io.TextIOWrapper(io.BytesIO(data), json.detect_encoding(data), errors="replace")
+    is_literal = False
     for number, line in enumerate(stream, 1):
         if "\0" in line:
             raise InputError("is not text: give a .npy, text or CSV file")
-        text = line.strip("\n\ufeff").replace("\N{MINUS SIGN}", "-")
-        if "#" in text and (comment := _COMMENT.search(text)):
-            yield _Line(number, text[: comment.start()], comment[1])
-        else:
-            yield _Line(number, text, "")
+        text, comment = line.strip("\n\ufeff").replace("\N{MINUS SIGN}", "-"), ""
+        if "#" in text and (parts := _COMMENT.match(text)):
+            text, comment = parts.groups()
+        is_literal = is_literal or bool(re.match(r"\s*\[[-+.,\deE\s]*(;|\[|$)", text))
+        for part in re.split(r";|(?<=\])\s*,?\s*(?=\[)", text) if is_literal else [text]:
+            yield number, "[" * is_literal + part, comment  # the bracket rules out decimal commas
 
 
-def _joined(line: str, separator: str | None) -> str:
-    """The line's cells with `_CELL` between them, and without the empty ones at its end."""
-    line = line.strip(" []")
-    if separator is None:
-        text = _CELL.join(line.replace('"', "").strip().rstrip(",;").split())
-    elif '"' in line:
-        try:
-            text = _CELL.join(next(csv.reader([line], delimiter=separator, skipinitialspace=True)))
-        except csv.Error as error:
-            raise InputError(f"is not a table of numbers ({error})") from None
-    else:
-        text = line.replace(separator, _CELL)
-    if "[" in text or "]" in text:
-        text = _CELL.join(cell.strip().strip("[]") for cell in text.split(_CELL))
-    return text.rstrip(f"{_CELL} \t\N{NO-BREAK SPACE}")
-
-
-def _cells(line: str, separator: str | None) -> list[str]:
-    text = _joined(line, separator)
-    return [cell.strip() for cell in text.split(_CELL)] if text else []
-
-
-def _is_data(row: list[str], known_names: tuple[str, ...]) -> bool:
+def _is_data(row: list[str], labels: tuple[str, ...]) -> bool:
     """A damaged first row of numbers must be refused, and not skipped as a title."""
-    if any(cell.lower() in known_names for cell in row):
-        return False
-    numeric = [cell for cell in row if _STANDS_FOR_NUMBER.match(cell) or _NUMBER.fullmatch(cell)]
-    # pandas numbers the columns that have no names, and leaves the name of its index empty.
-    if len(numeric) < len(row) and _counts_up(numeric) and (not row[0] or len(numeric) > _FEW):
-        return False
-    return 2 * len(numeric) >= len(row)
+    # pandas numbers the columns that have no names, and a name such as 1x1 may start with a digit.
+    numbers = list(filter(_NUMBER.fullmatch, row))
+    has_names = len(set(row)) == len(row) > max(_FEW, len(numbers)) or _NO_NAME.fullmatch(row[0])
+    is_header = (has_names and _counts_up(numbers)) or any(cell.lower() in labels for cell in row)
+    return not is_header and 2 * sum(bool(_LIKE_NUMBER.match(cell)) for cell in row) >= len(row)
 
 
-def _may_be_names(row: list[str], over_fractions: bool) -> bool:
-    if len(row) > _FEW + 1:  # one more column, at either end, may have any number for its name
-        return _counts_up(row[1:]) or _counts_up(row[:-1])
-    return len(row) > 1 and over_fractions and _counts_up(row)
+def _may_be_names(row: list[str], values: Floats) -> bool:
+    """Whether the first row numbers the columns, or alone is in order, as wavelengths are."""
+    is_whole = np.all(values == np.floor(values), axis=1)
+    counts_up = _counts_up(row) and not is_whole.all()
+    if len(row) > _FEW:  # the labels' column, at either end, may have any name
+        values, counts_up = values[:, 1:-1], _counts_up(row[1:]) or _counts_up(row[:-1])
+    left, right = values[:, :-1], values[:, 1:]
+    is_ordered = np.all(left < right, axis=1) | np.all(left > right, axis=1)
+    stands_out = len(row) > _MANY and not is_ordered[1:].any()
+    stands_out |= len(row) > 2 and len(values) > _MANY and is_whole[0] and not is_whole[1:].any()
+    return min(len(row), len(values)) > 1 and bool(counts_up or (is_ordered[0] and stands_out))
 
 
-def _counts_up(row: list[str]) -> bool:
-    return any(row == [str(start + k) for k in range(len(row))] for start in (0, 1))
+def _has_quoted_name(row: _Row) -> bool:
+    """R quotes the name of a row, and not the numbers after it."""
+    name = re.match(r'"([^",]*)"[\s,;]+[^\s,;"]', row.text)
+    return name is not None and name[1] == row.cells[0]
+
+
+def _count_from_1(rows: list[_Row]) -> bool:
+    return len(rows) > 1 and _counts_up(["0", *(row.cells[0] for row in rows)])
+
+
+def _counts_up(cells: list[str]) -> bool:
+    return any(cells == [str(start + k) for k in range(len(cells))] for start in (0, 1))

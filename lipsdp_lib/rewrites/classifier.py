@@ -88,7 +88,7 @@ def _crosses_at_zero(network: Network, k: int, rounded: Floats, threshold: float
 
     Here u is the input of the one neuron of layer k that `rounded` has, and c has its sign.
     """
-    exact = np.frompyfunc(Fraction, 1, 1)
+    exact = np.vectorize(Fraction, otypes=[object])
     row, offset = exact(np.ones(1)), Fraction(0)
     for weight, bias in zip(network.weights[:k:-1], network.biases[:k:-1], strict=True):
         if isinstance(weight, Convolution):  # its entries are themselves sums of products

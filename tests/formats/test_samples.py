@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from lipsdp_lib import InputError, Network, load
+from lipsdp_lib import InputError, Network, load, robust
 from lipsdp_lib.formats.samples import as_samples, read_sample_file, read_samples
 
 DIGITS = Path(__file__).parents[2] / "data" / "networks" / "digits.npz"
@@ -59,10 +59,11 @@ def test_one_sample_needs_no_batch_axis(torch):
     np.testing.assert_array_equal(as_samples(tensor, NETWORK), X[:1])
 
 
-def test_the_shared_files(shared_dir):
-    folder, network = shared_dir / "cases" / "samples", load(DIGITS)
+@pytest.mark.parametrize(("name", "count"), [("samples", 12), ("tables", 9)])
+def test_the_shared_files(shared_dir, name, count):
+    folder, network = shared_dir / "cases" / name, load(DIGITS)
     with open(folder / "expected.csv") as table:
-        cases = list(csv.DictReader(table))
+        cases = [case for case in csv.DictReader(table) if case.get("given_as", "DATA") == "DATA"]
     for case in cases:
         try:
             samples, labels = read_samples(folder / case["file"], network)
@@ -71,7 +72,7 @@ def test_the_shared_files(shared_dir):
         else:
             correct = "" if labels is None else (network(samples).argmax(axis=1) == labels).sum()
             assert (str(len(samples)), str(correct)) == (case["samples"], case["correct"]), case
-    assert len(cases) == 12
+    assert len(cases) == count
 
 
 def table(header, *columns):
@@ -98,6 +99,8 @@ ID = np.arange(4)
         (table("id,a,b,c,d,e,f,y", ID, PIXELS, CLASSES), 7, "left out: the column id"),
         (table("Title\n,a,b,c,d,e,f,y", ID, PIXELS, CLASSES), None, r"\(1\), the row numbers"),
         (table("a,b,c,d,e,target", PIXELS), "none", "no labels"),
+        (table("1x1,1x2,1x3,2x1,2x2,2x3", PIXELS), "none", "header 1x1, 1x2"),
+        (table(",Unnamed: 0,a,b,c,d,e,f,y", ID, ID, PIXELS, CLASSES), None, "the row numbers"),
     ],
 )
 def test_a_table_says_how_it_was_read(tmp_path, text, labels, summary):
@@ -124,6 +127,8 @@ def test_a_table_says_how_it_was_read(tmp_path, text, labels, summary):
         (table("1,2,3,4,5,6", PIXELS), None, "may be numbers or the names 1, 2, 3"),
         (table("0,1,2,3,4,5", PIXELS * 32), None, "may be numbers or the names 0, 1, 2"),
         (table("0,1,2,3,4,5,0", PIXELS, CLASSES), None, "may be numbers or the names"),
+        (table("a,b,c,d,e", ID + 3, PIXELS[:, 1:]), None, "may be a title.*--header"),
+        ('"a" "b" "c" "d" "e"\n"1" 0 1 1 0 0\n"2" 0 0 1 1 1', None, "has 5 columns"),
         ("1,5,3,4,5,6,cat\n1,2,3,4,5,6,dog", None, "line 1, column 7: 'cat' .* not as text"),
     ],
 )
@@ -131,6 +136,19 @@ def test_a_doubtful_table_is_refused_with_the_cause(tmp_path, text, labels, caus
     (tmp_path / "a.csv").write_text(text)
     with pytest.raises(InputError, match=cause):
         read_samples(tmp_path / "a.csv", NETWORK, labels)
+
+
+@pytest.mark.parametrize("names", [np.arange(400, 460, 5), 4000 / np.linspace(1, 2, 12)])
+def test_wavelengths_are_no_sample(tmp_path, names):
+    spectra, network = np.random.default_rng(0).random((3, 12)), Network([np.eye(2, 12)])
+    np.savetxt(path := tmp_path / "a.csv", [names, *spectra], delimiter=",")
+    with pytest.raises(InputError, match="--header yes or no"):
+        robust(network, path, radius=0.1)
+    result = robust(network, path, radius=0.1, header=True)
+    np.testing.assert_array_equal(result.proof.samples, spectra)
+    assert len(read_sample_file(path, network, header=False).samples) == 4
+    with pytest.raises(InputError, match="True, False or None"):
+        read_sample_file(path, network, header="no")
 
 
 def test_the_option_chooses_among_arrays(tmp_path):

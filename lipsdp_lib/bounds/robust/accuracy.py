@@ -41,12 +41,14 @@ def robust(
     time_limit: float | None = None,
     last_step: str = "anchored",
     progress: bool | StepCallback | None = None,
+    header: bool | None = None,
 ) -> Robustness:
     """Prove, for each sample, that no input within `radius` of it has another class.
 
     `norm` is that of the radius: "2", or "inf" for the largest change in any one input.
 
-    `samples` may be the path of a file. `labels` then names their column or array in it.
+    `samples` may be the path of a file. `labels` then names their column or array in it, and
+    `header` says whether its first line names the columns, where the file leaves that in doubt.
 
     The steps go from cheap to dear, and each takes only the samples that are still open:
 
@@ -63,7 +65,7 @@ def robust(
     began = time.monotonic()
     require_network(network, "robust(network, samples, labels, radius=...)")
     _check(network, radius, time_limit, last_step)
-    points, classes, data = _samples_and_labels(network, samples, labels)
+    points, classes, data = _samples_and_labels(network, samples, labels, header)
     require_within_limits(network, points, "a sample")
     deadline, question = time_limit and began + time_limit, Question(input_norm=norm_named(norm))
     request = Request(default_tolerance(network), deadline, question=question)
@@ -100,10 +102,10 @@ def robust(
 
 
 def _samples_and_labels(
-    network: Network, samples: Any, labels: Any
+    network: Network, samples: Any, labels: Any, header: bool | None
 ) -> tuple[Floats, Ints | None, str | None]:
     if isinstance(samples, str | os.PathLike):
-        return read_sample_file(samples, network, labels)
+        return read_sample_file(samples, network, labels, header)
     points = as_samples(samples, network).copy()  # the caller may change theirs
     return points, None if labels is None else as_labels(labels, len(points), network), None
 
