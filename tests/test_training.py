@@ -1,5 +1,7 @@
 """The tracked value against the proved one, and its gradient against differences of `estimate`."""
 
+import copy
+import pickle
 import subprocess
 import sys
 
@@ -9,7 +11,7 @@ import pytest
 from lipsdp_lib import InputError, Network, estimate, load
 
 torch = pytest.importorskip("torch")
-nn = torch.nn
+nn, F = torch.nn, torch.nn.functional
 
 from lipsdp_lib.training import TrackedBound  # noqa: E402
 
@@ -157,16 +159,204 @@ class Doubled(nn.Linear):
         return 2 * super().forward(x)
 
 
+class Own(nn.Module):
+    """A module whose `forward` is the given function of itself and its input."""
+
+    def __init__(self, function):
+        super().__init__()
+        self.function, self.a, self.b = function, nn.Linear(4, 4), nn.Linear(4, 3)
+
+    def forward(self, x, with_features=False):
+        return (x, x) if with_features else self.function(self, x)
+
+
+class Usual(nn.Module):
+    def __init__(self):
+        super().__init__()
+        self.register_buffer("spread", torch.tensor([0.5, 2.0]))
+        self.features = nn.Sequential(nn.Conv2d(2, 3, 2), nn.BatchNorm2d(3), nn.ReLU(inplace=True))
+        self.dropout, self.hidden, self.last = nn.Dropout2d(), nn.Linear(12, 6), nn.Linear(6, 3)
+        self.norm = nn.BatchNorm1d(6, affine=False)
+
+    def forward(self, x):
+        samples = x.size(0)
+        x = self.features((x - 0.3) / self.spread.view(-1, 1, 1))
+        x = F.avg_pool2d(self.dropout(x), 2).view(samples, -1)
+        self.kept = x = F.leaky_relu(self.norm(self.hidden(x)), 0.2)
+        return self.last(F.dropout(x, 0.5, self.training)) * (1 if self.training else 3)
+
+
+def test_a_usual_module_is_taken_as_in_eval_mode():
+    model, shape = Usual(), (2, 5, 5)
+    bound, generator = TrackedBound(model, shape), torch.get_rng_state()
+    assert all(module.training for module in model.modules())
+    assert not hasattr(model, "kept")
+    assert not model.norm.running_mean.any()
+    bound().backward()
+    assert torch.equal(generator, torch.get_rng_state())
+    assert model.features[1].weight.grad.any()
+    for _ in range(10):  # the statistics move, also between a call and its way back
+        (bound() + model(3 * torch.randn(8, *shape)).sum()).backward()
+    model.spread *= 2
+    del model.kept
+    tracked = settled(bound)
+    assert_just_under(tracked, estimate(load(model, input_shape=shape), tolerance=1e-6).value)
+
+
+@pytest.mark.parametrize(
+    ("function", "layer"),
+    [
+        *[(phi, nn.ReLU()) for phi in (F.relu, torch.relu, lambda u: u.relu_())],
+        (lambda u: u.tanh().reshape(u.shape[0], 2, 2).flatten(1), nn.Tanh()),
+        (lambda u: torch.sigmoid(input=u), nn.Sigmoid()),
+        (lambda u: F.elu(u, alpha=2.0, inplace=True), nn.ELU(2.0)),
+        (lambda u: F.gelu(u, approximate="tanh"), nn.GELU("tanh")),
+        (lambda u: F.hardtanh(u, -2, 3), nn.Hardtanh(-2, 3)),
+        (F.logsigmoid, nn.LogSigmoid()),
+        (lambda u: 1 + torch.ones(4) * F.softplus(u, 2), nn.Softplus(2)),
+    ],
+)
+def test_an_activation_may_be_a_function(function, layer):
+    model = Own(lambda self, x: self.b(function(self.a(x))))
+    proved = estimate(load(nn.Sequential(model.a, layer, model.b))).value
+    assert_just_under(settled(TrackedBound(model), 100), proved)
+
+
+def test_it_follows_whatever_is_replaced():
+    model = dense()
+    bound = TrackedBound(model)
+
+    def assert_followed():
+        assert_just_under(settled(bound, 200), estimate(load(model)).value)
+
+    model[4] = nn.Linear(5, 2).double()
+    model[4].weight.data *= 10
+    assert_just_under(value := bound(), estimate(load(model)).value, share=0.02)
+    assert torch.autograd.grad(value, model[4].weight)[0].any()
+    model.extend([nn.LeakyReLU(), nn.Linear(2, 7).double()])
+    assert_followed()
+    model[5].negative_slope = -3.0
+    assert_followed()
+    model[0].register_forward_hook(lambda *call: 2 * call[-1])
+    for _ in range(2):
+        with pytest.raises(InputError, match="Linear has a forward hook"):
+            bound()
+
+
+@pytest.mark.parametrize(
+    ("dtype", "factors"),
+    [
+        (torch.float32, (1e12, 1e12, 1e12)),
+        (torch.float32, (1e-11, 1e-11, 1e-11)),
+        (torch.float32, (1e-25, 1e25, 1)),
+        (torch.float64, (1e100, 1e100, 1e100)),
+        (torch.float64, (1e-100, 1e-100, 1e-100)),
+    ],
+)
+@pytest.mark.parametrize("margins", [False, True])
+def test_it_holds_across_the_range_of_its_type(dtype, factors, margins):
+    model, pair = dense().to(dtype), (0, 1) if margins else None
+    for layer, factor in zip(model[::2], factors, strict=True):
+        layer.weight.data *= factor
+    tracked = settled(TrackedBound(model, margins=margins), 100)[pair or ()]
+    assert tracked.item() / estimate(load(model), margin=pair).value == pytest.approx(1, abs=2e-3)
+    tracked.log().backward()
+    for layer in model[::2]:  # the value is in proportion to each layer
+        assert (layer.weight.grad * layer.weight).sum().item() == pytest.approx(1, abs=1e-3)
+
+
+def test_a_value_beyond_that_range_is_refused():
+    model = dense().float()
+    for layer in model[::2]:
+        layer.weight.data *= 1e15
+    with pytest.raises(InputError, match=r"overflows torch.float32.*model.double"):
+        TrackedBound(model)()
+
+
+@pytest.mark.parametrize("dtype", [torch.float16, torch.bfloat16])
+def test_autocast_changes_nothing(dtype):
+    model = dense().float()
+    model[0].weight.data *= 1e6
+    with torch.autocast("cpu", dtype):
+        under = TrackedBound(model)()
+    assert under == TrackedBound(model)() > 65504
+
+
+def test_it_may_be_made_under_inference_mode():
+    model = dense()
+    with torch.inference_mode():
+        bound, made_there = TrackedBound(model, margins=True), dense()
+    bound().sum().backward()
+    assert model[0].weight.grad.any()
+    assert_just_under(settled(bound)[0, 1], estimate(load(model), margin=(0, 1)).value)
+    with pytest.raises(InputError, match="make the model outside inference_mode"):
+        TrackedBound(made_there)
+
+
+def test_a_compiled_step_and_a_compiled_model():
+    model, x = dense(), torch.randn(3, 4).double()
+    compiled = torch.compile(model, backend="aot_eager")
+    bound, reference = TrackedBound(compiled), TrackedBound(model)
+    step = torch.compile(lambda: compiled(x).sum() + bound(), backend="aot_eager")
+    for _ in range(2):
+        losses = step(), model(x).sum() + reference()
+        torch.testing.assert_close(*(torch.autograd.grad(y, model[0].weight) for y in losses))
+
+    model.append(nn.Tanh())  # traced again within the compiled step
+    torch.testing.assert_close(step(), model(x).sum() + reference())
+
+    in_place = dense().append(nn.Tanh())
+    in_place.load_state_dict(model.state_dict())
+    in_place.compile(backend="eager")
+    for form in (compiled, nn.Sequential(compiled), in_place):
+        assert TrackedBound(form)() == TrackedBound(model)()
+        assert load(form).digest() == load(model).digest()
+        assert load(form, input_shape=(4,)).digest() == load(model, input_shape=(4,)).digest()
+
+
+def test_it_can_be_saved_with_its_model():
+    bound = TrackedBound(dense())
+    assert pickle.loads(pickle.dumps(bound))() == copy.deepcopy(bound)() == bound()
+
+
+@pytest.mark.parametrize(
+    ("function", "cause"),
+    [
+        (lambda m, x: m.b(x + m.a(x).relu()), "no chain at its add, as with a residual"),
+        (lambda m, x: (y := m.a(x)) * y, "no chain at its mul"),
+        (lambda m, x: ((y := m.a(x)).relu_(), m.b(y))[1], "no chain at its Linear"),
+        (lambda m, x: (m.a(x), x), "no chain at its output"),
+        (lambda m, x: F.max_pool1d(m.a(x), 2), "Own's call of max_pool1d .* use average pooling"),
+        (lambda m, x: F.log_softmax(m.a(x), 1), "use the scores before it"),
+        (lambda m, x: F.dropout(m.a(x)), "use nn.Dropout"),
+        (lambda m, x: 1 / m.a(x), "truediv is refused"),
+        (lambda m, x: m.a(x) / x.size(0), "truediv is refused"),
+        (lambda m, x: m.a(x) * torch.rand(4), "something else than its trace"),
+        (lambda m, x: m.a(x).mean(0), "mean mixes the samples"),
+        (lambda m, x: m.a(x) if x.sum() > 0 else x, "Own cannot be traced"),
+        (lambda m, x: m.a(x) * (1 + torch.is_tensor(x)), "something else than its trace"),
+    ],
+)
+def test_a_forward_that_is_no_such_chain_is_refused(function, cause):
+    with pytest.raises(InputError, match=cause):
+        TrackedBound(Own(function))
+
+
 @pytest.mark.parametrize(
     "layer",
     [
-        *(nn.MaxPool1d(2), nn.BatchNorm1d(1), nn.Dropout(), nn.Softmax(1), nn.LayerNorm(4)),
+        *(
+            nn.MaxPool1d(2),
+            nn.BatchNorm1d(4, track_running_stats=False),
+            nn.Softmax(1),
+            nn.LayerNorm(4),
+        ),
         *(nn.Softshrink(), nn.GLU(), nn.Hardshrink(), Doubled(4, 4)),
     ],
     ids=lambda layer: type(layer).__name__,
 )
 def test_any_other_layer_is_refused_by_name(layer):
-    with pytest.raises(InputError, match=f"^{type(layer).__name__}.*TrackedBound takes"):
+    with pytest.raises(InputError, match=f"^{type(layer).__name__}.*: use .*TrackedBound takes"):
         TrackedBound(nn.Sequential(nn.Linear(4, 4), layer))
 
 

@@ -27,7 +27,7 @@ from lipsdp_lib.formats.onnx.reader import read_with_inputs
 from lipsdp_lib.formats.options import Options
 from lipsdp_lib.formats.pytorch.comparing import DisagreementError, require_agreement
 from lipsdp_lib.formats.pytorch.probes import PROBES
-from lipsdp_lib.formats.pytorch.sequential import read_sequential
+from lipsdp_lib.formats.pytorch.sequential import eagerly, read_sequential, uncompiled
 from lipsdp_lib.formats.pytorch.symbolic import Marks, require_no_mark
 from lipsdp_lib.formats.pytorch.watching import Watch
 from lipsdp_lib.formats.unpacking import NETWORK_NEEDS, Budget, TooLargeError
@@ -47,6 +47,7 @@ _NO_EXPORTER = (
 def read(model: Any, options: Options) -> Network:
     if not isinstance(model, nn.Module):
         raise InputError("is not a torch.nn.Module")
+    model = uncompiled(model)
     if options.input_shape is None:
         try:
             network = read_sequential(model)
@@ -210,7 +211,7 @@ def _in_eval_mode(model: nn.Module) -> Iterator[None]:
         model.eval()
         with_gradients = torch.is_grad_enabled()
         # Inference mode skips the part of PyTorch that tells views apart.
-        with torch.inference_mode(False), torch.set_grad_enabled(with_gradients):
+        with eagerly(model), torch.inference_mode(False), torch.set_grad_enabled(with_gradients):
             yield
     finally:
         for module, training in modes.items():

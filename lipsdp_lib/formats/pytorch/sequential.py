@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 import torch
@@ -54,7 +56,7 @@ def read_sequential(model: nn.Module) -> Network:
     hooks = nn.modules.module
     if hooks._global_forward_hooks or hooks._global_forward_pre_hooks:
         raise InputError(f"a global forward hook acts on every module; {_ROUTE}")
-    modules = list(flattened(model, _ROUTE))
+    modules = list(_flattened(model))
     sized = [module for module in modules if isinstance(module, nn.Linear)]
     if not sized:
         raise InputError(f"is not a torch.nn.Sequential with a Linear layer; {_ROUTE}")
@@ -79,21 +81,46 @@ def slopes_of(module: nn.Module) -> tuple[float, float] | None:
     return float(least), float(greatest)
 
 
-def flattened(module: Any, advice: str) -> Iterator[Any]:
-    """The layers of nested `Sequential`s, in order. `advice` ends each refusal."""
-    if not isinstance(module, nn.Module):
-        raise InputError("holds something that is not a torch.nn.Module")
+def uncompiled(module: Any) -> Any:
+    """The module that `torch.compile` wrapped, unless the wrapper has hooks of its own."""
+    is_wrapper = type(module).__module__ == "torch._dynamo.eval_frame"
+    if is_wrapper and not (module._forward_hooks or module._forward_pre_hooks):
+        return uncompiled(module._orig_mod)
+    return module
+
+
+@contextmanager
+def eagerly(model: nn.Module) -> Iterator[None]:
+    """For this while the model's compiled parts run uncompiled, since no tracer can enter them."""
+    with ExitStack() as stack:
+        for module in model.modules():
+            if (inner := uncompiled(module)) is not module:
+                stack.enter_context(patch.dict(vars(module), forward=inner.__call__))
+            if vars(module).get("_compiled_call_impl"):
+                stack.enter_context(patch.dict(vars(module), _compiled_call_impl=None))
+        yield
+
+
+def require_plain_call(module: Any, advice: str) -> None:
+    """Refuse a module whose call does more than its class's `forward`."""
     if module._forward_hooks or module._forward_pre_hooks or "forward" in vars(module):
         raise InputError(f"{type(module).__name__} has a forward hook; {advice}")
     for name in _CALLING:
         if getattr(getattr(module, name), "__func__", None) is not getattr(nn.Module, name):
             raise InputError(f"{type(module).__name__} has its own {name}; {advice}")
+
+
+def _flattened(given: Any) -> Iterator[Any]:
+    """The layers of nested `Sequential`s, in order."""
+    if not isinstance(module := uncompiled(given), nn.Module):
+        raise InputError("holds something that is not a torch.nn.Module")
+    require_plain_call(module, _ROUTE)
     code = getattr(type(module).forward, "__code__", None)
     if code is None or not Path(code.co_filename).is_relative_to(Path(torch.__file__).parent):
-        raise InputError(f"{type(module).__name__} has its own forward; {advice}")
+        raise InputError(f"{type(module).__name__} has its own forward; {_ROUTE}")
     if isinstance(module, nn.Sequential) and type(module).forward is nn.Sequential.forward:
         for child in module:  # not children(), which skips a module that is used twice
-            yield from flattened(child, advice)
+            yield from _flattened(child)
     else:
         yield module
 
