@@ -52,7 +52,7 @@ class TrackedBound:
         self._model, self._input_shape, self._margins = model, input_shape, margins
         self._chain: Any = None
         self._parts: list[Any] = []
-        self._shapes: list[Sequence[int]] = []
+        self._shapes, self._outputs = list[Sequence[int]](), 0
         with self._plain_arithmetic():
             self._follow_model()
 
@@ -169,7 +169,7 @@ class TrackedBound:
             )
 
 
-def _learned_slopes(prelu: Any, u: Tensor) -> tuple[Tensor, float]:
+def _learned_slopes(prelu: Any, u: Tensor) -> Any:
     """Its two slopes, in either order. The learned one is one for each channel."""
     return prelu.weight.to(u.dtype).reshape(-1, *[1] * (u.ndim - 3)), 1.0
 

@@ -336,11 +336,12 @@ def check_awkward(seed, folder):
 
 
 @pytest.mark.parametrize("kernel", sweep.available())
-@pytest.mark.parametrize(("checker", "seeds"), [(check_linear_end, 3), (check_awkward, 8)])
+@pytest.mark.parametrize(
+    ("checker", "seeds"), [(check_linear_end, range(12, 15)), (check_awkward, range(8))]
+)
 def test_cancellations_on_every_kernel(checker, seeds, kernel, tmp_path, monkeypatch):
     monkeypatch.setenv(sweep.VARIABLE, kernel)
-    first = seeds * sweep.available().index(kernel)
-    for seed in range(first, first + seeds):
+    for seed in seeds:
         checker(seed, tmp_path)
 
 

@@ -61,6 +61,21 @@ def finding(folders):
     return last.outputs[-1].data["text/markdown"]
 
 
+def test_the_warnings_of_robust_stand_beside_the_finding(run_notebook, project_dir, tmp_path):
+    """The images are unscaled and transposed, under a header of numbers."""
+    with np.load(project_dir / "data/networks/digits_test_data.npz") as data:
+        images = 16 * data["x"][:12].reshape(-1, 8, 8).mT.reshape(-1, 64)
+        np.savetxt(tmp_path / "x.csv", [range(65), *np.c_[images, data["y"][:12]]], "%d", ",")
+    given = {"network": str(project_dir / "data/networks/digits.npz"), "samples": "x.csv"}
+    folders = run_notebook("4_own_network", root=tmp_path, labels="last", header="yes", **given)
+    assert (
+        "Samples: 12 rows under the header 0, 1, 2"
+        in (folders.build / "4_own_network.ipynb").read_text()
+    )
+    for warning in ("if these are pixels, scale them", "only 0% are correct"):
+        assert warning in finding(folders)
+
+
 def test_a_network_that_is_no_classifier_and_is_then_replaced(run_notebook, tmp_path):
     """3 relu(2x) and 4 relu(2x) have the constant 10."""
     np.savez(tmp_path / "my_net.npz", W1=[[2.0]], W2=[[3.0], [4.0]])

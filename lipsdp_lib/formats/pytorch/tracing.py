@@ -177,7 +177,7 @@ class TracedChain:
             return functional.linear(z, layer.weight.to(z.dtype))
         if isinstance(layer, _CONVOLUTIONS):  # this method applies each kind of padding
             return layer._conv_forward(z, layer.weight.to(z.dtype), None)
-        if isinstance(layer, _NORMS):
+        if type_before_parametrizations(layer) in _NORMS:
             gain = (layer.running_var.to(z.dtype) + layer.eps).rsqrt()
             gain = gain * layer.weight.to(z.dtype) if layer.affine else gain
             return z * gain.reshape(-1, *[1] * (z.ndim - 2))
