@@ -65,7 +65,7 @@ class TrackedBound:
         if not gains.is_meta and not gains.isfinite().all():
             self._refuse_overflow(weight.dtype)
         if self._pairs is None:
-            return gains[0]
+            return gains.sum().to(weight.dtype)
         upper = gains.new_zeros(self._outputs, self._outputs).index_put((*self._pairs,), gains)
         return upper + upper.T
 

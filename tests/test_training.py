@@ -212,6 +212,7 @@ def test_a_usual_module_is_taken_as_in_eval_mode():
         (lambda u: F.elu(u, alpha=2.0, inplace=True), nn.ELU(2.0)),
         (lambda u: F.gelu(u, approximate="tanh"), nn.GELU("tanh")),
         (lambda u: F.hardtanh(u, -2, 3), nn.Hardtanh(-2, 3)),
+        (lambda u: 1 - nn.SiLU()(u.float()[:, :4]), nn.SiLU()),
         (F.logsigmoid, nn.LogSigmoid()),
         (lambda u: 1 + torch.ones(4) * F.softplus(u, 2), nn.Softplus(2)),
     ],

@@ -35,7 +35,7 @@ _LINEAR_LAYERS = (nn.Linear, nn.Flatten, nn.Identity, *_NORMS, *_DROPOUTS, *_SPA
 
 # Functions and methods of PyTorch, by name.
 _LINEAR = {"view", "reshape", "flatten", "unflatten", "squeeze", "unsqueeze", "permute"}
-_LINEAR |= {"transpose", "contiguous", "clone", "mean", "sum", "neg"}
+_LINEAR |= {"transpose", "contiguous", "clone", "mean", "sum", "neg", "getitem", "float", "double"}
 _LINEAR |= {f"{kind}avg_pool{n}d" for kind in ("", "adaptive_") for n in (1, 2, 3)}
 _DROPPING = {"dropout", "dropout1d", "dropout2d", "dropout3d", "alpha_dropout"}
 _SHIFTS, _FACTORS = {"add", "sub"}, {"mul", "div", "truediv"}
@@ -154,7 +154,7 @@ class TracedChain:
             return is_known and getattr(layer, "running_var", True) is not None
         if name in _SHIFTS | _FACTORS:
             is_plain = not node.kwargs and not self._sizes.intersection(node.all_input_nodes)
-            return is_plain and (node.args[0] is self._signals[-1] or name in ("add", "mul"))
+            return is_plain and (node.args[0] is self._signals[-1] or name in ("add", "sub", "mul"))
         return name in _LINEAR or (name in _DROPPING and node.kwargs.get("training") is False)
 
     def _activation(self, node: fx.Node, name: str) -> nn.Module:
@@ -169,7 +169,7 @@ class TracedChain:
 
     def _linear(self, node: fx.Node, z: Tensor, args: Any, keywords: Any) -> Tensor:
         layer, name = self._layer(node), _function_name(node)
-        if name in _SHIFTS:  # a constant can still widen the signal
+        if name in _SHIFTS:  # a constant can still widen the signal, and a sign changes no gain
             return torch.broadcast_tensors(z, *filter(torch.is_tensor, args))[0]
         if layer is None:
             return _call(node, args, keywords).to(z.dtype)
@@ -235,6 +235,8 @@ class _Tracer(fx.Tracer):
 
     def call_module(self, m: nn.Module, forward: Any, args: Any, kwargs: Any) -> Any:
         require_plain_call(m := uncompiled(m), TAKES)
+        if m not in self.root.modules() and not list(m.parameters()):  # as in `nn.ReLU()(x)`
+            return m.forward(*args, **kwargs)
         return super().call_module(m, m.forward, args, kwargs)
 
 
