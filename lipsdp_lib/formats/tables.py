@@ -90,10 +90,12 @@ def _header(
     """A name for each column of the first rows, `head`, or no names."""
     width, start = len(head[0].cells), head[0].cells[0]
     number, _, last = next((row for row in above[::-1] if row.text), (0, "", []))
+    is_word = re.fullmatch(r"[^\W\d]\S*", start) and not _LIKE_NUMBER.match(start)
+    if is_word and any(row.number < number and not row.cells[0] for row in above):
+        raise InputError(f"line {number} is a row with a name, but it lacks some of its numbers")
     if len(last) == width - 1 > 0:  # R writes nothing above the row names
         are_distinct = len({row.cells[0] for row in head if row.cells[0].isdigit()}) == len(head)
         may_be_row_numbers = are_distinct if width > _FEW else _count_from_1(head)
-        is_word = re.fullmatch(r"[^\W\d]\S*", start) and not _LIKE_NUMBER.match(start)
         if is_word or _has_quoted_name(head[0]) or (may_be_row_numbers and header):
             return ("", *last)
         if may_be_row_numbers and header is None:

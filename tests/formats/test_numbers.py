@@ -132,6 +132,7 @@ def test_the_shared_scales(shared_dir, capsys):
         (",a\nx,1\ny\nz,3", "line 3 has 1 numbers"),
         ('"x"\n"1" 0,5\n"2" 3,5', "line 2, column 1"),
         ("x\nangle 0,5\nspeed 3,5", "line 2, column 1"),
+        (",0\nangle,\nspeed,3", "line 2 is a row with a name, but it lacks"),
         ("a,b\n", "no row of numbers"),
         ("", "is empty"),
     ],
