@@ -20,7 +20,7 @@ from lipsdp_lib.rewrites.question import LIPSCHITZ, Question
 from lipsdp_lib.status import Status
 from lipsdp_lib.verifier.guard import require_above
 
-CUT_SHORT = "the time limit cut the search for a lower bound short"
+CUT_SHORT = "the time limit or Ctrl-C cut the search for a lower bound short"
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,8 @@ class LowerBound:
     bound: Scaled
     x: Floats
     y: Floats
-    cut_short: bool = False  # whether a time limit ended the search for them
+    cut_short: bool = False  # whether a time limit or Ctrl-C ended the search for them
+    interrupted: bool = False  # whether it was Ctrl-C
 
     @property
     def value(self) -> float:
@@ -100,7 +101,7 @@ class Result:
     twins_merged: bool = False  # whether the proof is for the network as `twins` rewrites it
     notes: tuple[str, ...] = ()  # on the method: why it was chosen, or where it fell short
     # What ran, where `solver` is what was asked for: "low-rank", "interior", "low-rank and
-    # interior", or a general-purpose solver. None if there was nothing to solve.
+    # interior", "cold", or a general-purpose solver. None if there was nothing to solve.
     solved_by: str | None = None
     # The part of `seconds` that our interior-point method spent iterating, and so not on its start
     # or the proof. None if it did not run, and on a region or with a gap.

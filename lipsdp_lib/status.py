@@ -18,12 +18,11 @@ class Status(StrEnum):
 
 
 class Solution(NamedTuple):
-    """What a solver claims, in the units of its program. Whatever the status, it is no proof."""
+    """What a general-purpose solver claims, in the units of its program. It is no proof."""
 
     gamma: Floats | None  # None if the solver gave no answer
     status: Status
     iterations: int = 0
-    gap: float | None = None  # between its primal and dual values, relative to γ_ℓ
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ SLOW = (
     "ranges/test_relaxation", "formats/onnx/test_graphs", "formats/pytorch/",
     "formats/test_public_files", "formats/test_scikit_learn",
     "sdp/test_isolation", "sdp/test_memory", "sdp/test_programs", "sdp/test_solvers",
+    "sdp/test_stopping",
     "solver/test_interior", "solver/test_kernels", "solver/test_power",
     "study/test_claims", "study/test_fingerprint", "study/test_formulations",
     "study/test_interrupts", "study/test_plan", "study/test_plots", "study/test_reproduce",

@@ -6,7 +6,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
@@ -55,6 +55,11 @@ def status_line(text: str) -> Iterator[Callable[[str], None]]:
             line.update()
 
         yield show
+
+
+def waiting(progress: bool | None, text: str) -> AbstractContextManager[object]:
+    """A line with a running clock, for work that reports no steps."""
+    return status_line(text) if wants_bar(progress) else nullcontext()
 
 
 @contextmanager

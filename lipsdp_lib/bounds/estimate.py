@@ -66,7 +66,8 @@ def estimate(
         The paper's τ, for "chordal" and "lipsdp".
     solver
         Ours: "interior" (an interior-point method), "low-rank" (a power iteration), or
-        "native", which chooses between those two.
+        "native", which chooses between those two. "cold" is "interior" with no start from the
+        power iteration.
         General ones: "clarabel", "scs", "sdpa", "cvxopt", "mosek".
     tolerance
         The relative duality gap to reach: 1e-6, or 1e-3 with convolutions, pooling or branches,
@@ -128,7 +129,7 @@ def estimate(
             "use method channel or naive, on all inputs"
         )
 
-    with _reporting(progress, chosen, notes, gap is not None) as report:
+    with _reporting(progress, chosen, request, notes, gap is not None) as report:
         request = replace(request, progress=report)
         rewritten = without_twins(network) if chosen.merges_twins else network
         subject = question.with_last_layers(rewritten)
@@ -162,20 +163,25 @@ def _default_or_channels(
 
 @contextmanager
 def _reporting(
-    progress: bool | ProgressCallback | None, method: Method, notes: tuple[str, ...], is_split: bool
+    progress: bool | ProgressCallback | None,
+    method: Method,
+    request: Request,
+    notes: tuple[str, ...],
+    is_split: bool,
 ) -> Iterator[ProgressCallback | None]:
     if not wants_bar(progress):
         yield progress if callable(progress) else None
         return
 
-    measure = "gap" if is_split else "duality gap"
+    measure = "gap" if is_split else "estimated duality gap" if request.tau else "duality gap"
+    first = f"waiting for solver {request.solver}" if request.by_general_solver else "preparing"
 
     def report(step: Progress) -> None:
         value, gap = Scaled.roughly(step.log10_value), step.gap
         fields = {"steps": step.iterations, "value": value, "gap": gap, "share_done": 1 - gap}
         show("; ".join([method.progress_text.format(**fields, measure=measure), *notes]))
 
-    with status_line("; ".join(["preparing", *notes])) as show:
+    with status_line("; ".join([first, *notes])) as show:
         yield report
 
 

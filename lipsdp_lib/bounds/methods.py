@@ -8,7 +8,14 @@ from dataclasses import dataclass
 from lipsdp_lib.bounds import formulas
 from lipsdp_lib.bounds.channels import solve as channels
 from lipsdp_lib.bounds.optimum.everywhere import bound_everywhere
-from lipsdp_lib.bounds.request import INTERIOR, NATIVE, OWN_SOLVERS, Request, default_tolerance
+from lipsdp_lib.bounds.request import (
+    COLD,
+    INTERIOR,
+    NATIVE,
+    OWN_SOLVERS,
+    Request,
+    default_tolerance,
+)
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
 from lipsdp_lib.regions import Region
@@ -64,7 +71,7 @@ def _exactly(
 METHODS = {
     DEFAULT: Method(bound_everywhere, _by_boxes, is_papers=True, own_solvers=OWN_SOLVERS),
     "lipsdp": Method(
-        bound_everywhere, is_papers=True, own_solvers=(NATIVE, INTERIOR), decomposed=False
+        bound_everywhere, is_papers=True, own_solvers=(NATIVE, INTERIOR, COLD), decomposed=False
     ),
     "layer": Method(bound_everywhere, own_solvers=OWN_SOLVERS, tied=True),
     CHANNEL: Method(

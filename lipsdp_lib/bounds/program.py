@@ -6,8 +6,10 @@ import json
 import math
 import os
 import time
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cached_property
 from numbers import Integral
 from typing import TYPE_CHECKING
 
@@ -15,14 +17,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lipsdp_lib._util.arrays import Floats, Ints
+from lipsdp_lib._util.progress import waiting
 from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.bounds.estimate import check_method, check_numbers
 from lipsdp_lib.bounds.methods import METHODS
+from lipsdp_lib.bounds.optimum import costs
 from lipsdp_lib.bounds.optimum.everywhere import result_of
-from lipsdp_lib.bounds.optimum.interior import certify_solution, checked_status, prepare
-from lipsdp_lib.bounds.optimum.solve import balanced, solve_chain
+from lipsdp_lib.bounds.optimum.general import Posed, own_answer
 from lipsdp_lib.bounds.request import Answer, Request
 from lipsdp_lib.bounds.saving import write_file
+from lipsdp_lib.chain.chain import Chain
 from lipsdp_lib.chain.reduction import reduce_network
 from lipsdp_lib.checks import require_network
 from lipsdp_lib.errors import InputError
@@ -34,16 +38,15 @@ from lipsdp_lib.sdp import matrices, programs
 from lipsdp_lib.sdp.cliques import Clique, covered
 from lipsdp_lib.sdp.cliques import cliques as papers_cliques
 from lipsdp_lib.sdp.cliques import pairs as papers_pairs
-from lipsdp_lib.sdp.general.solve import solve_program
 from lipsdp_lib.sdp.general.solvers import require_solver
-from lipsdp_lib.sdp.general.standard import standard_form
+from lipsdp_lib.sdp.general.standard import require_room_for, standard_form, suffix_warning
 from lipsdp_lib.status import Solution, Status
 from lipsdp_lib.verifier.guard import require_no_steeper_pair
 
 if TYPE_CHECKING:
     import cvxpy as cp
 
-_GIVEN = "a solver of the user's"
+_GIVEN = "of your own"  # stands for the name of the solver whose γ is given
 
 
 def program(
@@ -89,12 +92,7 @@ class Program:
         self.pairs = np.column_stack(self._band)
         self.tau = int(np.ptp(self.pairs, axis=1).max(initial=0))
         self.variables = neurons + len(self.pairs) + 1
-        if self.tau:  # scaled as for the band that has about as many pairs
-            self._chain = balanced(self._given, math.ceil(len(self.pairs) / neurons))
-        else:
-            self._given = self._given.equilibrated()
-            self._prepared, self._start = prepare(self._given, self._request(1e-6), False, None)
-            self._chain = self._prepared.chain.dense()
+        self._own_pairs = self._band if own else None
         self.cliques: list[Clique] = [range(sum(self.sizes))]
         if method == "chordal":
             self.cliques = [*papers_cliques(self.sizes, self.tau)]
@@ -139,7 +137,13 @@ class Program:
         return programs.chordal_lipsdp(self._chain, self._band, self.cliques)
 
     def export(self, path: str | os.PathLike[str]) -> None:
-        """Write it in SDPA's sparse format. The value is `scale` × √|optimum|."""
+        """Write it in SDPA's sparse format, `.dat-s`. The value is `scale` × √|optimum|.
+
+        MOSEK cannot read that format, and `solve("mosek")` hands it the program directly.
+        """
+        require_room_for(self._given, self._band, self._decomposition)
+        if warning := suffix_warning(path):
+            warnings.warn(warning, stacklevel=2)
         comments = [
             f"{self.method} at tau = {self.tau} for {json.dumps(self.network.name)[:100]}",
             f"value = scale * sqrt(|optimum|), with scale = {self.scale_text}",
@@ -149,30 +153,25 @@ class Program:
         write_file(path, standard_form(self._chain, self._band, self._decomposition).text(comments))
 
     def solve(
-        self, solver: str = "clarabel", *, tolerance: float = 1e-6, time_limit: float | None = None
+        self,
+        solver: str = "clarabel",
+        *,
+        tolerance: float = 1e-6,
+        time_limit: float | None = None,
+        progress: bool | None = None,
     ) -> Result:
         """With a general-purpose solver, as `estimate` would. At τ = 0 the result is certified."""
         began = time.monotonic()
         check_numbers(tolerance, time_limit, None)
-        request = replace(self._request(tolerance), solver=require_solver(solver))
-        settings = self._decomposition, request.solver, tolerance, time_limit
-        found = solve_program(self._chain, self._band, *settings)
-        if found.gamma is None:
-            raise RuntimeError(f"solver {request.solver} gave no answer: {found.status}")
-        if self.tau:
-            status = checked_status(found, found.gap or 0, request)
-            result = Result(self._value(found.gamma[-1]), False, status, self.method, self.tau)
-            result = replace(result, gap=found.gap, iterations=found.iterations)
-        else:
-            result = self._certified(found, request, Answer())
-        spent = time.monotonic() - began
-        return replace(
-            result,
-            solver=request.solver,
-            solved_by=request.solver,
-            seconds=spent,
-            caveats=self.network.caveats,
+        deadline = None if time_limit is None else began + time_limit
+        request = replace(
+            self._request(tolerance), solver=require_solver(solver), deadline=deadline
         )
+        costs.require_memory(self.network, request, costs.needed_bytes(self.network, request))
+        with waiting(progress, f"waiting for solver {request.solver}"):
+            own = own_answer(self._given, request)
+            answer = self._posed.solve(request, self._decomposition, own)
+        return self._result(request, answer, request.solver, began)
 
     def certify(self, gamma: ArrayLike, *, tolerance: float = 1e-6) -> Result:
         """The bound that a γ from any solver proves, once it is moved inside the feasible set.
@@ -185,18 +184,37 @@ class Program:
             raise InputError("only τ = 0 certifies: with pairs in T, the value is no bound")
         check_numbers(tolerance, None, None)
         found = Solution(np.maximum(self._read_gamma(gamma), 0), Status.OPTIMAL)
-        answer = Answer(log2_dual=solve_chain(self._given, Request(tolerance)).log2_dual)
-        result = self._certified(found, self._request(tolerance), answer)
+        request = self._request(tolerance)
+        answer = self._posed.judge(found, request, own_answer(self._given, request))
+        if not answer.notes:  # nothing of ours has solved it
+            answer.solvers.clear()
+        return self._result(request, answer, None, began)
+
+    def _result(self, request: Request, answer: Answer, solver: str | None, began: float) -> Result:
+        result = result_of(self.network, request, answer, solver)
+        if result.certified:
+            require_no_steeper_pair(self.network, None, LIPSCHITZ, result.exact_value)
         return replace(result, seconds=time.monotonic() - began, caveats=self.network.caveats)
 
-    def _certified(self, found: Solution, request: Request, answer: Answer) -> Result:
-        certify_solution(self._given, request, self._prepared, self._start, found, answer)
-        result = result_of(self.network, request, answer, None)
-        require_no_steeper_pair(self.network, None, LIPSCHITZ, result.exact_value)
-        return result
+    @cached_property
+    def _posed(self) -> Posed:
+        """One's own pairs are scaled as for the band that has about as many."""
+        tau = math.ceil(len(self.pairs) / sum(self.sizes[1:])) if self._own_pairs else self.tau
+        return Posed(self._given, replace(self._request(1e-6), tau=tau))
+
+    @property
+    def _chain(self) -> Chain:
+        return self._posed.chain
 
     def _request(self, tolerance: float) -> Request:
-        return Request(tolerance, method=self.method, solver=_GIVEN)
+        return Request(
+            tolerance,
+            method=self.method,
+            decomposed=self.method == "chordal",
+            tau=self.tau,
+            solver=_GIVEN,
+            pairs=self._own_pairs,
+        )
 
     @property
     def _decomposition(self) -> list[Clique] | None:

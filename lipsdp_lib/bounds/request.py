@@ -6,13 +6,16 @@ import math
 import time
 from dataclasses import dataclass, field, replace
 
+from lipsdp_lib._util.arrays import Ints
 from lipsdp_lib.network import Network
 from lipsdp_lib.proof import Proof
 from lipsdp_lib.result import Multipliers
 from lipsdp_lib.rewrites.question import LIPSCHITZ, Question
+from lipsdp_lib.sdp.cliques import Band
 from lipsdp_lib.status import Progress, ProgressCallback, Status
 
-OWN_SOLVERS = NATIVE, INTERIOR, LOW_RANK = "native", "interior", "low-rank"
+OWN_SOLVERS = NATIVE, INTERIOR, LOW_RANK, COLD = "native", "interior", "low-rank", "cold"
+_ROUNDING = 1e-10  # in log2: how far rounding can lift a dual bound over the optimum
 
 
 def solved_by(solvers: set[str]) -> str | None:
@@ -38,6 +41,16 @@ class Request:
     log2_target: float | None = None  # stop once it is plain on which side the optimum lies
     # If there are any, the low-rank solver aims only at the least of these that it can get under.
     log2_goals: tuple[float, ...] = ()
+    pairs: tuple[Ints, Ints] | None = None  # for solver `cold`: only these of the pairs within τ
+
+    @property
+    def band(self) -> Band:
+        return self.tau if self.pairs is None else self.pairs
+
+    @property
+    def is_interior_only(self) -> bool:
+        """Whether this is a solve of the paper's comparison, on our interior-point method."""
+        return self.solver in (INTERIOR, COLD) or not self.decomposed
 
     @property
     def by_general_solver(self) -> bool:
@@ -60,7 +73,8 @@ class Request:
 class Answer:
     """The best proof, and a dual bound: an unproved value under the program's optimum.
 
-    At τ > 0 nothing can be proved, and the best feasible γ takes the proof's place.
+    At τ > 0 nothing can be proved, and the best feasible γ takes the proof's place. A dual bound
+    above that value is false, so it is dropped, and the solver that gave it `has_erred`.
     """
 
     proof: Proof | None = None
@@ -70,6 +84,8 @@ class Answer:
     solvers: set[str] = field(default_factory=set)  # those that have run
     gamma: Multipliers | None = None  # at τ > 0
     interior_seconds: float | None = None  # as in `Result`
+    notes: tuple[str, ...] = ()
+    has_erred: bool = False
 
     @property
     def is_running(self) -> bool:
@@ -116,10 +132,22 @@ class Answer:
         """Keep the proof if it is the best so far."""
         if proof is not None and proof.bound.log2() < self.log2_bound:
             self.proof = proof
+            self._drop_false_dual()
 
     def offer_gamma(self, gamma: Multipliers | None) -> None:
         if gamma is not None and gamma.gamma_ell.log2() / 2 < self.log2_bound:
             self.gamma = gamma
+            self._drop_false_dual()
 
-    def raise_dual(self, log2_dual: float) -> None:
-        self.log2_dual = log2_dual if self.log2_dual is None else max(self.log2_dual, log2_dual)
+    def raise_dual(self, log2_dual: float | None) -> None:
+        if log2_dual is not None and not self._refutes(log2_dual):
+            self.log2_dual = log2_dual if self.log2_dual is None else max(self.log2_dual, log2_dual)
+
+    def _drop_false_dual(self) -> None:
+        if self.log2_dual is not None and self._refutes(self.log2_dual):
+            self.log2_dual = None
+
+    def _refutes(self, log2_dual: float) -> bool:
+        is_false = log2_dual > self.log2_bound + _ROUNDING
+        self.has_erred |= is_false
+        return is_false

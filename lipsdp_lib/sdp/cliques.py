@@ -36,6 +36,15 @@ def pairs(n_f: int, tau: int) -> tuple[Ints, Ints]:
     return i[inside], j[inside]
 
 
+def pairs_of(n_f: int, tau: Band) -> tuple[Ints, Ints]:
+    return tau if isinstance(tau, tuple) else pairs(n_f, tau)
+
+
+def reach_of(tau: Band) -> int:
+    """The least τ whose band holds all the pairs."""
+    return int((tau[1] - tau[0]).max(initial=0)) if isinstance(tau, tuple) else tau
+
+
 def covered(cliques: Sequence[Clique], N: int) -> np.ndarray:
     """Whether each entry of a matrix of order N lies within some clique."""
     inside = np.zeros((N, N), dtype=bool)

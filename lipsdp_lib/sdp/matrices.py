@@ -10,7 +10,7 @@ from scipy import sparse
 
 from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.chain.chain import Chain
-from lipsdp_lib.sdp.cliques import Band, Clique, pairs
+from lipsdp_lib.sdp.cliques import Band, Clique, pairs_of
 
 
 def selector(indices: Clique, N: int) -> sparse.csr_array:
@@ -36,7 +36,7 @@ def directions(chain: Chain, tau: Band) -> sparse.csr_array:
     A pair's direction is that of the network as loaded, so it follows the chain's units.
     """
     exponents = _stacked(chain.exponents[1:-1]).astype(np.int64)
-    i, j = tau if isinstance(tau, tuple) else pairs(len(exponents), tau)
+    i, j = pairs_of(len(exponents), tau)
     larger = np.maximum(exponents[i], exponents[j])
     e = selector(range(len(exponents)), len(exponents))
     first, second = (sparse.diags_array(np.ldexp(1.0, exponents[k] - larger)) for k in (i, j))
@@ -66,7 +66,13 @@ def matrix_Z(chain: Chain, tau: Band, gamma: Floats) -> Floats:
 
 
 def affine_Z(chain: Chain, tau: Band) -> tuple[sparse.csr_array, sparse.csr_array]:
-    """Sparse F and Z_0 with Z(γ) = reshape(F γ) + Z_0, for a modelling language to compile.
+    """Sparse F and Z_0 with Z(γ) = reshape(F γ) + Z_0, for a modelling language to compile."""
+    terms, Z_0 = terms_of_Z(chain, tau)
+    return sparse.csr_array(terms.T), Z_0
+
+
+def terms_of_Z(chain: Chain, tau: Band) -> tuple[sparse.csr_array, sparse.csr_array]:
+    """Each ∂Z/∂γ_k as a row, and Z_0. Unlike F, which has N² rows, these take no room for zeros.
 
     The multiplier with direction d adds −(p vᵀ + v pᵀ), where p = (B − s̄A)ᵀd and v = (B − s̲A)ᵀd.
     """
@@ -76,7 +82,7 @@ def affine_Z(chain: Chain, tau: Band) -> tuple[sparse.csr_array, sparse.csr_arra
     E_1, E_K = _end_selectors(chain)
     terms = [_outer_rows(P, V) + _outer_rows(V, P), (E_1.T @ E_1).reshape((1, -1))]
     output = sparse.csr_array(chain.weights[-1]) @ E_K
-    return sparse.csr_array(-sparse.vstack(terms).T), sparse.csr_array(output.T @ output)
+    return sparse.csr_array(-sparse.vstack(terms)), sparse.csr_array(output.T @ output)
 
 
 def _outer_rows(P: sparse.csr_array, V: sparse.csr_array) -> sparse.csr_array:

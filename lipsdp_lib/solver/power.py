@@ -5,7 +5,8 @@ The largest gain of such a chain is the dual of LipSDP in factored form, so ever
 iteration meets is a dual bound: a value under the optimum. `sweep/` has one step. At a fixed point
 the optimal multipliers are r‖g‖/‖u‖, with g the adjoint, up to one factor a layer.
 
-At τ > 0 the pairs within the band join the constraints, as `sweep/band.py` explains.
+At τ > 0 the pairs within the band join the constraints, as `sweep/band.py` explains. The signals
+then meet them only in the limit, so `log2_dual` is an estimate, and `dual_points.py` has the bound.
 """
 
 from __future__ import annotations
@@ -19,7 +20,7 @@ from lipsdp_lib.chain.chain import Chain
 from lipsdp_lib.chain.ellipsoids import Ellipsoid
 from lipsdp_lib.chain.recursion import Rule
 from lipsdp_lib.network import Matrix, as_dense
-from lipsdp_lib.sdp.cliques import pairs
+from lipsdp_lib.sdp.cliques import Band, pairs, pairs_of
 from lipsdp_lib.solver import sweep
 from lipsdp_lib.solver.sweep.band import NumpyBand
 from lipsdp_lib.solver.sweep.blocks import BandSweeps
@@ -42,6 +43,16 @@ def is_compiled(weights: Sequence[Matrix]) -> bool:
     return all(isinstance(weight, np.ndarray) and weight.size <= largest for weight in weights)
 
 
+def tapered(sizes: Sequence[int], tau: Band, gamma: Floats, slack: float) -> Floats:
+    """The paper's γ, moved inward: each layer's multipliers give up a share against the layer
+    before, `slack` in all. Giving it up only where S(γ) fails gains nothing, since the directions
+    in which it fails run through many layers."""
+    depths = np.repeat(np.arange(_FIRST_SHARES, _FIRST_SHARES + len(sizes) - 1), sizes[1:])
+    kept = np.exp(-slack * depths / depths[-1])
+    i, j = pairs_of(len(kept), tau)
+    return gamma * np.concatenate([kept, np.sqrt(kept[i] * kept[j]), [1.0]])
+
+
 class PowerIteration:
     """Off a torus the rank is a multiple of 4, and at τ > 0 of 8.
 
@@ -52,8 +63,8 @@ class PowerIteration:
     def __init__(
         self, chain: Chain, rank: int, softening: float, *, tied: bool = False, tau: int = 0
     ) -> None:
-        self._weights = chain.narrowed().weights if chain.boxes == 1 else chain.weights
-        self._pixels = chain.pixels
+        self._chain = chain.narrowed() if chain.boxes == 1 else chain
+        self._weights, self._pixels = self._chain.weights, chain.pixels
         scaled = [(sector, 0) if tau else sector.normalised() for sector in chain.sectors]
         self._sectors = [sector for sector, _ in scaled]
         self._log2_scale = chain.exponents[-1][0] + sum(shift for _, shift in scaled)
@@ -110,21 +121,27 @@ class PowerIteration:
         return choose
 
     def gamma(self, slack: float) -> Floats:
-        """At τ > 0, the paper's γ for the chain, up to a factor.
-
-        Each layer's multipliers give up a share against the layer before, `slack` in all, which
-        makes up for what has not converged. Giving it up only where S(γ) fails gains nothing, since
-        the directions in which it fails run through many layers.
-        """
+        """At τ > 0, the paper's γ for the chain, up to a factor. The `slack` makes up for what has
+        not converged."""
         assert isinstance(self._sweeps, BandSweeps)
-        band = self._sweeps.band
-        widths = [layer.stop - layer.start for layer in band.layers]
-        depths = np.repeat(np.arange(_FIRST_SHARES, _FIRST_SHARES + len(widths)), widths)
+        edges = self._sweeps.band.multipliers
+        i, j = pairs(len(edges), self._tau)
         # The barrier leaves each constraint some room, and the input's multiplier pays for that.
-        kept = np.exp(-slack * depths / depths[-1]) / (2 + 2 * _BARRIER * self._softening)
-        i, j = pairs(len(kept), self._tau)
-        coupled = band.multipliers[j, j - i] * np.sqrt(kept[i] * kept[j])
-        return np.concatenate([band.multipliers[:, 0] * kept, coupled, [1.0]])
+        gamma = np.concatenate([edges[:, 0], edges[j, j - i], [2 + 2 * _BARRIER * self._softening]])
+        return tapered(self._chain.sizes, self._tau, gamma / gamma[-1], slack)
+
+    @property
+    def signals(self) -> tuple[Floats, Floats]:
+        """At τ > 0, the x of the narrowed input, and every neuron's w."""
+        assert isinstance(self._sweeps, BandSweeps)
+        return self._sweeps.band.x, self._sweeps.band.w
+
+    @property
+    def estimated_gap(self) -> float:
+        """Before there is a value to set against the dual bound. At τ = 0 nothing tells."""
+        if not isinstance(self._sweeps, BandSweeps):
+            return 1.0
+        return min(self._sweeps.charge + 2 * self._sweeps.barrier_at(self.sweeps), 1.0)
 
     @np.errstate(all="ignore")
     def dual_point(self, chain: Chain) -> Floats | None:

@@ -11,6 +11,7 @@ from lipsdp_lib import (
     save_certificate,
     verify,
 )
+from lipsdp_lib.sdp.general.solvers import SOLVERS
 
 NETWORK = paper_network("W4-D5")
 
@@ -57,6 +58,30 @@ def test_no_gamma_proves_less_than_the_optimum(seed):
     result = found.certify(gamma)
     assert (result.certified, result.status) == (True, Status.STALLED)
     assert result.value > 1.01 * estimate(NETWORK).value
+
+
+@pytest.mark.parametrize("tolerance", [0.01, 0.5, 0.999])
+def test_no_tolerance_makes_every_gamma_optimal(tolerance):
+    found = program(paper_network("W10-D5"))
+    gamma = 10.0 ** np.random.default_rng(0).uniform(-6, 6, found.variables)
+    assert found.certify(gamma, tolerance=tolerance).status is Status.STALLED
+
+
+@pytest.mark.parametrize("iterations", [2, 5])
+@pytest.mark.parametrize("options", [{"tau": 0}, {"tau": 2}, {"pairs": [(0, 1), (3, 6)]}])
+def test_an_infeasible_iterate_is_never_the_value(monkeypatch, iterations, options):
+    found = program(NETWORK, **options)
+    optimum, clarabel = found.value(solved(found)[-1]), SOLVERS["clarabel"]
+
+    def hasty(*settings):  # it stops early, and calls that optimal
+        loose = dict.fromkeys(["tol_gap_abs", "tol_gap_rel", "tol_feas", "tol_ktratio"], 0.1)
+        return clarabel.options(*settings) | loose | {"max_iter": iterations}
+
+    monkeypatch.setitem(SOLVERS, "clarabel", clarabel._replace(options=hasty))
+    result = found.solve()
+    assert result.status is Status.STALLED
+    assert result.value * (1 - result.gap) ** 0.5 <= optimum * (1 + 1e-7)
+    assert optimum <= result.value * (1 + 1e-7)
 
 
 @pytest.mark.parametrize("solver", ["clarabel", "sdpa"])

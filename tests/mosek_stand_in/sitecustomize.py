@@ -1,10 +1,12 @@
 """MOSEK without a licence: `optimize` reads the real task back, and Clarabel solves that.
 
 With this folder on PYTHONPATH, every new process gets the stand-in. With MOSEK_STAND_IN_ERROR set
-to the name of a response code, `optimize` fails with that code instead.
+to the name of a response code, `optimize` fails with that code instead. MOSEK_STAND_IN_ENDING,
+such as "trm_stall optimal", makes it stop early with that code and solution status.
 """
 
 import os
+import warnings
 
 import mosek
 import numpy as np
@@ -53,20 +55,24 @@ def optimize(task):
     if name := os.environ.get("MOSEK_STAND_IN_ERROR"):
         raise mosek.Error(getattr(mosek.rescode, name), "as the test asked")
     task.problem = read_back(task)
+    if ending := os.environ.get("MOSEK_STAND_IN_ENDING"):
+        code, task.verdict = ending.split()
+        with warnings.catch_warnings(action="ignore"):
+            task.problem.solve("CLARABEL", max_iter=4)
+        return getattr(mosek.rescode, code)
     task.problem.solve("CLARABEL")
     assert task.problem.status == "optimal"
+    task.verdict = "optimal"
     return mosek.rescode.ok
 
 
 METHODS = {
     "optimize": optimize,
     "solutiondef": lambda task, _: True,
-    "getsolsta": lambda task, _: mosek.solsta.optimal,
+    "getsolsta": lambda task, _: getattr(mosek.solsta, task.verdict),
     "getintinf": lambda task, _: task.problem.solver_stats.num_iters,
     "getxx": lambda task, _: task.problem.var_dict["x"].value,
     "gety": lambda task, _: task.problem.constraints[0].dual_value,
-    "getprimalobj": lambda task, _: task.problem.value,
-    "getdualobj": lambda task, _: task.gety(_) @ task.getconboundslice(0, task.getnumcon())[1],
 }
 
 

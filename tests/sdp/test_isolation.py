@@ -1,5 +1,6 @@
 import ctypes
 import os
+import signal
 import time
 from functools import partial
 
@@ -37,3 +38,9 @@ def test_a_child_is_killed_at_the_limit():
 def test_a_child_that_exits_quietly_is_a_failure():
     with pytest.raises(ChildProcessError):
         call_in_child(partial(os._exit, 0), 600)
+
+
+@pytest.mark.parametrize("runs_out", [partial(bytes, 10**15), partial(signal.raise_signal, 9)])
+def test_a_child_that_runs_out_of_memory_is_no_stall(runs_out):
+    with pytest.raises(MemoryError):
+        call_in_child(runs_out, 600)

@@ -7,12 +7,13 @@ from lipsdp_lib.sdp.general.memory import program_bytes
 
 # A process of its own, since a peak cannot be reset. The first iterations already reach it.
 SOLVE = """
-import sys
+import signal, sys
 import cvxpy, psutil
 from lipsdp_lib import paper_network, sdp
 from lipsdp_lib.sdp.general.solve import solve_program
 from lipsdp_lib.study import normalised
 
+signal.signal(signal.SIGINT, signal.SIG_IGN)  # so that the solver runs in this process
 name, tau, program, solver = sys.argv[1:]
 chain = normalised(sdp.reduce_network(paper_network(name), int(tau)))
 before = psutil.Process().memory_info().rss

@@ -43,7 +43,6 @@ def test_every_solver_solves_both_programs_in_silence(ragged, solver, chordal, c
     assert np.linalg.eigvalsh(matrix_Z(chain, 0, found.gamma))[-1] < 1e-4
     assert found.status == Status.OPTIMAL
     assert found.iterations > 3
-    assert found.gap < 1e-4
     assert capfd.readouterr().out == ""
 
 
@@ -80,13 +79,12 @@ def test_the_chordal_program_has_a_variable_for_each_clique(ragged):
 
 
 def test_a_loose_tolerance_stops_earlier_and_shows_in_the_gap():
-    chain = balance(reduce_network(random_network(4, 4)))
     loose, tight = (
-        solve_program(chain, 0, None, solver="sdpa", tolerance=tolerance)
+        estimate(random_network(4, 4), method="lipsdp", solver="sdpa", tolerance=tolerance)
         for tolerance in (1e-2, 1e-7)
     )
     assert loose.iterations < tight.iterations
-    assert 1e-5 < 1 - tight.gamma[-1] / loose.gamma[-1] <= loose.gap
+    assert 1e-5 < 1 - (tight.value / loose.value) ** 2 <= loose.gap
 
 
 @pytest.mark.parametrize("solver", OPEN_SOLVERS)
@@ -133,4 +131,4 @@ def test_an_early_iterate_has_no_negative_multiplier(monkeypatch):
 
     monkeypatch.setattr(programs, "run_solver", stopped_early)
     found = solve_program(TINY, 1, cliques(TINY.sizes, 1), solver="scs")
-    assert (found.gamma.tolist(), found.gap) == ([0, 0, 0, 0], None)
+    assert found.gamma.tolist() == [0, 0, 0, 0]

@@ -74,8 +74,8 @@ def test_the_thread_limit_in_force_is_passed_on():
 
 
 def test_an_error_inside_mosek_becomes_a_status(monkeypatch):
-    def out_of_memory(*_):
-        raise mosek.Error(mosek.rescode.err_space, "Out of space.")
+    def break_down(*_):
+        raise mosek.Error(mosek.rescode.err_factor, "The factorisation failed.")
 
-    monkeypatch.setattr(mosek.Task, "optimize", out_of_memory)
+    monkeypatch.setattr(mosek.Task, "optimize", break_down)
     assert run_solver(lipsdp(CHAIN, 0), "mosek", tolerance=1e-6, threads=1).status == Status.STALLED

@@ -4,13 +4,14 @@ import re
 import runpy
 import shutil
 import subprocess
+import tracemalloc
 
 import numpy as np
 import pytest
 
 from lipsdp_lib import Status, estimate, paper_network, program
 from lipsdp_lib.chain.reduction import reduce_network
-from lipsdp_lib.errors import LicenceError
+from lipsdp_lib.errors import InputError, LicenceError
 from lipsdp_lib.sdp.cliques import cliques
 from lipsdp_lib.sdp.general import solvers
 from lipsdp_lib.sdp.general.standard import standard_form
@@ -93,6 +94,70 @@ def test_a_licence_that_runs_out_after_the_probe_is_an_error(mosek, monkeypatch,
         )
 
 
-def test_any_other_error_of_mosek_is_a_stall(mosek, monkeypatch):
+@pytest.mark.parametrize("tau", [0, 1])
+def test_mosek_out_of_memory_is_no_stall(mosek, monkeypatch, tau):
     monkeypatch.setenv("MOSEK_STAND_IN_ERROR", "err_space")
-    assert estimate(paper_network("W3-D3"), solver="mosek").status is Status.STALLED
+    with pytest.raises(MemoryError, match="MOSEK ran out of memory"):
+        estimate(paper_network("W3-D3"), tau=tau, solver="mosek")
+
+
+@pytest.mark.parametrize("tau", [0, 1])
+@pytest.mark.parametrize(
+    ("variable", "text"), [("ERROR", "err_factor"), ("ENDING", "ok prim_infeas_cer")]
+)
+def test_with_no_answer_from_mosek_the_value_is_said_to_be_ours(
+    mosek, monkeypatch, tau, variable, text
+):
+    monkeypatch.setenv(f"MOSEK_STAND_IN_{variable}", text)
+    found = estimate(paper_network("W3-D3"), tau=tau, solver="mosek")
+    assert (found.status, found.solver) == (Status.STALLED, "mosek")
+    assert "mosek" not in found.solved_by
+    assert "from our own solver" in repr(found)
+
+
+@both_programs
+@pytest.mark.parametrize("tau", [0, 2])
+@pytest.mark.parametrize(
+    ("ending", "status"),
+    [
+        ("trm_stall optimal", Status.STALLED),
+        ("trm_stall unknown", Status.STALLED),
+        ("trm_max_iterations unknown", Status.STALLED),
+        ("trm_max_time unknown", Status.TIME_LIMIT),
+    ],
+)
+def test_an_early_end_of_mosek_gives_a_feasible_value_and_a_true_gap(
+    mosek, monkeypatch, method, tau, ending, status
+):
+    monkeypatch.setenv("MOSEK_STAND_IN_ENDING", ending)
+    network = paper_network("W4-D5")
+    found, optimum = (
+        estimate(network, tau=tau, method=method, solver="mosek"),
+        estimate(network, tau=tau).value,
+    )
+    assert found.status is status
+    assert found.value * (1 - found.gap) ** 0.5 <= optimum <= found.value * (1 + 1e-6)
+
+
+def test_an_export_takes_memory_for_its_entries_and_not_for_the_square_of_its_order(tmp_path):
+    found = program(paper_network("W4-D500"))
+    assert found.scale > 0  # the solve for the units is no part of this
+    tracemalloc.start()
+    found.export(tmp_path / "deep.dat-s")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 15 * (tmp_path / "deep.dat-s").stat().st_size < 8 * sum(found.sizes) ** 2
+
+
+def test_an_export_that_cannot_fit_is_refused_before_any_solve(tmp_path, monkeypatch):
+    monkeypatch.setattr("lipsdp_lib._util.memory.available_bytes", lambda: 10**9)
+    monkeypatch.setattr("lipsdp_lib.bounds.program.Posed", None)
+    with pytest.raises(InputError, match=r"the export needs about .* GB"):
+        program(paper_network("W50-D50"), tau=100).export(tmp_path / "wide.dat-s")
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("suffix", [".dat", ".CBF", ".task"])
+def test_a_suffix_of_another_format_is_warned_of(tmp_path, suffix):
+    with pytest.warns(UserWarning, match="stands for another format"):
+        program(paper_network("W3-D3")).export(tmp_path / f"program{suffix}")

@@ -67,13 +67,13 @@ def test_an_early_end_still_gives_a_proved_bound(monkeypatch, error, status):
 
     def failing(*arguments):
         calls.append(None)
-        if len(calls) == 4:
+        if len(calls) == 2:
             raise error
         return real(*arguments)
 
     monkeypatch.setattr(loop, "_next_iterate", failing)
     result = estimate(paper_network("W10-D10"), solver="interior")
-    assert (result.status, result.certified, result.iterations) == (status, True, 3)
+    assert (result.status, result.certified, result.iterations) == (status, True, 1)
     assert 445.39129 < result.value < 1.2 * 445.39129
 
 

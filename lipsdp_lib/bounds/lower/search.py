@@ -57,8 +57,8 @@ def lower_bound(
     """Two inputs, inside `region` if one is given, between which the network is steep.
 
     The search takes time in proportion to `effort`. It is a heuristic, but the ratio is proved.
-    After `time_limit` seconds it proves the best pair so far, and the result says that it was
-    cut short. `progress` and the last five keywords, which state the question, are as in
+    After `time_limit` seconds, or Ctrl-C, it proves the best pair so far, and the result says that
+    it was cut short. `progress` and the last five keywords, which state the question, are as in
     `estimate`.
     """
     began = time.monotonic()
@@ -73,9 +73,10 @@ def lower_bound(
         raise InputError(f"seed must be a nonnegative integer, not {seed!r}")
     if time_limit is not None and not (isinstance(time_limit, Real) and 0 < time_limit < math.inf):
         raise InputError(f"the time limit must be a positive number, not {time_limit!r}")
-    deadline = None if time_limit is None else began + time_limit
-    with counting(progress, "searching", "stage") as report:
-        return find_witness(network, region, question, seed, effort, report, deadline)
+    deadline, clock = None if time_limit is None else began + time_limit, Clock()
+    with clock.stopped_by_ctrl_c(), counting(progress, "searching", "stage") as show:
+        report = clock.noting_ctrl_c()(show)  # the caller's own function may raise it too
+        return find_witness(network, region, question, seed, effort, report, deadline, clock)
 
 
 def find_witness(
@@ -86,17 +87,19 @@ def find_witness(
     effort: float = 1.0,
     report: Steps = lambda done, total: None,
     deadline: float | None = None,
+    clock: Clock | None = None,
 ) -> LowerBound:
     """It stops in time to prove its best pair by the `deadline`, but that proof is always made."""
     network, question = question.with_last_layers(network), question.of_inputs()
     parts = _most_promising(network, region.boxes) if isinstance(region, Boxes) else (region,)
-    clock = Clock(None if deadline is None else deadline - seconds_to_check(network))
+    clock = clock or Clock()
+    clock.deadline = None if deadline is None else deadline - seconds_to_check(network)
     found = [
         _search(network, part, question, seed, effort / len(parts), report, clock)
         for part in clock.within(parts, at_least=1)
     ]
     best = max(found, key=lambda witness: witness.bound.fraction())
-    return replace(best, cut_short=clock.has_cut_short)
+    return replace(best, cut_short=clock.has_cut_short, interrupted=clock.was_interrupted)
 
 
 def seconds_to_check(network: Network) -> float:

@@ -44,11 +44,10 @@ class Route(NamedTuple):
     interior: bool
     eliminate: bool  # whether the interior-point method gets one clique without linear neurons
     only_a_start: bool = False  # whether the sweeps are too few to be worth a proof of their own
+    is_rough: bool = False  # whether an estimated gap will do, since no result will report it
 
 
 def choose_route(chain: Chain, request: Request) -> Route:
-    if request.by_general_solver:
-        return Route(0, True, False)
     if request.tau:
         return _coupled_route(chain, request)
     expected = _expected_sweeps(chain, request.tolerance)
@@ -64,7 +63,7 @@ def choose_route(chain: Chain, request: Request) -> Route:
 
     on_cliques, eliminated = _interior_seconds(sizes), _interior_seconds(single)
     eliminate = is_straight and eliminated < max(2 * on_cliques, _WORTH_FOR_ACCURACY)
-    if request.solver == INTERIOR:
+    if request.is_interior_only:
         return Route(0, True, eliminate)
     needed = _interior_bytes(single if eliminate else sizes, request)
     if request.solver == LOW_RANK or needed > memory.available_bytes():
@@ -78,12 +77,14 @@ def choose_route(chain: Chain, request: Request) -> Route:
 
 
 def _coupled_route(chain: Chain, request: Request) -> Route:
-    if request.solver == INTERIOR or not request.decomposed:
+    if request.is_interior_only:
         return Route(0, True, False)
     tau, sizes = request.tau, _narrowed(chain.sizes)
     seconds = _sweep_seconds(chain, tau)
     patient = _patient_sweeps(_expected_sweeps(chain, request.tolerance), seconds)
-    if request.solver == LOW_RANK or _interior_bytes(sizes, request) > memory.available_bytes():
+    is_too_long = _interior_seconds(sizes, tau) / _COUPLED_ITERATIONS > max(request.seconds_left, 1)
+    is_too_large = _interior_bytes(sizes, request) > memory.available_bytes()
+    if request.solver == LOW_RANK or is_too_long or is_too_large:
         return Route(patient, False, False)
     # Beyond those of a start, it gets the passes that take as long as the other method would.
     least = passes_for_a_start(chain, tau)
@@ -91,7 +92,7 @@ def _coupled_route(chain: Chain, request: Request) -> Route:
 
 
 def passes_for_a_start(chain: Chain, tau: int) -> int:
-    """The most to spend at τ > 0, or 0 if they would not pay. It is the same for both programs."""
+    """The most to spend, or 0 if they would not pay. It is the same for both programs."""
     affordable = _interior_seconds(_narrowed(chain.sizes), tau) / _sweep_seconds(chain, tau)
     if _STARTS_GAIN * affordable < _USUAL_FOR_A_START:
         return 0
@@ -123,13 +124,13 @@ def first_rank(chain: Chain, tau: int = 0) -> int:
 
 
 def sweeps_per_proof(chain: Chain, tau: int = 0) -> float:
-    return seconds_per_proof(chain) / _sweep_seconds(chain, tau)
+    return seconds_per_proof(chain, tau) / _sweep_seconds(chain, tau)
 
 
 def sweeps_between_looks(chain: Chain, tau: int = 0) -> int:
     """At the clock, and for Ctrl-C."""
     seconds = _BETWEEN_LOOKS * (3 if tau else 1)  # its dual bound costs several passes
-    return max(int(seconds / _sweep_seconds(chain, tau)), 10)
+    return max(int(seconds / _sweep_seconds(chain, tau)), 1 if tau else 10)
 
 
 def _is_compiled(chain: Chain) -> bool:
@@ -146,8 +147,10 @@ def _expected_sweeps(chain: Chain, tolerance: float) -> float:
 # how much of a time limit to leave for the proof.
 
 
-def seconds_per_proof(chain: Chain) -> float:
-    return _proof_seconds((*chain.sizes, chain.weights[-1].shape[0]))
+def seconds_per_proof(chain: Chain, tau: int = 0) -> float:
+    """At τ > 0, for the factorisation in its place, whose cliques grow with τ."""
+    widened = sum(len(span) ** 2 * tau for span in cliques(_narrowed(chain.sizes), tau))
+    return _proof_seconds((*chain.sizes, chain.weights[-1].shape[0])) + 1.5e-10 * widened
 
 
 def proof_seconds(network: Network) -> float:
@@ -208,7 +211,7 @@ def needed_bytes(network: Network, request: Request) -> int:
     narrowed = (min((*sizes, network.sizes[-1])[:2]), *sizes[1:])
     if request.by_general_solver:
         solve = program_bytes(sizes, request.tau, request.decomposed, request.solver)
-    elif not request.decomposed or request.solver == INTERIOR:
+    elif request.is_interior_only:
         solve = _interior_bytes(narrowed, request)
     if request.tau:
         solve = max(solve, _band_bytes(narrowed, request.tau))

@@ -14,6 +14,7 @@ from lipsdp_lib.bounds.request import LOW_RANK, Answer, Request
 from lipsdp_lib.chain.chain import Chain
 from lipsdp_lib.proof.check import prove
 from lipsdp_lib.result import Multipliers
+from lipsdp_lib.solver.dual_points import DualPoints
 from lipsdp_lib.solver.interior.build import chain_program
 from lipsdp_lib.solver.interior.factor import scaled_to_feasible
 from lipsdp_lib.solver.interior.program import Program
@@ -39,12 +40,16 @@ _EXPLODED_AT_ANY_SLACK = 1.5  # log2 of the bound over the dual bound
 # At τ > 0, in slacks: what all the layers give up, and what γ_ℓ then keeps over its least value.
 _COUPLED_SLACK, _MARGIN = 2.5, 0.01
 
+_MOMENT = 0.5  # seconds that a factorisation may take after the time limit or Ctrl-C
+
 _ROOM_USED = 0.9  # of the room between the dual bound and a goal
 _MOST_ROOM = 0.05  # in log2; a bound that is far under its goal may serve other ends too
 # The rank grows if the signals' weakest direction has this share of the average energy, once the
 # dual bound has nearly settled. After a proof has fallen short, far less is enough.
 _CROWDED, _SUSPECT, _SETTLED = 0.15, 0.01, 1e-4
-_EARLIEST_COUPLED_RANK = 300  # passes; before that, the dual bound at τ > 0 can rest by chance
+_EARLIEST_COUPLED_RANK = 300  # passes; before that, the estimate at τ > 0 can rest by chance
+# At τ > 0 the signals are made feasible after this many passes, and again at this spacing.
+_FIRST_MENDING, _MENDING_SPACING = 30, 2
 
 
 def solve_low_rank(
@@ -53,12 +58,13 @@ def solve_low_rank(
     """Improve `answer` until it is within the tolerance, or the route's passes are used up."""
     answer.solvers.add(LOW_RANK)
     search = _Search(chain, request, answer, route)
-    while not answer.is_within(search.tolerance):
+    while not search.is_done():
         rise = search.run_batch()
         if search.is_over_every_goal():
             answer.end(Status.OPTIMAL)  # no proof would be of use
             break
         if search.must_stop():
+            search.mend_signals()
             search.prove_what_it_has(rise)
             break
         search.aim_at_nearest_goal()
@@ -76,7 +82,9 @@ class _Search:
 
     def __init__(self, chain: Chain, request: Request, answer: Answer, route: costs.Route) -> None:
         self._chain, self._answer, self._route = chain, answer, route
-        self._request, tau = request.leaving(costs.seconds_per_proof(chain)), request.tau
+        tau, self._whole_request = request.tau, request
+        self._proof_seconds = costs.seconds_per_proof(chain, tau)
+        self._request = request.leaving(self._proof_seconds)
         self.tolerance = request.tolerance  # a goal can loosen it
         rank, softening = costs.first_rank(chain, tau), _SOFTENING * self.tolerance
         self.iteration = PowerIteration(chain, rank, softening, tied=request.tied, tau=tau)
@@ -85,19 +93,37 @@ class _Search:
         self._due = max(self._proof_cost, _EARLIEST_PROOF)
         self._slack = _FIRST_SLACK * self.tolerance
         self._last_gap: float | None = None  # of the latest proof alone
+        self._mending_due: float = _FIRST_MENDING
+
+    def is_done(self) -> bool:
+        if self._route.is_rough:
+            return self._estimated_gap(self._answer.log2_bound) <= self.tolerance
+        return self._answer.is_within(self.tolerance)
 
     def run_batch(self) -> float:
         """Returns the dual bound's rise."""
         done = self.iteration.sweeps
         wanted = max(_SHORTEST_BATCH, int(_BATCH_SHARE * max(done, self._proof_cost)))
         count = min(wanted, self._longest_batch, self._route.sweeps - done)
-        return sweep_batch(self.iteration, count, self._request, self._answer)
+        rise = sweep_batch(self.iteration, count, self._request, self._answer)
+        if self.iteration.sweeps >= self._mending_due:
+            self._mending_due = _MENDING_SPACING * self.iteration.sweeps
+            self.mend_signals()
+        return rise
+
+    def mend_signals(self) -> None:
+        """At τ > 0 only this gives a dual bound. Early signals lend their room to later ones."""
+        is_wanted = not (self._route.is_rough and self._answer.is_running)
+        if self._request.tau and is_wanted and self._is_worth_the_wait():
+            self._dual_points.offer_signals(*self.iteration.signals)
+            self._answer.raise_dual(self._dual_points.log2_value)
 
     def is_over_every_goal(self) -> bool:
         return self._answer.is_running and bool(self._request.log2_goals) and not self._rooms()
 
     def must_stop(self) -> bool:
-        return not self._answer.is_running or self.iteration.sweeps >= self._route.sweeps
+        is_spent = self.iteration.sweeps >= self._route.sweeps or self._answer.has_erred
+        return is_spent or not self._answer.is_running
 
     def aim_at_nearest_goal(self) -> None:
         """Loosen the tolerance as far as still gets under that goal."""
@@ -133,6 +159,8 @@ class _Search:
         self._due = max(spacing * done, done + self._proof_cost)
         before, gap = self._last_gap, self._try_proof(self._slack)
         self._last_gap = gap
+        if self._estimated_gap(self._answer.log2_bound) <= self.tolerance:
+            self.mend_signals()
         if gap <= self.tolerance or self.raised_rank(_SUSPECT):
             return
         has_stopped_falling = before is not None and gap > before / 2
@@ -147,7 +175,7 @@ class _Search:
         # The multipliers err by about the root of what the dual bound still gains.
         error = math.sqrt(rise) / 3
         slack = min(max(self._slack, error), MOST_SLACK, _MOST_SLACK_IN_ALL / depth)
-        while True:
+        while self._is_worth_the_wait():
             self._try_proof(slack)
             loss = self._answer.log2_bound - float(self.iteration.log2_dual[0])
             explained = max(min(_EXPLODED * slack, _EXPLODED_AT_ANY_SLACK), depth * slack)
@@ -155,16 +183,24 @@ class _Search:
                 return
             slack = min(_SLACK_UP * slack, MOST_SLACK)
 
+    def _is_worth_the_wait(self) -> bool:
+        """At τ = 0 a proof is always finished. At τ > 0 the start for τ = 0 can take its place."""
+        left = 0 if self._answer.ending is Status.INTERRUPTED else self._whole_request.seconds_left
+        return not self._request.tau or self._proof_seconds < max(left, _MOMENT)
+
     def _try_proof(self, slack: float) -> float:
         """Offer the proof with this slack, and return its own gap, which is 1 if it failed."""
-        trial = Answer(log2_dual=self._answer.log2_dual)
+        trial = Answer()
         if self._request.tau:
             trial.gamma = self._factored(slack)
         else:
             trial.proof = prove(self._chain, self.iteration.rule(slack))[0]
         self._answer.offer(trial.proof)
         self._answer.offer_gamma(trial.gamma)
-        return 1.0 if trial.gap is None else trial.gap
+        return self._estimated_gap(trial.log2_bound)
+
+    def _estimated_gap(self, log2_bound: float) -> float:
+        return 1 - 4 ** min(float(self.iteration.log2_dual[0]) - log2_bound, 0)
 
     def _factored(self, slack: float) -> Multipliers | None:
         gamma = scaled_to_feasible(
@@ -176,6 +212,10 @@ class _Search:
     def _program(self) -> Program:
         return chain_program(self._chain.narrowed(), self._request.tau)
 
+    @cached_property
+    def _dual_points(self) -> DualPoints:
+        return DualPoints(self._chain.narrowed(), self._request.tau)
+
     def _rooms(self) -> list[float]:
         """How far each goal that is still within reach lies above the dual bound, in log2."""
         dual = float(self.iteration.log2_dual[0])
@@ -186,9 +226,10 @@ def sweep_batch(iteration: PowerIteration, count: int, request: Request, answer:
     """Run one batch, note in `answer` any reason to stop, and return the dual bound's rise."""
     before = float(iteration.log2_dual[0])
     try:
-        answer.raise_dual(float(iteration.sweep(max(count, 1)).log2_dual[0]))
-        if answer.gap is None:  # before the first proof there is only the dual bound
-            request.report(iteration.sweeps, float(iteration.log2_dual[0]), 1.0)
+        log2_dual = float(iteration.sweep(max(count, 1)).log2_dual[0])
+        answer.raise_dual(None if request.tau else log2_dual)
+        if answer.gap is None:  # before the first proof there is only the dual's side
+            request.report(iteration.sweeps, log2_dual, iteration.estimated_gap)
         else:
             request.report(iteration.sweeps, answer.log2_bound, answer.gap)
     except KeyboardInterrupt:

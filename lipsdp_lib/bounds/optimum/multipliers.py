@@ -9,7 +9,7 @@ from lipsdp_lib.chain.chain import Chain, Sector
 from lipsdp_lib.network import Network
 from lipsdp_lib.proof import Proof
 from lipsdp_lib.result import Multipliers
-from lipsdp_lib.sdp.cliques import pairs
+from lipsdp_lib.sdp.cliques import Band, pairs, pairs_of
 
 
 def has_multiplier(network: Network) -> np.ndarray:
@@ -42,10 +42,10 @@ def of_proof(
     return Multipliers(mantissas, exponents, square)
 
 
-def of_coupled_program(chain: Chain, gamma: Floats, tau: int) -> Multipliers:
+def of_coupled_program(chain: Chain, gamma: Floats, tau: Band) -> Multipliers:
     """Undo the chain's scaling, exactly."""
     units = np.concatenate(chain.exponents[1:-1])
-    first, second = pairs(len(units), tau)
+    first, second = pairs_of(len(units), tau)
     units = np.concatenate([units, np.maximum(units[first], units[second])])
     output = int(chain.exponents[-1][0])
     return Multipliers(gamma[:-1], 2 * (output - units), Scaled(float(gamma[-1]), 2 * output))

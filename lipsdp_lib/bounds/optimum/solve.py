@@ -12,14 +12,10 @@ from contextlib import suppress
 import numpy as np
 
 from lipsdp_lib.bounds.optimum import costs
-from lipsdp_lib.bounds.optimum.coupled import (
-    offer_uncoupled_start,
-    solve_coupled,
-    solve_coupled_generally,
-)
+from lipsdp_lib.bounds.optimum.coupled import offer_uncoupled_start, solve_coupled
 from lipsdp_lib.bounds.optimum.interior import solve_interior
 from lipsdp_lib.bounds.optimum.low_rank import solve_low_rank
-from lipsdp_lib.bounds.request import INTERIOR, Answer, Request
+from lipsdp_lib.bounds.request import COLD, INTERIOR, Answer, Request
 from lipsdp_lib.chain.chain import Chain
 from lipsdp_lib.proof.check import prove
 from lipsdp_lib.solver.closed_form import closed_form, normalised
@@ -45,26 +41,25 @@ def solve_chain(chain: Chain, request: Request) -> Answer:
     except KeyboardInterrupt:
         answer.end(Status.INTERRUPTED)
     if request.tau and answer.is_poor:
-        offer_uncoupled_start(chain, request.tau, answer)
+        offer_uncoupled_start(chain, request, answer)
     return answer
 
 
-def balanced(chain: Chain, tau: int) -> Chain:
-    """The chain in units where the optimal γ is near 1, which a general-purpose solver needs."""
-    return _balanced(normalised(chain), tau, None) if tau else balance(chain)
+def balanced(chain: Chain, tau: int, solved: Answer | None = None) -> Chain:
+    """The chain in units where the optimal γ is near 1, which a general-purpose solver needs.
 
-
-def _balanced(chain: Chain, tau: int, deadline: float | None) -> Chain:
-    """On a deep network the optimum at τ > 0 is orders of magnitude under that at τ = 0. So the
-    units come from a rough solve at that τ."""
-    rough, request = Answer(), Request(_ROUGH, deadline, tau=tau)
-    _follow(costs.choose_route(chain, request), chain, request, rough)
-    if rough.status is Status.INTERRUPTED:
-        raise KeyboardInterrupt
-    if rough.gamma is None:
+    On a deep network the optimum at τ > 0 is orders of magnitude under that at τ = 0. So the units
+    come from a solve at that τ, which is a rough one unless it is given.
+    """
+    if not tau:
         return balance(chain)
-    mantissas = np.append(rough.gamma.mantissas, rough.gamma.gamma_ell.mantissa)
-    exponents = np.append(rough.gamma.exponents, rough.gamma.gamma_ell.exponent)
+    solved = solved or solve_chain(chain, Request(_ROUGH, tau=tau))
+    if solved.status is Status.INTERRUPTED:
+        raise KeyboardInterrupt
+    chain, gamma = normalised(chain), solved.gamma
+    assert gamma is not None, "the start for τ = 0 is the last resort"
+    mantissas = np.append(gamma.mantissas, gamma.gamma_ell.mantissa)
+    exponents = np.append(gamma.exponents, gamma.gamma_ell.exponent)
     return in_units_of(chain, tau, np.ldexp(mantissas, exponents - 2 * chain.exponents[-1][0]))[0]
 
 
@@ -74,12 +69,10 @@ def _follow(route: costs.Route, chain: Chain, request: Request, answer: Answer) 
         with suppress(np.linalg.LinAlgError):  # the interior-point method has a start of its own
             iteration = solve_low_rank(chain, request, answer, route)
     if route.interior and answer.is_running:
-        answer.solvers.add(request.solver if request.by_general_solver else INTERIOR)
-        if request.tau and request.by_general_solver:
-            solve_coupled_generally(
-                _balanced(chain, request.tau, request.deadline), request, answer
-            )
-        elif request.tau:
+        answer.solvers.add(COLD if request.solver == COLD else INTERIOR)
+        if answer.has_erred:  # then its point is no start either
+            iteration = None
+        if request.tau:
             solve_coupled(chain, request, answer, iteration)
         else:
             solve_interior(chain, request, answer, route.eliminate, iteration)

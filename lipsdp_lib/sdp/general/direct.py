@@ -11,7 +11,7 @@ from scipy import sparse
 from threadpoolctl import threadpool_limits
 
 from lipsdp_lib.sdp.general.isolation import captured_stdout
-from lipsdp_lib.sdp.general.solvers import SOLVERS, raise_if_unlicensed
+from lipsdp_lib.sdp.general.solvers import SOLVERS, raise_unless_numerical
 from lipsdp_lib.sdp.general.standard import Entries, StandardForm
 from lipsdp_lib.status import Solution, Status
 
@@ -42,7 +42,7 @@ def by_sdpa(form: StandardForm, tolerance: float, threads: int, _deadline: float
     is_optimal = is_feasible and gap is not None and gap <= 10 * tolerance
     if not (is_feasible or info["phasevalue"] in ("pFEAS", "dFEAS")):
         return Solution(None, Status.STALLED, info["iteration"])
-    return Solution(gamma, Status.OPTIMAL if is_optimal else Status.STALLED, info["iteration"], gap)
+    return Solution(gamma, Status.OPTIMAL if is_optimal else Status.STALLED, info["iteration"])
 
 
 def by_mosek(form: StandardForm, tolerance: float, threads: int, deadline: float) -> Solution:
@@ -59,7 +59,7 @@ def by_mosek(form: StandardForm, tolerance: float, threads: int, deadline: float
         try:
             ending = task.optimize()
         except mosek.Error as error:
-            raise_if_unlicensed(error)
+            raise_unless_numerical(error)
             return Solution(None, Status.STALLED)
         status = Status.TIME_LIMIT if ending == mosek.rescode.trm_max_time else Status.STALLED
         iterations, found = task.getintinf(mosek.iinfitem.intpnt_iter), mosek.soltype.itr
@@ -67,10 +67,9 @@ def by_mosek(form: StandardForm, tolerance: float, threads: int, deadline: float
         if verdict not in (mosek.solsta.optimal, mosek.solsta.unknown):  # the second: stopped early
             return Solution(None, status, iterations)
         gamma = form.gamma(np.array(task.gety(found)), np.array(task.getxx(found)))
+        # After a stall it calls a point optimal that is merely near. `Posed.judge` finds that out.
         status = Status.OPTIMAL if verdict == mosek.solsta.optimal else status
-        return Solution(
-            gamma, status, iterations, _gap(task.getprimalobj(found), task.getdualobj(found))
-        )
+        return Solution(gamma, status, iterations)
 
 
 def fill_mosek_task(task: mosek.Task, form: StandardForm) -> None:

@@ -5,19 +5,24 @@ import faulthandler
 import io
 import os
 import pickle
-import subprocess
+import signal
 import sys
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
+from subprocess import PIPE, Popen, TimeoutExpired
 from typing import TypeVar
+
+from lipsdp_lib.errors import InputError
 
 T = TypeVar("T")
 
 _STDOUT = 1
 _redirection = threading.RLock()  # the descriptor belongs to the whole process
 _ORPHAN_GRACE = 5.0  # seconds
+_PR_SET_PDEATHSIG, _SIGKILL = 1, 9
+_IMPORTED_BY = os.getpid()
 
 
 @contextmanager
@@ -45,35 +50,51 @@ def _flush() -> None:
     ctypes.CDLL(None if os.name == "posix" else "ucrtbase").fflush(None)
 
 
-def call_in_child(function: Callable[[], T], seconds: float | None) -> T:
-    """Call a picklable function in a new interpreter, which is killed after `seconds`.
+def is_interruptible() -> bool:
+    """Whether Ctrl-C is this process's to answer. A worker that was forked, as the study's are, or
+    that ignores the signal, is killed by its owner instead."""
+    return os.getpid() == _IMPORTED_BY and signal.getsignal(signal.SIGINT) is not signal.SIG_IGN
 
-    Raises TimeoutError then, and ChildProcessError if the child ends without an answer.
+
+def call_in_child(function: Callable[[], T], seconds: float | None) -> T:
+    """Call a picklable function in a new interpreter, which is killed by Ctrl-C or after `seconds`.
+
+    Raises TimeoutError at the limit, and ChildProcessError if the child ends without an answer.
+    The function's own MemoryError, InputError or KeyboardInterrupt is raised again here.
     """
-    try:
-        child = subprocess.run(
-            [sys.executable, "-P", "-m", __name__],
-            input=pickle.dumps((function, seconds)),
-            capture_output=True,
-            timeout=seconds,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-        )
-    except subprocess.TimeoutExpired:
-        raise TimeoutError from None
-    if child.returncode or not child.stdout:
-        raise ChildProcessError(child.stderr.decode(errors="replace"))
-    answer: T = pickle.loads(child.stdout)
+    command = [sys.executable, "-P", "-m", __name__]
+    paths = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+    with Popen(command, stdin=PIPE, stdout=PIPE, stderr=PIPE, env=os.environ | paths) as child:
+        try:
+            output, log = child.communicate(pickle.dumps((function, seconds)), seconds)
+        except TimeoutExpired:
+            raise TimeoutError from None
+        finally:
+            child.kill()
+            child.wait()
+    if child.returncode == -_SIGKILL:
+        raise MemoryError("the system killed the solver, as it does when memory runs out")
+    if child.returncode or not output:
+        raise ChildProcessError(log.decode(errors="replace"))
+    answer: T | BaseException = pickle.loads(output)
+    if isinstance(answer, BaseException):
+        raise answer
     return answer
 
 
 def _serve() -> None:
+    # These end the child even if its parent was killed and compiled code holds the interpreter.
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, _SIGKILL)
     function, seconds = pickle.load(sys.stdin.buffer)
     if seconds is not None:
-        # Ends the child even if its parent was killed and compiled code holds the interpreter.
         faulthandler.dump_traceback_later(seconds + _ORPHAN_GRACE, exit=True)
     with os.fdopen(os.dup(_STDOUT), "wb") as answer:
         os.dup2(sys.stderr.fileno(), _STDOUT)
-        pickle.dump(function(), answer)
+        try:
+            pickle.dump(function(), answer)
+        except (MemoryError, InputError, KeyboardInterrupt) as error:
+            pickle.dump(error, answer)
 
 
 if __name__ == "__main__":

@@ -3,10 +3,17 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from lipsdp_lib.sdp.cliques import cliques
+from lipsdp_lib.sdp.cliques import Clique, cliques
 from lipsdp_lib.sdp.general.solvers import solver_name
 
 _CVXPY_BYTES = 40_000_000  # CVXPY and the solver's library, once loaded and used
+_SMALL_BYTES = 12_000_000  # beyond that; a program of this size takes a second or two
+
+
+def is_small(sizes: Sequence[int], tau: int, given: Sequence[Clique] | None, solver: str) -> bool:
+    """Whether starting a process would be much of the solve. Merged cliques count as one."""
+    is_papers = given is not None and max(map(len, given)) <= max(map(len, cliques(sizes, tau)))
+    return program_bytes(sizes, tau, is_papers, solver) < _CVXPY_BYTES + _SMALL_BYTES
 
 
 def program_bytes(sizes: Sequence[int], tau: int, chordal: bool, solver: str) -> int:

@@ -6,21 +6,18 @@ import math
 import time
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lipsdp_lib.chain.chain import Chain
-from lipsdp_lib.sdp.cliques import Band, Clique
+from lipsdp_lib.sdp.cliques import Band, Clique, reach_of
 from lipsdp_lib.sdp.general.direct import DIRECT
-from lipsdp_lib.sdp.general.isolation import call_in_child
+from lipsdp_lib.sdp.general.isolation import call_in_child, is_interruptible
+from lipsdp_lib.sdp.general.memory import is_small
 from lipsdp_lib.sdp.general.solvers import SOLVERS, blas_threads, require_solver, run_solver
 from lipsdp_lib.sdp.general.standard import standard_form
 from lipsdp_lib.sdp.programs import chordal_lipsdp, lipsdp
 from lipsdp_lib.status import Solution, Status
-
-if TYPE_CHECKING:
-    import cvxpy as cp
 
 
 def solve_program(
@@ -37,18 +34,22 @@ def solve_program(
 
     Clarabel, SCS and MOSEK look at the clock between iterations and hand back their last
     iterate. SDPA and CVXOPT have no time limit, so under one they run in a child process, which
-    is killed at the limit and leaves no iterate.
+    is killed at the limit and leaves no iterate. Compiled code does not heed Ctrl-C either, so any
+    program that could take more than a moment is solved in a child too.
     """
     deadline = math.inf if time_limit is None else time.monotonic() + time_limit
     name = require_solver(solver)
-    solve = partial(_solve, chain, tau, cliques, name, tolerance, blas_threads())
+    solve = partial(_solve, chain, tau, cliques, name, tolerance, blas_threads(), deadline)
+    must_be_killed = deadline < math.inf and not SOLVERS[name].has_time_limit
     try:
-        if SOLVERS[name].has_time_limit or deadline == math.inf:
-            return solve(deadline)
-        return call_in_child(solve, max(deadline - time.monotonic(), 0.0))
+        if must_be_killed:
+            return call_in_child(solve, max(deadline - time.monotonic(), 0.0))
+        if is_interruptible() and not is_small(chain.sizes, reach_of(tau), cliques, name):
+            return call_in_child(solve, None)
+        return solve()
     except TimeoutError:
         return Solution(None, Status.TIME_LIMIT)
-    except (ChildProcessError, MemoryError):
+    except ChildProcessError:
         return Solution(None, Status.STALLED)
     except KeyboardInterrupt:
         return Solution(None, Status.INTERRUPTED)
@@ -61,28 +62,17 @@ def _solve(
     solver: str,
     tolerance: float,
     threads: int,
-    deadline: float = math.inf,
+    deadline: float,
 ) -> Solution:
+    if not SOLVERS[solver].has_time_limit:
+        deadline = math.inf
     if solver in DIRECT:
         found = DIRECT[solver](standard_form(chain, tau, cliques), tolerance, threads, deadline)
     else:
         problem = lipsdp(chain, tau) if cliques is None else chordal_lipsdp(chain, tau, cliques)
         run = run_solver(problem, solver, tolerance=tolerance, threads=threads, deadline=deadline)
-        gamma = problem.var_dict["gamma"].value
-        gap = None if gamma is None else _gap(problem, gamma[-1])
-        found = Solution(gamma, run.status, run.iterations, gap)
+        found = Solution(problem.var_dict["gamma"].value, run.status, run.iterations)
     if found.gamma is None or not np.isfinite(found.gamma).all():
         status = Status.STALLED if found.status == Status.OPTIMAL else found.status
         return Solution(None, status, found.iterations)
     return found._replace(gamma=np.maximum(found.gamma, 0.0))  # an early iterate can break γ ≥ 0
-
-
-def _gap(problem: cp.Problem, gamma_ell: float) -> float | None:
-    """The dual value is the Lagrangian at 0, where only the first constraint has a term."""
-    constraint = problem.constraints[0]
-    if constraint.dual_value is None or gamma_ell <= 0:
-        return None
-    for variable in problem.variables():
-        variable.value = np.zeros(variable.shape)
-    dual = abs(np.vdot(constraint.dual_value, constraint.expr.value))
-    return float(abs(gamma_ell - dual) / gamma_ell) if math.isfinite(dual) else None

@@ -28,6 +28,7 @@ Options = dict[str, Any]
 # A violated constraint moves γ_ℓ by far more than its size, so interior-point solvers, for
 # which this costs an iteration or two, are asked for more feasibility than optimality.
 _FEASIBILITY = 1e-2
+_SCS_INTERRUPTED = -5
 
 
 def _clarabel(tolerance: float, seconds: float, threads: int) -> Options:
@@ -139,10 +140,13 @@ def _probe_mosek_licence() -> None:
         raise _unlicensed(error) from None
 
 
-def raise_if_unlicensed(error: BaseException) -> None:
-    """A floating licence can run out after the probe has passed."""
-    if re.search("licen[sc]e|flexlm", repr(getattr(error, "errno", None))):
+def raise_unless_numerical(error: BaseException) -> None:
+    """MOSEK's errors that are no stall. A floating licence can run out after the probe."""
+    code = repr(getattr(error, "errno", None))
+    if re.search("licen[sc]e|flexlm", code):
         raise _unlicensed(error) from None
+    if "err_space" in code:
+        raise MemoryError("MOSEK ran out of memory") from None
 
 
 def _unlicensed(error: Any) -> LicenceError:
@@ -194,6 +198,8 @@ def run_solver(
         options = settings.options(float(tolerance), deadline - started, threads)
         with _breakdown_ignored():
             answer = reductions.solve_via_data(problem, data, False, verbose, options | dict(extra))
+            if solver == "scs" and answer["info"]["status_val"] == _SCS_INTERRUPTED:
+                raise KeyboardInterrupt  # SCS has caught it
             problem.unpack_results(answer, reductions, inverse)
         ended = time.monotonic()
     if problem.status == cp.OPTIMAL:
@@ -217,7 +223,7 @@ def _breakdown_ignored() -> Iterator[None]:
         kinds = {kind.__name__ for kind in type(error).__mro__}
         if not kinds & {"PanicException", "MosekException"}:
             raise
-        raise_if_unlicensed(error)
+        raise_unless_numerical(error)
 
 
 def _iterations(problem: cp.Problem, solver: Solver, log: str) -> int:

@@ -4,23 +4,23 @@ import numpy as np
 
 from lipsdp_lib._util.arrays import Floats, Ints
 from lipsdp_lib.chain.chain import Chain
-from lipsdp_lib.sdp.cliques import cliques, pairs
+from lipsdp_lib.sdp.cliques import Band, cliques, pairs_of, reach_of
 from lipsdp_lib.solver.interior.directions import Coupled, Directions, PerLayer, PerNeuron
 from lipsdp_lib.solver.interior.program import Clique, Program
 from lipsdp_lib.solver.interior.undivided import Undivided
 
 
 def chain_program(
-    chain: Chain, tau: int = 0, *, chordal: bool = True, tied: bool = False
+    chain: Chain, band: Band = 0, *, chordal: bool = True, tied: bool = False
 ) -> Program:
     """γ holds the diagonal multipliers, the pairs sorted by (i, j), and γ_ℓ.
 
     With `tied`, which needs τ = 0 and the cliques, it holds one multiplier a layer and γ_ℓ.
     """
-    ends = np.cumsum(chain.sizes)
+    ends, tau = np.cumsum(chain.sizes), reach_of(band)
     order, neurons = int(ends[-1]), int(ends[-1] - ends[0])
     spans = cliques(chain.sizes, tau) if chordal else [range(order)]
-    first, second = pairs(neurons, tau) if tau else (np.empty(0, int), np.empty(0, int))
+    first, second = pairs_of(neurons, band)
     exponents = np.concatenate([np.empty(0, int), *chain.exponents[1:-1]])
     built = []
     for k, span in enumerate(spans):
@@ -37,7 +37,7 @@ def chain_program(
         own = len(span) if last else spans[k + 1].start - span.start
         built.append(Clique(own, _rows(chain, ends, reach, span), directions, variables))
     fields = (tuple(built), chain.sizes[0], chain.weights[-1])
-    return Program(*fields) if chordal else Undivided(*fields, chain_program(chain, tau))
+    return Program(*fields) if chordal else Undivided(*fields, chain_program(chain, band))
 
 
 def _rows(chain: Chain, ends: Ints, neurons: range, span: range) -> Floats:

@@ -98,7 +98,7 @@ class Iterate:
     def mu(self) -> float:
         return self.complementarity / (self.program.order + self.program.variables)
 
-    @property
+    @cached_property
     def gap(self) -> float:
         """The relative duality gap, with the infeasibility of X counted against it.
 

@@ -41,7 +41,7 @@ class Start:
     given: Chain
     found: Pass
     margin: float
-    iteration: PowerIteration
+    iteration: PowerIteration | None  # None for the closed form
 
     @cached_property
     def _gain(self) -> float:
@@ -126,12 +126,16 @@ def find_start(
     tied: bool = False,
     coupled: bool = False,
     iteration: PowerIteration | None = None,
+    gap: float | None = None,
 ) -> Start:
-    """A start on an equilibrated chain. `coupled` leaves room for pairs to join."""
+    """A start on an equilibrated chain. `coupled` leaves room for pairs to join. `gap` is the one
+    that the `iteration` has reached, if that is known."""
     slack, margin = (_COUPLED_SLACK, _COUPLED_MARGIN) if coupled else (_SLACK, _MARGIN)
     growth = 2
     if iteration is None:
         iteration = PowerIteration(chain, RANK, SOFTENING, tied=tied).sweep(SWEEPS)
+    elif gap is not None:
+        slack = margin = _ROOM * gap
     elif iteration.sweeps >= _MANY_SWEEPS:
         slack, margin, growth = _WARM_SLACK, _WARM_SLACK, 4
     start = Start(chain, carry(chain, iteration.rule(slack)), margin, iteration)
@@ -144,6 +148,14 @@ def find_start(
         start = min(start, other, key=lambda found: found.log2_bound)
         if slack >= 0.5:
             break
+    if start.log2_bound == math.inf:
+        raise np.linalg.LinAlgError("no start is feasible in floats")
+    return start
+
+
+def cold_start(chain: Chain, tied: bool = False) -> Start:
+    """From the closed form alone. Its margin leaves room for pairs too."""
+    start = Start(chain, carry(chain, closed_form(chain, tied)), _COUPLED_MARGIN, None)
     if start.log2_bound == math.inf:
         raise np.linalg.LinAlgError("no start is feasible in floats")
     return start

@@ -1,4 +1,4 @@
-"""What surrounds the pass at τ > 0: its start, its momentum, and its dual bound."""
+"""What surrounds the pass at τ > 0: its start, its momentum, and an estimate of the optimum."""
 
 from __future__ import annotations
 
@@ -11,7 +11,8 @@ from lipsdp_lib.solver.sweep.band import NumpyBand
 
 _FIRST_PAIRS = 0.01  # a neuron's pairs start with this share of its multiplier in all
 _FIRST_SOFTENING = 1e-2
-_FIRST_BARRIER, _EASING = 0.1, 0.97  # the barrier of all edges falls by this factor in a pass
+# The barrier starts so high, for each layer, that early signals have room on every edge.
+_FIRST_BARRIER, _EASING = 0.1, 0.94  # it falls by this factor in a pass
 # Momentum on every pass is unstable, so it acts on blocks of passes. They grow by half whenever
 # their steps do, after the momentum has built up.
 _FIRST_BLOCK, _LONGEST_BLOCK = 4, 64
@@ -39,6 +40,7 @@ class BandSweeps:
         else:
             self._go_on(adjoints, earlier.band)
         self._block, self._left = _FIRST_BLOCK, _FIRST_BLOCK  # passes
+        self.charge = math.inf  # about the share of its value that the state owes to broken edges
         self._run, self._least_step = 0, math.inf  # since the last restart
         # These are large, so they are made once: the points before and after the last block's
         # momentum, and room for the next.
@@ -54,18 +56,20 @@ class BandSweeps:
 
     @np.errstate(all="ignore")
     def run(self, done: int, count: int) -> Floats:
-        """Pass `count` times more, and return log2 of a dual bound."""
+        """Pass `count` times more, and return log2 of an estimate of the optimum."""
         goal = done + count
         while done < goal:
             if not self._left:
                 self._accelerate(done > _PLAIN_PASSES)
-            barrier = max(self._barrier, _FIRST_BARRIER * _EASING**done)
             passes = min(self._left, goal - done)
-            self.band.run(barrier / self.band.multipliers.size, passes)
+            self.band.run(self.barrier_at(done) / self.band.multipliers.size, passes)
             done, self._left = done + passes, self._left - passes
-        if not math.isfinite(log2_dual := self._log2_dual()):
+        if not math.isfinite(log2_estimate := self._log2_estimate()):
             raise np.linalg.LinAlgError("the iteration has left the range of floats")
-        return np.array([log2_dual])
+        return np.array([log2_estimate])
+
+    def barrier_at(self, passes: int) -> float:
+        return max(self._barrier, _FIRST_BARRIER * len(self.band.layers) * _EASING**passes)
 
     def signals(self) -> tuple[list[Floats], Floats, Floats]:
         """Each layer's z for the state's x and w, from the input on; all ũ; and the output."""
@@ -76,17 +80,18 @@ class BandSweeps:
             z.append(band.centres[layer] * u + band.w[layer])
         return z, np.vstack(scaled), band.weights[-1] @ z[-1]
 
-    def _log2_dual(self) -> float:
+    def _log2_estimate(self) -> float:
         """The optimum is at least ‖output‖² / (1 + Σ λ* (‖Δw‖² − ‖Δũ‖²)), for the optimal λ*.
 
         Only the edges that are violated are counted. For them λ itself is no stand-in for λ*, as it
-        may be about to grow from nothing. But λ* is under the diagonal of T at both of its ends.
+        may be about to grow from nothing, so the diagonal of T stands in. That is a guess, which
+        only steers the search.
         """
         band, (_, u, output) = self.band, self.signals()
         everywhere = slice(0, len(u))
         excess = np.maximum(band.squares(band.w, everywhere) - band.squares(u, everywhere), 0)
-        violation = _DISTRUST * np.vdot(_lesser_end(band.diagonal, band.tau), excess)
-        return float(np.log2(np.vdot(output, output) / (1 + violation)) / 2)
+        self.charge = float(_DISTRUST * np.vdot(_lesser_end(band.diagonal, band.tau), excess))
+        return float(np.log2(np.vdot(output, output) / (1 + self.charge)) / 2)
 
     def _start(self, directions: list[Floats]) -> None:
         """One pass at τ = 0, in the chain's own units, since pairs straddle the layers."""

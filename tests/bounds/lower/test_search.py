@@ -1,4 +1,5 @@
 import itertools
+import signal
 
 import numpy as np
 import pytest
@@ -179,3 +180,21 @@ def test_a_time_limit_cuts_every_kind_of_search_short(monkeypatch, kind):
     assert (cut.cut_short, whole.cut_short) == (True, False)
     assert ("time limit" in repr(cut), "time limit" in repr(whole)) == (True, False)
     assert 0 < cut.value <= whole.value == lower_bound(network, effort=0.1, **question).value
+
+
+@pytest.mark.parametrize("by_signal", [True, False])
+def test_ctrl_c_leaves_the_best_pair_so_far(by_signal):
+    def interrupt(done, total):
+        if done and by_signal:
+            signal.raise_signal(signal.SIGINT)
+        elif done:
+            raise KeyboardInterrupt
+
+    network, usual = (
+        paper_network("W10-D5"),
+        signal.signal(signal.SIGINT, signal.default_int_handler),
+    )
+    found = lower_bound(network, effort=0.1, progress=interrupt)
+    assert signal.signal(signal.SIGINT, usual) is signal.default_int_handler
+    assert (found.cut_short, found.interrupted) == (True, True)
+    assert 7 < found.value < 7.68  # the true constant is 7.670
