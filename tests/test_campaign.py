@@ -337,7 +337,8 @@ def check_awkward(seed, folder):
 
 @pytest.mark.parametrize("kernel", sweep.available())
 @pytest.mark.parametrize(
-    ("checker", "seeds"), [(check_linear_end, range(12, 15)), (check_awkward, range(8))]
+    ("checker", "seeds"),
+    [(check_linear_end, range(12, 15)), (check_awkward, [*range(5), 11, 25, 83])],
 )
 def test_cancellations_on_every_kernel(checker, seeds, kernel, tmp_path, monkeypatch):
     monkeypatch.setenv(sweep.VARIABLE, kernel)

@@ -140,7 +140,8 @@ def _add_method_flags(parser: argparse.ArgumentParser) -> None:
         "--solver",
         default="native",
         metavar="S",
-        help="ours: interior, low-rank, or native (default), which chooses between them; "
+        help="ours: interior, low-rank, or native (default), which chooses between them, "
+        "and cold, which is interior with no start from low-rank; "
         "general ones: clarabel, scs, sdpa, cvxopt or mosek",
     )
     add(

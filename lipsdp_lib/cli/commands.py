@@ -3,6 +3,7 @@
 import json
 import os
 import time
+import warnings
 from argparse import Namespace
 from contextlib import suppress
 from typing import Any
@@ -76,7 +77,8 @@ def _export(options: Namespace) -> int:
     _require_room(options, options.file, "program")
     network = _load(options, options.output)
     found = program(network, options.tau, options.method)
-    found.export(options.file)
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # the report has it
+        found.export(options.file)
     _print(options, report.of_network(network), report.of_export(found, options.file))
     return SUCCESS
 

@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     from lipsdp_lib.bounds.program import Program
 
 _LISTED = 8  # boxes of a union
+_NOT_FOR_MOSEK = (
+    'MOSEK cannot read this format: use bound --solver mosek, or solve("mosek") in Python'
+)
 _NOT_A_BOUND = "not a bound: only tau = 0 certifies, and this value can be below the true constant"
 
 
@@ -93,13 +96,17 @@ def of_result(result: Result, lower: LowerBound | None) -> Report:
 
 
 def of_export(found: "Program", path: str) -> Report:
+    from lipsdp_lib.sdp.general.standard import suffix_warning
+
     claim = _NOT_A_BOUND if found.tau else "a solver's value is no proof"
+    notes = [note for note in (suffix_warning(path), _NOT_FOR_MOSEK) if note]
     size = f"order {sum(found.sizes)}, unknowns {found.variables}, cliques {len(found.cliques)}"
     lines = [
         ("method", f"{found.method}, tau = {found.tau}"),
         ("program", f"{path} ({size})"),
         ("scale", found.scale_text),
         ("value", f"scale * sqrt(|optimum|) ({claim})"),
+        *(("note", note) for note in notes),
     ]
     fields = {
         "method": found.method,
@@ -108,6 +115,7 @@ def of_export(found: "Program", path: str) -> Report:
         "scale": _finite(found.scale) if found.scale > sys.float_info.min else None,
         "log2_scale": found.log2_scale,
         "warning": claim,
+        "notes": notes,
         "caveats": list(found.network.caveats),
     }
     return Report(lines, fields)

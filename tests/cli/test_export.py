@@ -25,3 +25,11 @@ def test_it_overwrites_no_input_and_leaves_nothing_after_an_error(tmp_path, caps
     assert main(["export", source, str(tmp_path / "out.dat-s"), "--method", "fast"]) == 2
     assert main(["export", source, str(tmp_path / "none" / "out.dat-s")]) == 2
     assert not list(tmp_path.rglob("*.dat-s"))
+
+
+def test_the_report_warns_of_a_misleading_suffix_and_of_mosek(tmp_path, capsys):
+    assert main(["export", "W3-D3", str(tmp_path / "program.cbf")]) == 0
+    shown = capsys.readouterr()
+    assert "the suffix .cbf stands for another format" in shown.out
+    assert 'solve("mosek")' in shown.out
+    assert not shown.err

@@ -30,10 +30,7 @@ def solve_chain(chain: Chain, request: Request) -> Answer:
     answer = Answer()
     chain = normalised(chain) if request.tau else chain.equilibrated(request.tied)
     if not request.tau and not any(radius.any() for _, radius in chain.sectors):
-        answer.offer(prove(chain, closed_form(chain))[0])  # the optimum is a norm
-        answer.raise_dual(answer.log2_bound)
-        answer.end(Status.OPTIMAL)
-        return answer
+        return _norm(chain, request)
     try:
         _follow(costs.choose_route(chain, request), chain, request, answer)
     except np.linalg.LinAlgError:  # not even a start is feasible in floats
@@ -61,6 +58,16 @@ def balanced(chain: Chain, tau: int, solved: Answer | None = None) -> Chain:
     mantissas = np.append(gamma.mantissas, gamma.gamma_ell.mantissa)
     exponents = np.append(gamma.exponents, gamma.gamma_ell.exponent)
     return in_units_of(chain, tau, np.ldexp(mantissas, exponents - 2 * chain.exponents[-1][0]))[0]
+
+
+def _norm(chain: Chain, request: Request) -> Answer:
+    """The optimum of a linear network. Its layers may cancel, and leave mostly rounding error."""
+    answer, error = Answer(prove(chain, closed_form(chain))[0]), chain.layers[-1].error
+    loss = 0 if error is None else 4 * np.sqrt((error * error).sum())
+    share = loss and loss / 2.0 ** (answer.log2_bound - chain.exponents[-1][0])
+    answer.raise_dual(answer.log2_bound + np.log2(1 - share) if share < 1 else None)
+    answer.end(Status.OPTIMAL if share <= request.tolerance / 2 else Status.STALLED)
+    return answer
 
 
 def _follow(route: costs.Route, chain: Chain, request: Request, answer: Answer) -> None:
