@@ -11,6 +11,7 @@ from lipsdp_lib._util.arrays import Floats, Ints
 from lipsdp_lib._util.display import html_table, shortened
 from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.certificate.channels import ChannelMultipliers
+from lipsdp_lib.certificate.cuts import Cut
 from lipsdp_lib.certificate.numbers import encode
 from lipsdp_lib.certificate.partition import Partition
 from lipsdp_lib.errors import InputError
@@ -21,6 +22,13 @@ from lipsdp_lib.status import Status
 from lipsdp_lib.verifier.guard import require_above
 
 CUT_SHORT = "the time limit or Ctrl-C cut the search for a lower bound short"
+PAIRWISE = "pairwise"
+ONLY_TAU_ZERO = "only τ = 0 certifies, except with method pairwise"
+
+
+def papers_tau(method: str, tau: int) -> int:
+    """The band of the paper's T, at which only 0 certifies. The τ of `pairwise` is that of cuts."""
+    return 0 if method == PAIRWISE else tau
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,12 +37,14 @@ class Multipliers:
 
     γ_α has one entry for each neuron of each layer whose activation is not linear, in order. A
     neuron that needs none at τ = 0 has 0: it is linear, or has no path from the input or to the
-    output. At τ > 0 the pairs (i, j) follow, sorted by i and then j.
+    output. At τ > 0 the pairs (i, j) follow, sorted by i and then j. Method `pairwise` has `cuts`
+    in their place.
     """
 
     mantissas: Floats
     exponents: Ints
     gamma_ell: Scaled
+    cuts: tuple[Cut, ...] = ()
 
     @property
     def gamma_alpha(self) -> Floats:
@@ -43,7 +53,8 @@ class Multipliers:
 
     def payload(self) -> dict[str, Any]:
         numbers = map(Scaled, self.mantissas.tolist(), self.exponents.tolist())
-        return {"gamma_ell": encode(self.gamma_ell), "gamma_alpha": list(map(encode, numbers))}
+        gamma = {"gamma_ell": encode(self.gamma_ell), "gamma_alpha": list(map(encode, numbers))}
+        return {**gamma, "cuts": [cut.payload() for cut in self.cuts]} if self.cuts else gamma
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -111,7 +122,8 @@ class Result:
         proved = (
             self.proof is not None and self.proof.bound.fraction() <= self.exact_value.fraction()
         )
-        object.__setattr__(self, "certified", bool(self.certified and proved and not self.tau))
+        is_valid = not papers_tau(self.method, self.tau)
+        object.__setattr__(self, "certified", bool(self.certified and proved and is_valid))
         if self.certified and self.lower_bound is not None:
             require_above(self.exact_value, self.lower_bound.bound)
 
@@ -158,6 +170,7 @@ class Result:
         if self.certified:
             return "certified"
         if self.method != "exact":
-            return "not a bound: only τ = 0 certifies" if self.tau else "not certified"
+            is_papers = papers_tau(self.method, self.tau)
+            return f"not a bound: {ONLY_TAU_ZERO}" if is_papers else "not certified"
         found = "true constant in floats" if self.status is Status.OPTIMAL else "steepest so far"
         return f"{found}, not certified"

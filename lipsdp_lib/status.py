@@ -31,7 +31,7 @@ class Progress:
 
     iterations: int  # iterations or sweeps of the solver, boxes on a region, or linear regions
     log10_value: float
-    gap: float  # for method exact, a rough share of the work that is left
+    gap: float  # for methods exact and pairwise, a rough share of the work that is left
 
 
 ProgressCallback = Callable[[Progress], None]

@@ -49,12 +49,14 @@ def estimate(
     """Bound the network's Lipschitz constant in the ℓ2 norm, everywhere or on a region.
 
     At τ = 0 the result is a bound proved against rounding, even after a time limit, a stall or
-    Ctrl-C. At τ > 0 it is no bound and can be below the true constant.
+    Ctrl-C. At τ > 0 that holds only for method "pairwise". The value of the paper's programs is
+    then no bound, and can be below the true constant.
 
     method
         "chordal": the optimum of the paper's Chordal-LipSDP. The result's `solved_by` says whether
         the interior-point method found it on the cliques, or the low-rank iteration without them.
         "lipsdp": the same optimum, with no decomposition.
+        "pairwise": LipSDP with valid constraints on pairs of neurons, which is tighter as τ grows.
         "layer": LipSDP with one multiplier a layer.
         "channel": LipSDP with one multiplier a channel, for convolutions of any size. The default
         method gives way to it where it would not fit in the memory or the time limit.
@@ -63,7 +65,7 @@ def estimate(
         "exact": the true constant of a piecewise-linear network with one or two inputs. It is
         computed in floats, and so is not certified.
     tau
-        The paper's τ, for "chordal" and "lipsdp".
+        The paper's τ, for "chordal" and "lipsdp". For "pairwise", how far apart a pair may be.
     solver
         Ours: "interior" (an interior-point method), "low-rank" (a power iteration), or
         "native", which chooses between those two. "cold" is "interior" with no start from the
@@ -71,7 +73,7 @@ def estimate(
         General ones: "clarabel", "scs", "sdpa", "cvxopt", "mosek".
     tolerance
         The relative duality gap to reach: 1e-6, or 1e-3 with convolutions, pooling or branches,
-        or 1e-2 for "channel".
+        or 1e-2 for "channel". For "pairwise" it is 1e-3, and holds for the constraints it found.
     time_limit
         In seconds. The search leaves time for the proof, but one proof is always finished.
     region
@@ -187,16 +189,19 @@ def _reporting(
 
 def check_method(network: Network, method: Method, name: str, tau: int, solver: str) -> None:
     largest = max(sum(program_sizes(network)[1:]) - 1, 0)
-    if not isinstance(tau, Integral) or not 0 <= tau <= largest:
+    if method.takes_tau and not method.is_papers:  # a τ past a layer's width takes all its pairs
+        if not isinstance(tau, Integral) or tau < 0:
+            raise InputError(f"τ must be a whole number of at least 0, not {tau!r}")
+    elif not isinstance(tau, Integral) or not 0 <= tau <= largest:
         raise InputError(f"τ must be a whole number from 0 to N_f − 1 = {largest}, not {tau!r}")
-    if tau and not method.is_papers:
-        raise InputError(f"method {name} has no τ; only chordal and lipsdp do")
+    if tau and not method.takes_tau:
+        raise InputError(f"method {name} has no τ; only chordal, lipsdp and pairwise do")
     if solver not in method.own_solvers and (solver in OWN_SOLVERS or not method.is_papers):
         allowed = [*method.own_solvers, *["a general one"] * method.is_papers]
         raise InputError(f"method {name} takes no other solver than {' or '.join(allowed)}")
     for is_refused, what in (
-        (tau, "τ > 0"),
         (not method.takes_branches, f"method {name}"),
+        (tau, "τ > 0"),
         (solver not in OWN_SOLVERS, f"solver {solver}"),
     ):
         if is_refused and any(phi.passed for phi in network.activations):

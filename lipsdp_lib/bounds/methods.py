@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from lipsdp_lib.bounds import formulas
 from lipsdp_lib.bounds.channels import solve as channels
+from lipsdp_lib.bounds.optimum import pairwise
 from lipsdp_lib.bounds.optimum.everywhere import bound_everywhere
 from lipsdp_lib.bounds.request import (
     COLD,
@@ -19,12 +20,10 @@ from lipsdp_lib.bounds.request import (
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
 from lipsdp_lib.regions import Region
-from lipsdp_lib.result import Result
+from lipsdp_lib.result import PAIRWISE, Result
 
 DEFAULT, CHANNEL = "chordal", "channel"
-_FROM_NORMS = (
-    "has no multipliers to put in a certificate: use chordal, lipsdp, layer, channel or fast"
-)
+_FROM_NORMS = "has no multipliers to put in a certificate: use chordal, lipsdp, pairwise, layer, channel or fast"
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,8 @@ class Method:
     everywhere: Callable[[Network, Request], Result]
     # With a region or a gap, of which either may be None.
     locally: Callable[[Network, Region | None, float | None, Request], Result] | None = None
-    is_papers: bool = False  # only the paper's two programs take a τ and a general solver
+    is_papers: bool = False  # only the paper's two programs take a general solver
+    takes_tau: bool = False
     own_solvers: tuple[str, ...] = (NATIVE,)
     tied: bool = False
     decomposed: bool = True
@@ -69,9 +69,22 @@ def _exactly(
 
 
 METHODS = {
-    DEFAULT: Method(bound_everywhere, _by_boxes, is_papers=True, own_solvers=OWN_SOLVERS),
+    DEFAULT: Method(
+        bound_everywhere, _by_boxes, is_papers=True, takes_tau=True, own_solvers=OWN_SOLVERS
+    ),
     "lipsdp": Method(
-        bound_everywhere, is_papers=True, own_solvers=(NATIVE, INTERIOR, COLD), decomposed=False
+        bound_everywhere,
+        is_papers=True,
+        takes_tau=True,
+        own_solvers=(NATIVE, INTERIOR, COLD),
+        decomposed=False,
+    ),
+    PAIRWISE: Method(
+        pairwise.bound_pairwise,
+        takes_tau=True,
+        takes_branches=False,
+        tolerance=lambda _: pairwise.TOLERANCE,
+        progress_text="step {steps}, roughly {share_done:.0%}: {value} (not proved yet)",
     ),
     "layer": Method(bound_everywhere, own_solvers=OWN_SOLVERS, tied=True),
     CHANNEL: Method(

@@ -32,7 +32,7 @@ from lipsdp_lib.checks import require_network
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
 from lipsdp_lib.proof.check import prove_constant
-from lipsdp_lib.result import Result
+from lipsdp_lib.result import ONLY_TAU_ZERO, Result
 from lipsdp_lib.rewrites.question import LIPSCHITZ
 from lipsdp_lib.sdp import matrices, programs
 from lipsdp_lib.sdp.cliques import Clique, covered
@@ -147,7 +147,9 @@ class Program:
         comments = [
             f"{self.method} at tau = {self.tau} for {json.dumps(self.network.name)[:100]}",
             f"value = scale * sqrt(|optimum|), with scale = {self.scale_text}",
-            "not a bound: only tau = 0 certifies" if self.tau else "a solver's value is no proof",
+            "not a bound: only tau = 0 certifies, except with method pairwise"
+            if self.tau
+            else "a solver's value is no proof",
             *(json.dumps(caveat)[:200] for caveat in self.network.caveats),
         ]
         write_file(path, standard_form(self._chain, self._band, self._decomposition).text(comments))
@@ -181,7 +183,7 @@ class Program:
         """
         began = time.monotonic()
         if self.tau:
-            raise InputError("only τ = 0 certifies: with pairs in T, the value is no bound")
+            raise InputError(f"with pairs in T, the value is no bound: {ONLY_TAU_ZERO}")
         check_numbers(tolerance, None, None)
         found = Solution(np.maximum(self._read_gamma(gamma), 0), Status.OPTIMAL)
         request = self._request(tolerance)

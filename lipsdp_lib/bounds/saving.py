@@ -11,13 +11,14 @@ from typing import Any
 from lipsdp_lib._util import files
 from lipsdp_lib.bounds.methods import METHODS
 from lipsdp_lib.bounds.optimum.multipliers import has_multiplier
-from lipsdp_lib.certificate.document import FORMAT, VERSION
+from lipsdp_lib.certificate import cuts
+from lipsdp_lib.certificate.document import FORMAT
 from lipsdp_lib.certificate.numbers import encode
 from lipsdp_lib.certificate.question import question_fields
 from lipsdp_lib.checks import require_network
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
-from lipsdp_lib.result import Multipliers, Result
+from lipsdp_lib.result import Multipliers, Result, papers_tau
 from lipsdp_lib.robustness import Robustness
 
 
@@ -32,7 +33,7 @@ def save_certificate(
     if isinstance(result, Robustness):
         if result.proof.samples.shape[1] != network.sizes[0]:
             raise InputError(f"the result was not computed for {network.name}")
-        newer = {} if result.norm == "2" else {"version": VERSION, "norm": result.norm}
+        newer = {} if result.norm == "2" else {"version": 3, "norm": result.norm}
         proof = {"proof": result.proof.payload()}
         return _write(path, network, "robust", result.twins_merged, newer | proof)
     if not isinstance(result, Result):
@@ -50,13 +51,15 @@ def save_certificate(
     # Several boxes prove the Lipschitz constant on their region, so they need no centre either.
     is_one_box = is_local and result.partition is not None and len(result.partition.parts) == 1
     question = result.question if is_one_box else replace(result.question, center=None)
+    payload = result.payload()
     claim = {
-        **({"version": VERSION} if question.mixes_inputs else {}),
+        **({"version": 3} if question.mixes_inputs else {}),
+        **({"version": cuts.SINCE_VERSION} if "cuts" in payload else {}),
         "question": question_fields(question),
         "tau": 0,
         "bound": encode(result.exact_value),
         "value": result.exact_value.text(),
-        "proof": result.payload(),
+        "proof": payload,
     }
     _write(path, network, "local" if is_local else "global", result.twins_merged, claim)
 
@@ -78,7 +81,7 @@ def _write(
         "twins_merged": is_merged,
         **claim,
     }
-    is_short = "gamma_ell" in claim["proof"]
+    is_short = "gamma_ell" in claim["proof"] and "cuts" not in claim["proof"]
     text = json.dumps(document, indent=1 if is_short else None, allow_nan=False)
     write_file(path, text + "\n")
 
@@ -93,8 +96,10 @@ def write_file(path: str | os.PathLike[str], text: str) -> None:
 
 def require_certifiable(method: str, tau: int) -> None:
     """Refuse a request that can have no certificate, whatever its solve would find."""
-    if tau != 0:
-        raise InputError(f"no certificate exists at tau = {tau}: only tau = 0 certifies")
+    if papers_tau(method, tau):
+        raise InputError(
+            f"no certificate exists at tau = {tau}: only tau = 0 certifies, except with method pairwise"
+        )
     if method in METHODS and (reason := METHODS[method].why_no_certificate):
         raise InputError(f"method {method} {reason}")
 

@@ -11,13 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from lipsdp_lib._util.scaled import Scaled
+from lipsdp_lib.certificate import cuts
 from lipsdp_lib.certificate.numbers import decode
 from lipsdp_lib.certificate.question import QUESTION_FIELDS, read_options, read_question
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.rewrites.question import LIPSCHITZ, Question
 
 FORMAT = "lipsdp-certificate"
-VERSION = 3
+VERSION = 4
 MAX_BYTES = 2**30
 _ZERO = Scaled(0.0)
 _COMMON = ("format", "version", "kind", "digest", "output", "proof")
@@ -96,6 +97,8 @@ def read_certificate(path: str | os.PathLike[str]) -> Certificate:
     question = read_question(with_fields(fields["question"], QUESTION_FIELDS, "the question"))
     if question.mixes_inputs and version < 3:
         raise InputError("a matrix as the input scale needs format version 3")
+    if "cuts" in proof and version < cuts.SINCE_VERSION:
+        raise InputError(f"cuts need format version {cuts.SINCE_VERSION}")
     return Certificate(*common, question, tau, decode(fields["bound"]), value)
 
 

@@ -11,13 +11,14 @@ connection, has r = 0.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from lipsdp_lib._util.arrays import Floats, Ints
+from lipsdp_lib.chain.cuts import Cuts
 from lipsdp_lib.chain.matrices import entrywise, in_some_box
 from lipsdp_lib.chain.rounding import Weight
 from lipsdp_lib.network import Matrix, as_dense
@@ -55,6 +56,9 @@ class Chain:
     upper: tuple[Floats, ...]
     exponents: tuple[Ints, ...]  # K + 1 arrays: input, hidden layers, output
     neurons: tuple[Ints, ...]  # each hidden neuron's index through all layers of the network
+    # For a single box: none, or each hidden layer's. Their numbers are in units of their neurons'
+    # √D, so they hold in any units and shrink with the multipliers.
+    cuts: tuple[Cuts, ...] = field(default=(), kw_only=True)
 
     @property
     def weights(self) -> tuple[Matrix, ...]:

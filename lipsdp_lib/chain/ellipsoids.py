@@ -11,6 +11,7 @@ from scipy import sparse
 from lipsdp_lib._util import blas
 from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib.chain.chain import Sector
+from lipsdp_lib.chain.cuts import Cuts, root_above
 from lipsdp_lib.chain.matrices import diagonal, diagonal_matrix, scaled, times
 from lipsdp_lib.chain.rounding import DISTRUST, FLOOR, Weight, sum_error
 from lipsdp_lib.network import as_dense
@@ -79,6 +80,21 @@ class Formed:
         diagonal(image)[...] *= 1 + delta
         return image
 
+    def next_with(self, cuts: Cuts, multipliers: Floats, sector: Sector, onward: Weight) -> Floats:
+        """`next`, for a single box, once the cuts have left q too.
+
+        Adding 2 D w² to q gives (u, w) the ellipsoid diag(F, D⁻¹ / 2). What is left to subtract
+        is a sum of squares, so it is the step of a stand-in.
+        """
+        width, (D,) = self.shapes.shape[-1], multipliers
+        joint = np.zeros((1, 2 * width, 2 * width))
+        joint[:, :width, :width] = self.shapes
+        diagonal(joint)[:, width:] = _noise(2 * multipliers, np.ones(width))
+        if not (D[cuts.neurons] > 0).all():  # a linear neuron has no w
+            joint[...] = np.nan
+        slopes = Weight(np.hstack([np.diag(part[0]) for part in sector]))
+        return _stand_in(root_above(cuts, D), onward.after(slopes), joint)
+
     def _on_nonlinear(self, multipliers: Floats) -> tuple[Floats, Floats]:
         """√D F √D and √D F, on the neurons that have multipliers, padded with zeros."""
         box = np.arange(len(multipliers))[:, None]
@@ -113,22 +129,27 @@ class Unformed:
 
     def next(self, multipliers: Floats, sector: Sector, onward: Weight) -> Floats:
         """The step of a narrow stand-in: neurons R x of multiplier 1, and linear ones W′ c W x."""
-        count, width = self.weight.shape[1], onward.shape[0]
-        is_linear = np.repeat([[0.0, 1.0]], [count, width], axis=1)
-        keep_linear = Weight(sparse.eye_array(width, count + width, k=count, format="csr"))
         image = onward.image_above(_noise(multipliers, sector.radius))
         for box, root in enumerate(self.weight.roots_above(multipliers)):
             through = onward.after(Weight(diagonal_matrix(sector.centre[box])).after(self.weight))
-            assert through.error is not None
-            both = Weight(
-                np.vstack([root, as_dense(through.matrix)]),
-                np.vstack([np.zeros_like(root), as_dense(through.error)]),
-            )
-            stand_in = Formed(both.image_above(self.shapes[box, None]))
-            sector_of_stand_in = Sector(is_linear, 0 * is_linear)
-            image[box] += stand_in.next(1 - is_linear, sector_of_stand_in, keep_linear)[0]
-        diagonal(image)[...] *= 1 + width * sum_error(0)
+            image[box] += _stand_in(Weight(root), through, self.shapes[box, None])[0]
+        diagonal(image)[...] *= 1 + onward.shape[0] * sum_error(0)
         return image
+
+
+def _stand_in(root: Weight, through: Weight, shapes: Floats) -> Floats:
+    """For a signal y with this F: the F of `through` y, once ‖`root` y‖² has left q."""
+    count, width = root.shape[0], through.shape[0]
+    matrices = [as_dense(part.matrix) for part in (root, through)]
+    errors = [
+        np.zeros(part.shape) if part.error is None else as_dense(part.error)
+        for part in (root, through)
+    ]
+    both = Weight(np.vstack(matrices), np.vstack(errors))
+    is_linear = np.repeat([[0.0, 1.0]], [count, width], axis=1)
+    keep_linear = Weight(sparse.eye_array(width, count + width, k=count, format="csr"))
+    sector = Sector(is_linear, 0 * is_linear)
+    return Formed(both.image_above(shapes)).next(1 - is_linear, sector, keep_linear)
 
 
 class Ellipsoid(Protocol):

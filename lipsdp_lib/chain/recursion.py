@@ -7,13 +7,14 @@ layers so far, which is at most ‖x‖². Then u uᵀ ⪯ q F, where F starts a
 
 Linear neurons have no multiplier and drop out of the inverse. This is the block Cholesky test of
 S(γ) with γ = γ_ℓ D / 2r², so √λ_max of the last F is a bound. A rule chooses each layer's D when
-it sees that layer's F, and nothing rests on how it chooses.
+it sees that layer's F, and nothing rests on how it chooses. The chain's cuts are subtracted from q
+too, as `cuts.py` explains.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import sparse
@@ -21,6 +22,7 @@ from scipy import sparse
 from lipsdp_lib._util.arrays import Floats, Ints
 from lipsdp_lib._util.threads import allowed_threads, threads_for
 from lipsdp_lib.chain.chain import Chain
+from lipsdp_lib.chain.cuts import Cuts
 from lipsdp_lib.chain.ellipsoids import Ellipsoid, Formed, Unformed, is_wide
 from lipsdp_lib.chain.matrices import diagonal, scaled
 from lipsdp_lib.chain.rounding import FLOOR, Weight
@@ -41,6 +43,8 @@ class Pass:
     output: Floats
     failed: np.ndarray
     diagonals: list[Floats | None]  # of each hidden layer's F over 4**exponents, if it was formed
+    # By hidden layer. Their numbers are in the units of the multipliers' square roots.
+    cuts: dict[int, Cuts] = field(default_factory=dict)
 
 
 @np.errstate(all="ignore")  # an overflow ends in NaN or infinity, and the box fails
@@ -52,7 +56,8 @@ def carry(chain: Chain, rule: Rule) -> Pass:
     if is_wide(*layers[-1].shape[::-1], 0):
         layers = (*layers[:-1], layers[-1].square)  # only the output's length matters
     widths = [layers[0].shape[1], *(layer.shape[0] for layer in layers)]
-    wide = [is_wide(*widths[k : k + 3]) for k in range(len(layers) - 1)] + [False]
+    cuts = {k: own for k, own in enumerate(chain.cuts) if len(own.neurons)}
+    wide = [is_wide(*widths[k : k + 3]) and k not in cuts for k in range(len(layers) - 1)] + [False]
     # The ellipsoid stops short of a wide layer's weight.
     onward = [
         Weight(sparse.eye_array(layer.shape[1], format="csr")) if short else layer
@@ -76,9 +81,14 @@ def carry(chain: Chain, rule: Rule) -> Pass:
             diagonals.append(None if wide[k] else np.where(live, diagonal(shapes), np.inf))
 
             sector, shift = sector.normalised()
-            shapes, exponent = ellipsoid.next(chosen, sector, onward[k + 1]), exponent + shift
+            if k in cuts:
+                cuts[k] = cuts[k].times(np.sqrt(chosen[0]))
+                shapes = Formed(shapes).next_with(cuts[k], chosen, sector, onward[k + 1])
+            else:
+                shapes = ellipsoid.next(chosen, sector, onward[k + 1])
+            exponent = exponent + shift
         shapes, shift = _normalised(shapes, True, failed)
-    return Pass(multipliers, [*exponents, exponent + shift], shapes, failed, diagonals)
+    return Pass(multipliers, [*exponents, exponent + shift], shapes, failed, diagonals, cuts)
 
 
 def _normalised(shapes: Floats, live: np.ndarray | bool, failed: np.ndarray) -> tuple[Floats, Ints]:

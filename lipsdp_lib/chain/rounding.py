@@ -84,10 +84,7 @@ class Weight:
 
     def roots_above(self, diagonals: Floats) -> Floats:
         """For each diagonal D ⪰ 0 of a stack, an R with RᵀR ⪰ Wᵀ D W, or NaN."""
-        grams = self.transposed().image_above(diagonals)
-        diagonal(grams)[...] *= 1 + 2 * grams.shape[-1] * sum_error(grams.shape[-1])
-        roots = [blas.cholesky(gram) for gram in grams]
-        return np.stack([np.nan * grams[0] if root is None else root for root in roots])
+        return roots_of(self.transposed().image_above(diagonals))
 
     def part(self, rows: Ints, columns: Ints) -> Weight:
         if (len(rows), len(columns)) == self.shape:
@@ -145,6 +142,13 @@ class Weight:
         loss = through(1 / sizes @ size) @ doubt.T + through(1 / sizes @ doubt) @ size.T
         diagonal(image)[...] += sizes * loss + FLOOR**2
         return image
+
+
+def roots_of(grams: Floats) -> Floats:
+    """For each G of a stack, an R with RᵀR ⪰ G, or NaN. It reads the upper triangles, in place."""
+    diagonal(grams)[...] *= 1 + 2 * grams.shape[-1] * sum_error(grams.shape[-1])
+    roots = [blas.cholesky(gram) for gram in grams]
+    return np.stack([np.nan * grams[0] if root is None else root for root in roots])
 
 
 def normalised(matrix: Matrix) -> tuple[Matrix, int]:

@@ -120,8 +120,8 @@ def _add_tau(add: Callable[..., object]) -> None:
         type=int,
         default=0,
         metavar="N",
-        help="the paper's band width; only 0 (default) certifies, and above it the value can be "
-        "below the true constant",
+        help="the band width; in the paper's programs only 0 (default) certifies, and above it the "
+        "value can be below the true constant; bound --method pairwise certifies at any",
     )
 
 
@@ -131,7 +131,8 @@ def _add_method_flags(parser: argparse.ArgumentParser) -> None:
         "--method",
         default="chordal",
         metavar="M",
-        help="chordal (default), lipsdp, layer, fast, cp or naive; channel, for large "
+        help="chordal (default), lipsdp, layer, fast, cp or naive; pairwise, for a tighter bound "
+        "with --tau; channel, for large "
         "convolutional networks; or exact, for the uncertified true constant "
         "of a piecewise-linear network with one or two inputs",
     )

@@ -21,7 +21,10 @@ _LISTED = 8  # boxes of a union
 _NOT_FOR_MOSEK = (
     'MOSEK cannot read this format: use bound --solver mosek, or solve("mosek") in Python'
 )
-_NOT_A_BOUND = "not a bound: only tau = 0 certifies, and this value can be below the true constant"
+_NOT_A_BOUND = (
+    "not a bound: only tau = 0 certifies, except with method pairwise, "
+    "and this value can be below the true constant"
+)
 
 
 class Report(NamedTuple):

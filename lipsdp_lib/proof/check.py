@@ -6,11 +6,13 @@ The check computes the bound that multipliers prove. It never takes a solver's v
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from lipsdp_lib._util.arrays import EPSILON, TINY, Floats
 from lipsdp_lib._util.scaled import Scaled
+from lipsdp_lib.certificate.cuts import Cut
 from lipsdp_lib.chain.chain import Chain
 from lipsdp_lib.chain.recursion import Pass, Rule, carry
 from lipsdp_lib.chain.reduction import Mask, Slopes, live_neurons
@@ -49,6 +51,7 @@ def prove(chain: Chain, rule: Rule) -> list[Proof | None]:
             is_whole = found.output.shape[-1] == chain.layers[-1].shape[0] <= _MOST_OUTPUTS_KEPT
             output = (found.output[0], int(powers[0])) if is_whole else None
             evidence = evidence._replace(gains=_gains(chain, found)[used], output=output)
+            evidence = evidence._replace(cuts=tuple(_cuts(chain, found)))
         proofs.append(sealed(square.sqrt_above(), evidence))
     return proofs
 
@@ -63,6 +66,15 @@ def _gains(chain: Chain, found: Pass) -> Floats:
         roots = np.inf if squares is None else np.sqrt(squares[0]) * (1 + EPSILON)
         gains.append(np.ldexp(roots, ours[0] + theirs) + TINY)
     return np.concatenate(gains)
+
+
+def _cuts(chain: Chain, found: Pass) -> Iterator[Cut]:
+    """In the network's units."""
+    for k, (neurons, numbers) in found.cuts.items():
+        powers = -(found.exponents[k][0] + chain.exponents[k + 1][neurons.repeat(2, 1)])
+        rows = (part.tolist() for part in (chain.neurons[k][neurons], numbers, powers))
+        for (i, j), four, exponents in zip(*rows, strict=True):
+            yield Cut(i, j, tuple(map(Scaled, four, exponents)))
 
 
 def prove_constant(

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from lipsdp_lib._util.arrays import Floats, Ints
 from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.certificate.channels import ChannelMultipliers
+from lipsdp_lib.certificate.cuts import Cut
 
 
 class Evidence(NamedTuple):
@@ -23,6 +24,7 @@ class Evidence(NamedTuple):
     gains: Floats | None = None  # a bound for the input of each of the `neurons`
     output: tuple[Floats, int] | None = None  # the last F, as F and e with F · 2**e, if it is small
     channels: ChannelMultipliers | None = None  # on a torus, where the `neurons` are channels
+    cuts: tuple[Cut, ...] = ()  # with their neurons counted as the `neurons` are
 
 
 class Proof:

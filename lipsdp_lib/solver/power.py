@@ -131,6 +131,11 @@ class PowerIteration:
         return tapered(self._chain.sizes, self._tau, gamma / gamma[-1], slack)
 
     @property
+    def directions(self) -> Floats:
+        """At τ = 0, for a single box: x over each neuron's g, one row each."""
+        return np.concatenate(self._sweeps.state, axis=-1)[:, 0].T.copy()
+
+    @property
     def signals(self) -> tuple[Floats, Floats]:
         """At τ > 0, the x of the narrowed input, and every neuron's w."""
         assert isinstance(self._sweeps, BandSweeps)

@@ -15,6 +15,7 @@ import numpy as np
 from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib._util.progress import Steps
 from lipsdp_lib._util.scaled import Scaled
+from lipsdp_lib.certificate.cuts import read_cuts
 from lipsdp_lib.certificate.partition import Part, Partition, Tail
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
@@ -47,7 +48,12 @@ def check_global(
     if question.center is not None:
         raise Rejected("a gain from the center needs a region")
     if not (isinstance(payload, dict) and "parts" in payload):
-        return check_multipliers(question.on_all_inputs(network), payload, bound, progress)
+        cuts = []
+        if isinstance(payload, dict) and "gamma_ell" in payload:
+            payload = dict(payload)
+            cuts = read_cuts(payload.pop("cuts", []))
+        subject = question.on_all_inputs(network)
+        return check_multipliers(subject, payload, bound, progress, cuts=cuts)
     require_matrices(network)
     try:
         cube = all_inputs(network)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,7 @@ from lipsdp_lib._util.arrays import TINY, Floats, Ints
 from lipsdp_lib._util.progress import Steps
 from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.certificate.channels import ChannelMultipliers
+from lipsdp_lib.certificate.cuts import Cut
 from lipsdp_lib.certificate.document import read_multipliers
 from lipsdp_lib.network import Network
 from lipsdp_lib.verifier.attempts import decide
@@ -33,8 +36,9 @@ def check_multipliers(
     bound: Scaled,
     progress: Steps | None = None,
     watch: Watcher | None = None,
+    cuts: Sequence[Cut] = (),
 ) -> None:
-    """Raise `Rejected` unless the multipliers in `payload` prove `bound` for all inputs."""
+    """Raise `Rejected` unless the multipliers in `payload` and the cuts prove `bound` for all inputs."""
     if ChannelMultipliers.is_in(payload):
         return check_channels(network, payload, bound, progress, watch)
     require_matrices(network)
@@ -49,11 +53,17 @@ def check_multipliers(
         raise Rejected("a multiplier is negative")
     if bound.fraction() ** 2 < gamma_ell.fraction():
         raise Rejected("the claimed bound is below the square root of gamma_ell")
+    firsts, by_layer = np.cumsum([0, *counts]), defaultdict(list)
+    for i, j, numbers in cuts:
+        layer = int(np.searchsorted(firsts, i, "right")) - 1 if 0 <= i < firsts[-1] else None
+        if layer is None or not firsts[layer] <= j < firsts[layer + 1]:
+            raise Rejected("a cut is not on two neurons of one layer")
+        by_layer[layer].append(Cut(i - firsts[layer], j - firsts[layer], numbers))
 
     def attempt(kind: Arithmetic, leeway: float) -> None:
         square, layers = kind.of(np.array([[gamma_ell.mantissa]])), []
-        for first, count, slopes in zip(
-            np.cumsum([0, *counts]), counts, network.slopes, strict=False
+        for k, (first, count, slopes) in enumerate(
+            zip(firsts, counts, network.slopes, strict=False)
         ):
             lower, upper = (side[None] for side in slopes)
             mine = gamma_alpha[first : first + count] or [Scaled(0.0)] * lower.size
@@ -63,7 +73,8 @@ def check_multipliers(
             radii = (kind.of(upper) - kind.of(lower)).times_powers(-1)
             values = kind.of(mantissas) * radii * radii * square.reciprocal()  # D = 2γr² / γ_ℓ
             sloped, valid = (lower != 0) | (upper != 0), (lower == upper) | (mantissas > 0)
-            layers.append(Claims(centres, radii, values, exponents, lower != upper, sloped, valid))
+            claims = Claims(centres, radii, values, exponents, lower != upper, sloped, valid)
+            layers.append(claims._replace(cuts=by_layer[k]))
         free = np.ones(network.sizes[0], dtype=bool)
         require_bound(
             kind, network, free, layers, (square, gamma_ell.exponent), leeway, progress, watch

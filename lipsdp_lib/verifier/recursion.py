@@ -7,6 +7,10 @@ next weight times c, and N the nonlinear neurons,
     F ← V F Vᵀ + V F_·N (D⁻¹ − F_NN)⁻¹ F_N· Vᵀ + W r² D⁻¹ Wᵀ,    provided that D⁻¹ ≻ F_NN.
 
 At the end F ≺ bound² I proves the bound.
+
+The output's size is convex in each slope, so it is enough to bound it where every w is ±u. A cut is
+a square there, so q may lose it too. Adding 2 D w² to q bounds (u, w) by diag(F, D⁻¹ / 2). Then
+D (u² + w²) and the cuts are left to subtract, and rows R whose squares cover them stand in for N.
 """
 
 from __future__ import annotations
@@ -18,6 +22,7 @@ import numpy as np
 from scipy import sparse
 
 from lipsdp_lib._util.arrays import Ints
+from lipsdp_lib.certificate.cuts import Cut
 from lipsdp_lib.network import Network
 from lipsdp_lib.verifier.verdict import NotProved
 
@@ -41,6 +46,7 @@ class Claims(NamedTuple):
     nonlinear: np.ndarray
     sloped: np.ndarray  # whether a slope can differ from 0
     valid: np.ndarray  # whether the sector holds the slopes, and D > 0 if it is needed
+    cuts: Sequence[Cut] = ()  # for a single box, with the neurons counted within the layer
 
 
 class _Stage(NamedTuple):
@@ -86,6 +92,8 @@ def require_bound(
     # A wide layer's F is not formed. It stays W P Wᵀ, and the step before it yields P.
     triples = zip(widths, widths[1:], widths[2:], strict=False)
     wide = [width > max(512, 1.5 * (before + after)) for before, width, after in triples] + [False]
+    for k, stage in enumerate(stages):
+        wide[k] = wide[k] and not layers[stage.layer].cuts
     onward = [
         _identity(kind, weight.shape[-1]) if unformed else weight
         for weight, unformed in zip(weights, wide, strict=True)
@@ -104,6 +112,17 @@ def require_bound(
         ceilings = stage.ceilings.times_powers((stage.exponents - unit) * is_used)
         noises = stage.radii * stage.radii * stage.mask * ceilings
         passing = onward[k + 1] * stage.centres
+        if cuts := layers[stage.layer].cuts:
+            roots = _form_with_cuts(kind, stage, cuts, ceilings, unit).root_above()
+            by_u, by_w = (
+                roots.columns(part)
+                for part in np.split(np.arange(roots.shape[-1]), [widths[k + 1]])
+            )
+            by_u = kind.stacked([by_u, passing])
+            by_w = kind.stacked([by_w, onward[k + 1].columns(stage.bent) * stage.radii])
+            joint = by_u @ (by_u @ shape).T + (by_w * ceilings.times_powers(-1)) @ by_w.T
+            shape = joint.conditioned(kind.of(np.ones((1, roots.shape[-2]))) * lenient)
+            continue
         if wide[k]:  # rows R with RᵀR ⪰ Wᵀ D W stand in for the layer, each with the multiplier 1
             rows, passing = stage.weight.rows(stage.bent), passing @ stage.weight
             rows = ((rows.T * (stage.mask * ceilings.reciprocal())) @ rows).root_above()
@@ -118,6 +137,34 @@ def require_bound(
     shape.conditioned(ceilings.times_powers(square[1] - unit))
     if watch is not None and widths[-1] == outputs:
         watch(len(layers), anywhere(live[-1]), shape, unit)
+
+
+def _form_with_cuts(
+    kind: Arithmetic, stage: _Stage, cuts: Sequence[Cut], ceilings: Balls, unit: Any
+) -> Balls:
+    """Σ D (u² + w²) + Σ cuts, times 2**unit, on every neuron's u and each nonlinear one's w."""
+    nonlinear, width = stage.neurons[stage.bent], len(stage.neurons)
+    ends = np.array([(cut.i, cut.j) for cut in cuts]).T
+    if not np.isin(ends, nonlinear).all():
+        raise NotProved(f"a cut of layer {stage.layer + 1} is on a neuron that is linear or unused")
+    identity = np.eye(width + len(nonlinear))
+    u, w = identity[:, stage.bent], identity[:, width:]
+    half, odd = divmod(int(np.ravel(unit)[0]), 2)
+
+    def term(index: int) -> Balls:
+        """For each cut, a column: its number of this index, times the p or q that goes with it."""
+        places = np.searchsorted(nonlinear, ends[index // 2])
+        mantissas, exponents = zip(
+            *((c.numbers[index].mantissa, c.numbers[index].exponent) for c in cuts), strict=True
+        )
+        numbers = kind.of(np.array([mantissas])).times_powers(np.array([exponents]) + half)
+        return kind.of((u - w if index % 2 else u + w)[:, places] / 2) * numbers
+
+    p_i, q_i, p_j, q_j = map(term, range(4))
+    first, second = p_i - p_j - q_j, q_i - p_j + q_j
+    total = first @ first.T + second @ second.T - p_j @ p_j.T - q_j @ q_j.T
+    D, u, w = ceilings.reciprocal(), kind.of(u), kind.of(w)
+    return total.times_powers(odd) + (u * D) @ u.T + (w * D) @ w.T
 
 
 def _stages(

@@ -17,7 +17,7 @@ from lipsdp_lib.network import Network
 from lipsdp_lib.sdp.cliques import cliques
 from lipsdp_lib.sdp.general.memory import program_bytes
 from lipsdp_lib.solver import sweep
-from lipsdp_lib.solver.interior.panels import cheapest_layout, even_layout
+from lipsdp_lib.solver.interior.panels import cheapest_layout
 from lipsdp_lib.solver.interior.start import SWEEPS
 from lipsdp_lib.solver.power import is_compiled
 
@@ -30,6 +30,7 @@ _SHARE_FOR_A_START = 0.1  # of the interior-point method's time
 # At τ > 0: the usual passes of a start, the interior-point iterations that follow it, and how many
 # times their time it saves.
 _USUAL_FOR_A_START, _COUPLED_ITERATIONS, _STARTS_GAIN = 600, 4, 4
+_USUAL_CUTS = 2  # for each neuron
 _CACHED_FLOATS = 400_000
 _KERNEL_SECONDS = {"avx512": 5e-11, "avx2": 9e-11, "portable": 2.5e-10}  # a weight and a column
 _LARGEST_FOR_A_TARGET = 300  # neurons; beyond that, splitting a box is cheaper than solving it
@@ -218,6 +219,16 @@ def needed_bytes(network: Network, request: Request) -> int:
     return max(proof_bytes(network), solve)
 
 
+def pairwise_bytes(network: Network, tau: int) -> int:
+    """The search's Gram matrices, pairs and past steps, or else the finish on its usual cuts."""
+    sizes = _narrowed((*program_sizes(network), network.sizes[-1]))[:-1]
+    search = sum(n * (8 * n + 50 * min(tau, n) + 50 * MOST_RANK) for n in sizes[1:])
+    counts, separators = _per_clique(sizes, cliques(sizes, 0))
+    panels = cheapest_layout([(1 + min(tau, _USUAL_CUTS)) * n for n in counts], separators)
+    blocks = 3 * _SOLVER_BLOCKS * sum(len(span) ** 2 for span in cliques(sizes, 0))
+    return int(8 * max(search, panels.floats + blocks)) if tau else 0
+
+
 def proof_bytes(network: Network) -> int:
     """This covers the low-rank solver too."""
     sizes = program_sizes(network)
@@ -248,9 +259,7 @@ def _interior_bytes(sizes: Sequence[int], request: Request) -> int:
     spans = cliques(sizes, tau) if request.decomposed else [range(sum(sizes))]
     counts, separators = _per_clique(sizes, spans)
     counts = [1 if request.tied else count * (1 + tau) for count in counts]
-    panels = (
-        even_layout(counts, separators, 1) if request.tied else cheapest_layout(counts, separators)
-    )
+    panels = cheapest_layout(counts, separators)
     floats = _SOLVER_BLOCKS * sum(len(span) ** 2 for span in spans) + panels.floats
     scratch = 4 * (max(counts) if request.decomposed else sum(sizes)) ** 2
     return int(8 * (floats + scratch + 12 * sum(counts) * max(separators)))

@@ -15,7 +15,7 @@ from lipsdp_lib.proof import Proof
 from lipsdp_lib.proof.check import prove, prove_constant
 from lipsdp_lib.proof.cp import cp_bound
 from lipsdp_lib.proof.naive import naive_bound
-from lipsdp_lib.result import Multipliers, Result
+from lipsdp_lib.result import Multipliers, Result, papers_tau
 from lipsdp_lib.solver.closed_form import closed_form
 from lipsdp_lib.status import Status
 
@@ -51,7 +51,10 @@ def result_of(network: Network, request: Request, answer: Answer, solver: str | 
     else:
         if proof is None:
             proof, status = (cp_bound if network.is_plain else naive_bound)(network), Status.STALLED
-        value, found = proof.bound, multipliers.of_proof(network, proof, request.tau)
+        value, found = (
+            proof.bound,
+            multipliers.of_proof(network, proof, papers_tau(request.method, request.tau)),
+        )
     return Result(
         value,
         proof is not None,

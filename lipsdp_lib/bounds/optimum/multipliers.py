@@ -5,6 +5,7 @@ import numpy as np
 from lipsdp_lib._util.arrays import Floats
 from lipsdp_lib._util.scaled import Scaled
 from lipsdp_lib.certificate.channels import ChannelMultipliers
+from lipsdp_lib.certificate.cuts import Cut
 from lipsdp_lib.chain.chain import Chain, Sector
 from lipsdp_lib.network import Network
 from lipsdp_lib.proof import Proof
@@ -23,7 +24,8 @@ def of_proof(
     """γ = γ_ℓ D / (2 r r̃), where the proof's radius r̃ is the exact r rounded outward.
 
     As a sector shrinks, D / r stays feasible. The check allows for the few roundings made here.
-    Only a constant network has a proof at τ > 0, and its pairs get 0.
+    Cuts need D itself, so with them r̃ is r. In the paper's programs only a constant network has
+    a proof at τ > 0, and its pairs get 0.
     """
     if proof.evidence is None:
         return None
@@ -31,15 +33,21 @@ def of_proof(
         return proof.evidence.channels
     neurons, values, powers, square, *_ = proof.evidence
     lower, upper = (np.concatenate(side)[neurons] for side in zip(*network.slopes, strict=True))
-    for divisor in (upper - lower, Sector.around(lower, upper).radius):
+    cuts = proof.evidence.cuts
+    for divisor in (
+        upper - lower,
+        (upper - lower) / 2 if cuts else Sector.around(lower, upper).radius,
+    ):
         fraction, power = np.frexp(divisor)
         values, powers = values / fraction, powers - power
     listed = has_multiplier(network)
-    places, count = np.cumsum(listed)[neurons] - 1, int(listed.sum())
+    place_of, count = np.cumsum(listed) - 1, int(listed.sum())
+    places = place_of[neurons]
     count += len(pairs(count, tau)[0])
     mantissas, exponents = np.zeros(count), np.zeros(count, dtype=np.int64)
     mantissas[places], exponents[places] = values * square.mantissa, powers + square.exponent
-    return Multipliers(mantissas, exponents, square)
+    cuts = tuple(Cut(int(place_of[i]), int(place_of[j]), numbers) for i, j, numbers in cuts)
+    return Multipliers(mantissas, exponents, square, cuts)
 
 
 def of_coupled_program(chain: Chain, gamma: Floats, tau: Band) -> Multipliers:

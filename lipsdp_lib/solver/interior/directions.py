@@ -34,17 +34,31 @@ class PerNeuron:
         return np.einsum("hic,hic->i", left, right)
 
 
-@dataclass(frozen=True)
-class PerLayer:
-    """T = γ I: one multiplier for all the neurons."""
+@dataclass(frozen=True, eq=False)
+class Shared:
+    """Each multiplier has a run of consecutive rows: all of a layer's, or the two of a cut."""
 
-    count: int = 1
+    lengths: Ints
+
+    @property
+    def count(self) -> int:
+        return len(self.lengths)
 
     def weigh(self, gamma: Floats, rows: Floats) -> Floats:
-        return gamma[0] * rows
+        return np.repeat(gamma, self.lengths)[:, None] * rows
 
     def contract(self, left: Floats, right: Floats) -> Floats:
-        return np.einsum("hic,hic->", left, right)[None]
+        return summed(np.einsum("hic,hic->i", left, right), self.lengths)
+
+
+def summed(values: Floats, lengths: Ints) -> Floats:
+    """The sum of each run of rows."""
+    from scipy.sparse import csr_array
+
+    if len(lengths) == len(values):
+        return values
+    entries = np.ones(len(values)), np.arange(len(values)), np.append(0, np.cumsum(lengths))
+    return csr_array(entries) @ values
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,4 +101,4 @@ class Coupled:
         return np.einsum("ij,ij->i", inner.ravel()[places], entries)
 
 
-Directions = PerNeuron | PerLayer | Coupled
+Directions = PerNeuron | Shared | Coupled

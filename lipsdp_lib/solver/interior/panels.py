@@ -44,8 +44,8 @@ class PanelFactor:
             block, size = panel.block, len(panel.block)
             block[np.diag_indices(size)] += extra[done : done + size]
             done += size
-            incoming = None if panel.incoming is None else panel.incoming.generators()
-            gain = None if panel.outgoing is None else panel.outgoing.generators()
+            incoming = None if panel.incoming is None else panel.generators(panel.incoming)
+            gain = None if panel.outgoing is None else panel.generators(panel.outgoing)
             with threads_for(size, threads):
                 if incoming is not None and carried is not None:
                     seen = product(incoming, carried)

@@ -15,7 +15,7 @@ import numpy as np
 
 from lipsdp_lib._util.arrays import Floats, Ints
 from lipsdp_lib._util.blas import product
-from lipsdp_lib.solver.interior.directions import Coupled, PerLayer
+from lipsdp_lib.solver.interior.directions import Coupled, Shared, summed
 from lipsdp_lib.solver.interior.linearisation import Linearisation
 from lipsdp_lib.solver.interior.program import Program
 
@@ -65,6 +65,12 @@ class Panel:
     incoming: Terms | None  # its terms on the separator before it
     outgoing: Terms | None  # and on the separator after it
     transfer: tuple[Floats, Floats] | None  # from one to the other, for X and Y
+    lengths: Ints | None = None  # how many terms each multiplier has, if not always one
+
+    def generators(self, terms: Terms) -> Floats:
+        """One row for each multiplier."""
+        each = terms.generators()
+        return each if self.lengths is None else summed(each, self.lengths)
 
 
 class Schur(Protocol):
@@ -114,35 +120,32 @@ def form_panel(at: Linearisation, span: range, chosen: list[Ints]) -> Panel:
     if span.start > 0:
         identity = np.eye(len(at.X.Q[span.start - 1]))
         transfer = (identity, identity)
-    layer_starts = [0]  # with one multiplier a layer, where each one's terms begin
-    done = 0
+    lengths, done = np.empty(0, dtype=np.int64), 0  # of each multiplier's run of terms
     for k in span:
         clique, terms = at.program.cliques[k], clique_terms(at, k, chosen[k])
-        tied = isinstance(clique.directions, PerLayer)
-        mine = slice(done, done + len(chosen[k]))
-        own_block = _own_block(at, k, chosen[k])
-        block[mine, mine] = own_block.sum() if tied else own_block
+        mine, runs = slice(done, done + len(chosen[k])), np.ones(len(chosen[k]), dtype=np.int64)
+        runs = clique.directions.lengths if isinstance(clique.directions, Shared) else runs
+        block[mine, mine] = summed(summed(_own_block(at, k, chosen[k]), runs).T, runs).T
         if k > 0:
             QX, QY = at.X.Q[k - 1], at.Y.Q[k - 1]
             behind = terms.times(QX.T, QY.T)
-            if earlier is not None and tied:
-                cross = _cross(earlier, behind, np.empty((len(earlier), len(behind))))
-                block[:done, done] = np.add.reduceat(cross.sum(axis=1), layer_starts[:-1])
-            elif earlier is not None:
+            if earlier is not None and len(earlier) + len(behind) == mine.stop:
                 _cross(earlier, behind, block[:done, mine])
+            elif earlier is not None:
+                cross = _cross(earlier, behind, np.empty((len(earlier), len(behind))))
+                block[:done, mine] = summed(summed(cross, lengths).T, runs).T
             if transfer is not None:
                 incoming.append(behind.times(transfer[0].T, transfer[1].T))
-        done = mine.stop
-        layer_starts.append(layer_starts[-1] + len(terms))
+        done, lengths = mine.stop, np.append(lengths, runs)
         if clique.own == clique.size:
-            return Panel(block, Terms.joined(incoming) if incoming else None, None, None)
+            return Panel(block, Terms.joined(incoming) if incoming else None, None, None, lengths)
         ahead = terms[:, :, clique.own :]
         if k > 0:
             x_step, y_step = (np.ascontiguousarray(Q[:, clique.own :]) for Q in (QX, QY))
             if transfer is not None:
                 transfer = (product(transfer[0], x_step), product(transfer[1], y_step))
         earlier = ahead if earlier is None else Terms.joined([earlier.times(x_step, y_step), ahead])
-    return Panel(block, Terms.joined(incoming) if incoming else None, earlier, transfer)
+    return Panel(block, Terms.joined(incoming) if incoming else None, earlier, transfer, lengths)
 
 
 def _own_block(at: Linearisation, k: int, chosen: Ints) -> Floats:

@@ -14,8 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lipsdp_lib._util.arrays import Floats, Ints
-from lipsdp_lib.solver.interior.directions import PerLayer
-from lipsdp_lib.solver.interior.panels import PanelLayout, cheapest_layout, even_layout
+from lipsdp_lib.solver.interior.panels import PanelLayout, cheapest_layout
 from lipsdp_lib.solver.interior.program import Program
 from lipsdp_lib.solver.interior.schur import Schur
 
@@ -64,6 +63,4 @@ def choose_working_set(at: Schur, barrier: Floats, experience: Experience) -> Wo
 def _laid_out(program: Program, chosen: list[Ints], threshold: float) -> WorkingSet:
     counts = [len(mine) for mine in chosen]
     separators = [clique.size - clique.own for clique in program.cliques]
-    if isinstance(program.cliques[0].directions, PerLayer):
-        return WorkingSet(chosen, even_layout(counts, separators, 1), threshold)
     return WorkingSet(chosen, cheapest_layout(counts, separators), threshold)
