@@ -23,7 +23,10 @@ from lipsdp_lib.regions import Region
 from lipsdp_lib.result import PAIRWISE, Result
 
 DEFAULT, CHANNEL = "chordal", "channel"
-_FROM_NORMS = "has no multipliers to put in a certificate: use chordal, lipsdp, pairwise, layer, channel or fast"
+_FROM_NORMS = (
+    "has no multipliers to put in a certificate: use chordal, lipsdp, pairwise, layer, channel "
+    "or fast"
+)
 
 
 @dataclass(frozen=True)

@@ -98,7 +98,8 @@ def require_certifiable(method: str, tau: int) -> None:
     """Refuse a request that can have no certificate, whatever its solve would find."""
     if papers_tau(method, tau):
         raise InputError(
-            f"no certificate exists at tau = {tau}: only tau = 0 certifies, except with method pairwise"
+            f"no certificate exists at tau = {tau}: only tau = 0 certifies, "
+            "except with method pairwise"
         )
     if method in METHODS and (reason := METHODS[method].why_no_certificate):
         raise InputError(f"method {method} {reason}")

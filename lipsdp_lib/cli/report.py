@@ -118,7 +118,7 @@ def of_export(found: "Program", path: str) -> Report:
         "scale": _finite(found.scale) if found.scale > sys.float_info.min else None,
         "log2_scale": found.log2_scale,
         "warning": claim,
-        "notes": notes,
+        "export_notes": notes,
         "caveats": list(found.network.caveats),
     }
     return Report(lines, fields)

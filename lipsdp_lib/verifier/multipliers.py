@@ -38,7 +38,7 @@ def check_multipliers(
     watch: Watcher | None = None,
     cuts: Sequence[Cut] = (),
 ) -> None:
-    """Raise `Rejected` unless the multipliers in `payload` and the cuts prove `bound` for all inputs."""
+    """Raise `Rejected` unless the `payload` and the cuts prove `bound` for all inputs."""
     if ChannelMultipliers.is_in(payload):
         return check_channels(network, payload, bound, progress, watch)
     require_matrices(network)

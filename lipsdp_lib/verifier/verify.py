@@ -68,7 +68,7 @@ def _check(network: Network, certificate: Certificate, progress: Steps) -> Verdi
         counts, rule = check_robustness(network, certificate, progress)
         return Verdict(True, output=certificate.output, accuracy=counts, rule=rule)
     if certificate.tau != 0:
-        raise Rejected(f"it has tau = {certificate.tau}, and only tau = 0 certifies")
+        raise Rejected(f"it has tau = {certificate.tau}: in the paper's T only tau = 0 certifies")
     if bound.mantissa < 0:
         raise Rejected("the claimed bound is negative")
     if Fraction(certificate.value) < bound.fraction():
