@@ -1,7 +1,5 @@
 """A vector or a matrix: typed with commas, or in a .npy, text or CSV file."""
 
-from __future__ import annotations
-
 import io
 import os
 from pathlib import Path

@@ -1,7 +1,5 @@
 """Samples, which are inputs of a network, and their labels: checked against that network."""
 
-from __future__ import annotations
-
 import math
 import os
 import re
@@ -245,7 +243,8 @@ def _evident_column(values: Floats, names: tuple[str, ...], network: Network) ->
     if not named and values.shape[1] != inputs + 1:
         return None
     ends = [k for k in (0, inputs) if not named and _may_be_labels(values, k, network)]
-    if len(ends) != 1 or _are_row_numbers(values[:, ends[0]]) or not values[:, ends[0]].any():
+    are_row_numbers = len(values) > 2 and (np.diff(values[:, ends], axis=0) == 1).all()
+    if len(ends) != 1 or are_row_numbers or not values[:, ends].any():
         raise InputError(
             f"has {values.shape[1]} columns for the network's {inputs} inputs, and it is not "
             f"clear which holds the labels: give {_OPTION} its name, its number, first or last"
@@ -262,7 +261,3 @@ def _may_be_labels(values: Floats, end: int, network: Network) -> bool:
         return len(other) <= 2
     is_near_classes = own[0] >= -1 and own[-1] <= _classes(network)
     return bool(is_near_classes or len(other) == 1)
-
-
-def _are_row_numbers(column: Floats) -> bool:
-    return len(column) > 2 and bool((np.diff(column) == 1).all())

@@ -9,8 +9,8 @@ import io
 import json
 import re
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
-from typing import NamedTuple
+from itertools import chain, groupby, islice
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,8 @@ _COMMENT = re.compile(rf'((?:[^"]|"[^"]*")*?)(?:^|\s)(?!{_CELL_ERROR})#(.*)')
 _LIKE_NUMBER = re.compile(rf"[-+(]?[.,]?\d|{_CELL_ERROR}|(?i:n/?a|null|none|nan|-?inf(inity)?)$")
 _LIKE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _LIKE_DECIMAL = re.compile(r"[ ,;]*[-+]?\d+,\d+(e[-+]?\d+)?[ ,;]*", re.IGNORECASE)
+_INTEGERS = re.compile(r"[-0-9][-0-9\0]*")  # NumPy's parser of integers is unsafe beyond ASCII
+_TO_ZEROS = str.maketrans("123456789", "0" * 9)  # to find 19 digits in a row, which overflow int64
 _NO_NAME = re.compile(r"|Unnamed: [\d.]+")  # what pandas and R write above the row names
 _FEW = 5  # in this many columns, numbers may look like names by chance
 _MANY = 10  # in more rows or columns, no row stands out by chance
@@ -48,7 +50,11 @@ class Table(NamedTuple):
 class _Row(NamedTuple):
     number: int
     text: str  # empty for a comment, whose words are then the cells
-    cells: list[str]
+    joined: str  # the cells, with a NUL between them: splitting every row would take too long
+
+    @property
+    def cells(self) -> list[str]:
+        return self.joined.split("\0")
 
 
 def read_table(data: bytes, labels: tuple[str, ...] = (), header: bool | None = None) -> Table:
@@ -89,7 +95,7 @@ def _header(
 ) -> tuple[str, ...]:
     """A name for each column of the first rows, `head`, or no names."""
     width, start = len(head[0].cells), head[0].cells[0]
-    number, _, last = next((row for row in above[::-1] if row.text), (0, "", []))
+    number, last = next(((row.number, row.cells) for row in above[::-1] if row.text), (0, []))
     is_word = re.fullmatch(r"[^\W\d]\S*", start) and not _LIKE_NUMBER.match(start)
     if is_word and any(row.number < number and not row.cells[0] for row in above):
         raise InputError(f"line {number} is a row with a name, but it lacks some of its numbers")
@@ -120,16 +126,21 @@ def _parse(
         nonlocal row, comma, has_points, like_thousands, like_decimals
         for row in rows:
             budget.spend(8 * width)
-            has_points |= "." in (text := "\0".join(row.cells[skipped:]))
+            has_points |= "." in (text := "".join(row.joined.split("\0", skipped)[skipped:]))
             like_decimals = like_decimals and bool(_LIKE_DECIMAL.fullmatch(row.text))
             if like_thousands and "," in text:
                 cells = [cell for cell in row.cells[skipped:] if "," in cell]
                 comma = comma or f"line {row.number}: the comma in {cells[0]!r:.40}"
                 like_thousands = all(map(_LIKE_THOUSANDS.fullmatch, cells))
-            yield text.replace(",", ".") or "?"  # NumPy would skip an empty line
+            yield text.replace(",", ".") if text and row.joined.count("\0") == width - 1 else "?"
 
-    try:  # always as floats, since NumPy's parser of integers is unsafe beyond ASCII
-        values = np.loadtxt(lines(), np.float64, delimiter="\0", comments=None, ndmin=2)
+    def kind(text: str) -> tuple[Any, int]:  # integers parse five times as fast as floats
+        fits = _INTEGERS.fullmatch(text) and "0" * 19 not in text.translate(_TO_ZEROS)
+        return np.int64 if fits else float, row.number // 256  # short runs need little memory
+
+    runs = (np.loadtxt(run, key[0], None, "\0", ndmin=2) for key, run in groupby(lines(), kind))
+    try:  # NumPy refuses the "?", which stands for a row that is empty or of another length
+        values = np.fromiter(chain.from_iterable(runs), (float, (width - skipped,)))
     except InputError:
         raise
     except ValueError:  # NumPy takes one line at a time, so the fault is in this row
@@ -160,14 +171,13 @@ def _rows(data: bytes) -> Iterator[_Row]:
         # The reader takes more lines only while a quotation is open.
         source = chain([text], (line[1] for line in lines)) if text.strip() else [comment]
         reader = csv.reader(map(tidied, source), delimiter=separator, skipinitialspace=True)
-        try:
-            cells = list(map(str.strip, next(reader)))
-        except csv.Error as error:
-            raise InputError(f"line {number} is not a row of a table ({error})") from None
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            yield _Row(number, text.strip(), cells)
+        if not _INTEGERS.fullmatch(joined := tidied(text).replace(separator, "\0")):
+            try:
+                joined = "\0".join(map(str.strip, next(reader)))
+            except csv.Error as error:
+                raise InputError(f"line {number} is not a row of a table ({error})") from None
+        if joined := joined.rstrip("\0"):
+            yield _Row(number, text.strip(), joined)
 
 
 def _lines(data: bytes) -> Iterator[tuple[int, str, str]]:

@@ -49,6 +49,23 @@ def test_ways_to_write_a_matrix(read, text, encoding):
     assert read(text, encoding) == MATRIX
 
 
+@pytest.mark.parametrize("cell", ["-7", "0.5", "1e3", str(2**53 + 1), str(2**63), "9" * 30])
+def test_a_row_among_integers_is_read_as_floats_are(read, cell):
+    rows = [["3", "-1"]] * 300 + [[cell, "4"]] + [["3", "-1"]] * 300
+    assert np.array_equal(read("\n".join(map(";".join, rows))), np.array(rows, float))
+
+
+@pytest.mark.parametrize("row", ["4;九", "4;🇫🇷", "4;٣", "4;1-2", ";4", "4", "0.5", "4;5;6"])
+@pytest.mark.parametrize("number", [30, 256])
+def test_a_bad_row_among_integers_is_refused_with_its_line(read, row, number):
+    with pytest.raises(InputError, match=rf"line {number}\b"):
+        read("3;-1\n" * (number - 1) + row + "\n3;-1" * 9)
+
+
+def test_integers_may_be_aligned_with_spaces(read):
+    assert read("1   20  3\n40  5   6\n") == [[1, 20, 3], [40, 5, 6]]
+
+
 def test_a_row_or_a_column_is_a_vector(read, tmp_path):
     np.save(tmp_path / "x.npy", [1, 2])
     stored = read_numbers(str(tmp_path / "x.npy"), "--center").tolist()
