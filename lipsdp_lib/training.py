@@ -34,7 +34,9 @@ class TrackedBound:
 
     Call it once in each step of training. A call makes one pass of the low-rank iteration, and
     returns a tensor with gradients in the weights, on the model's device and of its type. The
-    value is that of the model in eval mode, and follows it if a layer is replaced.
+    value is that of the model in eval mode, and follows it if a layer is replaced. The slopes of a
+    PReLU get gradients too. Autocast does not affect a call, and in a compiled step it runs
+    uncompiled.
 
     input_shape
         Of one sample. It is needed unless the first layer with weights is dense.
@@ -72,6 +74,13 @@ class TrackedBound:
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_chain": None}  # a copy traces its own copy of the model
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Checkpoints of release 0.4.0 lack these fields, which the iteration's state implies."""
+        self._shapes = [signal.shape[2:] for signal in state["_state"]]
+        self._input_shape, self._margins = self._shapes[0], state["_pairs"] is not None
+        self._chain, self._parts = None, []
+        vars(self).update(state)
+
     @contextmanager
     def _plain_arithmetic(self) -> Iterator[Tensor]:
         """With gradients and without autocast, whatever the caller's mode. Yields a weight."""
@@ -95,9 +104,10 @@ class TrackedBound:
         if self._margins and outputs < 2:
             raise InputError("a margin needs two outputs, and the model has one: use margins=False")
         self._chain, self._slopes = chain, chain.slopes
-        if are_same(parts, self._parts) and (shapes, outputs) == (self._shapes, self._outputs):
+        known, self._parts = self._parts or parts, parts  # an old checkpoint lists none
+        if are_same(parts, known) and (shapes, outputs) == (self._shapes, self._outputs):
             return
-        self._parts, self._shapes, self._outputs = parts, shapes, outputs
+        self._shapes, self._outputs = shapes, outputs
         self._pairs = torch.triu_indices(outputs, outputs, 1) if self._margins else None
         # Each signal has the axes (rank, question, ...), with one question for each margin.
         batch = (_RANK, 1) if self._pairs is None else (_RANK_OF_A_MARGIN, self._pairs.shape[1])

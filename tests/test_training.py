@@ -320,6 +320,17 @@ def test_it_can_be_saved_with_its_model():
     assert pickle.loads(pickle.dumps(bound))() == copy.deepcopy(bound)() == bound()
 
 
+@pytest.mark.parametrize("margins", [False, True])
+def test_a_checkpoint_of_the_last_release_goes_on_where_it_stopped(margins):
+    model = nn.Sequential(nn.Conv1d(1, 2, 3), nn.ReLU(), nn.Flatten(), dense())
+    bound, old = TrackedBound(model.double(), (1, 4), margins), object.__new__(TrackedBound)
+    fields = {key: vars(bound)[key] for key in ("_model", "_outputs", "_pairs", "_state")}
+    old.__setstate__(fields | {"_modules": list(model), "_slopes": {model[1]: (0.5, 0.5)}})
+    assert torch.equal(settled(old, 3), settled(bound, 3))
+    model[0] = nn.Conv1d(1, 2, 3).double()
+    assert torch.equal(old(), TrackedBound(model, (1, 4), margins)())
+
+
 @pytest.mark.parametrize(
     ("function", "cause"),
     [
