@@ -130,7 +130,11 @@ def read(data: bytes, path: Path, options: Options) -> Network:
 
 
 def _softmax_spans_no_axis(network: Network) -> bool:
-    """Whether a softmax was left out of a layer in which no one axis holds all the outputs."""
+    """Whether a softmax was left out of a layer in which no one axis holds all the outputs.
+
+    This misjudges two rare cases. A softmax over several axes at once is taken to act on groups,
+    and a softmax along an axis of length 1 is taken to act on all outputs.
+    """
     kinds = ("Softmax", "LogSoftmax", "Activation")  # in Keras, a layer with weights may have it
     shapes = [x.shape for x in network.source_layers if x.kind in kinds or x.parameters]
     is_known = bool(shapes) and network.selected_output is None

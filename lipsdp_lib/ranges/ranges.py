@@ -1,4 +1,9 @@
-"""Pre-activation ranges on a stack of boxes, and the slopes that they leave to each neuron."""
+"""Pre-activation ranges on a stack of boxes, and the slopes that they leave to each neuron.
+
+Near the ends of the float range they get wider, and stay true. No range is narrower than about
+1e-138. Zonotopes overflow at signals of about 1e168, and later layers then keep their global
+slopes. With backward bounds, no range after a signal of size s is narrower than about 1e-307 s.
+"""
 
 from __future__ import annotations
 

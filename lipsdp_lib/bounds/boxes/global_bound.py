@@ -1,4 +1,8 @@
-"""The one program for all inputs, which a search over boxes has to beat."""
+"""The one program for all inputs, which a search over boxes has to beat.
+
+The search solves it after a tenth of the time limit, or at the end if there is no limit. With no
+region and more than three inputs, it does so before any box.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""`robust`: check what is asked, and climb the ladder for as long as there is time."""
+"""`robust`: check what is asked, and take its three steps for as long as there is time."""
 
 from __future__ import annotations
 
@@ -55,7 +55,7 @@ def robust(
     "one solve"
         One program bounds the slope of every margin between two classes.
     "pairs"
-        One program for each pair of classes.
+        One program for each margin that is still needed.
     "anchored"
         One program for each sample, with only the slopes that occur around it.
 

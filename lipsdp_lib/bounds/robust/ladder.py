@@ -1,4 +1,7 @@
-"""The steps from cheap to dear. Each raises the proved radii, and may be cut off at any moment."""
+"""The ladder: the three steps of `robust`, from the cheapest to the most expensive.
+
+Each step raises the proved radii, and may be cut off at any moment.
+"""
 
 from __future__ import annotations
 
@@ -72,7 +75,7 @@ class Ladder:
         return margins.possible_classes(*self._score_limits)
 
     def one_solve(self) -> None:
-        """One program for all scores, whose last ellipsoid bounds every pair."""
+        """One program for all scores, whose last ellipsoid bounds every margin."""
         self._evaluate_precisely()
         self._report("one solve", 0, 1)
         self._solve_globally(
@@ -93,7 +96,7 @@ class Ladder:
             self._attack(np.setdiff1d(np.flatnonzero(is_open), list(self.attacks)), rival, True)
 
     def pairs(self) -> None:
-        """One program for each pair of classes that some sample still needs, the busiest first."""
+        """One program for each margin that some sample still needs, the busiest first."""
         slopes_needed = defaultdict(list)
         for sample, rival in zip(*self._open(), strict=True):
             first, second = sorted((int(self._classes[sample]), int(rival)))
