@@ -209,6 +209,11 @@ def check_method(network: Network, method: Method, name: str, tau: int, solver: 
                 f"{what} is defined for a plain chain of layers, and {network.name} has skip "
                 "connections, branches or max pooling: use the default method, fast or naive"
             )
+    if not (method.takes_convolutions or network.is_plain):
+        raise InputError(
+            f"method {name} is for a chain of dense layers, and {network.name} has convolutions "
+            "or pooling: use the default method"
+        )
 
 
 def check_numbers(tolerance: float | None, time_limit: float | None, gap: float | None) -> None:

@@ -40,6 +40,7 @@ class Method:
     tied: bool = False
     decomposed: bool = True
     takes_branches: bool = True
+    takes_convolutions: bool = True
     merges_twins: bool = True
     takes_kernels: bool = False  # a network that is too large for matrices
     tolerance: Callable[[Network], float] = default_tolerance
@@ -86,6 +87,7 @@ METHODS = {
         pairwise.bound_pairwise,
         takes_tau=True,
         takes_branches=False,
+        takes_convolutions=False,
         tolerance=lambda _: pairwise.TOLERANCE,
         progress_text="step {steps}, roughly {share_done:.0%}: {value} (not proved yet)",
     ),

@@ -25,7 +25,6 @@ from lipsdp_lib.chain.chain import Chain
 from lipsdp_lib.chain.ellipsoids import Ellipsoid
 from lipsdp_lib.chain.recursion import Rule, carry
 from lipsdp_lib.chain.reduction import reduce_network
-from lipsdp_lib.errors import InputError
 from lipsdp_lib.network import Network
 from lipsdp_lib.proof.check import prove
 from lipsdp_lib.result import Result
@@ -43,11 +42,6 @@ _START_SLACKS, _START_MARGIN = 0.002 * 2.0 ** np.arange(9), 0.003  # the first a
 
 
 def bound_pairwise(network: Network, request: Request) -> Result:
-    if not network.is_plain:
-        raise InputError(
-            f"method pairwise is for a chain of dense layers, and {network.name} has convolutions "
-            "or pooling: use the default method"
-        )
     needed = costs.pairwise_bytes(network, request.tau)
     require_memory(needed, f"{network.name}: method pairwise", "try a smaller τ, or method chordal")
     tolerance = min(request.tolerance, default_tolerance(network))
