@@ -112,6 +112,7 @@ STAMP = pwd -P > $@
 
 .venv/.ready: $(BUILT_FROM)
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=/path/to/python3")'
+	@case "$$(pwd -P)" in *[{}]*) echo "setuptools cannot build in a folder whose path has braces: rename it" >&2; exit 1;; esac
 	$(CLEAR_IF_MOVED)
 	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
 	grep -vE '^($(subst $() ,|,$(OPTIONAL)))==' requirements.lock > .venv/required.txt

@@ -231,10 +231,18 @@ def test_set_up_makes_the_environment_again_only_in_another_folder(make_setup, t
     make_setup(first := tmp_path / "first")
     (first / ".venv/of the first").touch()
     assert make_setup(first) == ""
-    relocate(first, second := tmp_path / "it's {a} copy")
+    relocate(first, second := tmp_path / "it's a copy")
     assert "made in another folder" in make_setup(second)
     assert not (second / ".venv/of the first").exists()
     assert make_setup(second) == ""
+
+
+def test_set_up_refuses_braces_in_the_path_before_it_removes_anything(make_setup, tmp_path, capfd):
+    make_setup(tmp_path / "first")
+    with pytest.raises(subprocess.CalledProcessError):
+        make_setup(shutil.move(tmp_path / "first", tmp_path / "{a}"))
+    assert "braces" in capfd.readouterr().err
+    assert (tmp_path / "{a}/.venv/.ready").exists()
 
 
 def test_a_clone_that_asks_for_crlf_keeps_the_scripts_as_they_are(project_dir, tmp_path):
