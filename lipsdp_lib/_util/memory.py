@@ -30,9 +30,13 @@ _NAMES = {
 }
 
 
+class MemoryRefusal(InputError):
+    """Work that was refused before it began, since it would not fit."""
+
+
 def require_memory(needed: float, work: str, advice: str) -> None:
     if needed > (free := available_bytes()):
-        raise InputError(
+        raise MemoryRefusal(
             f"{work} needs about {needed / 1e9:.3g} GB of memory, "
             f"but {free / 1e9:.3g} GB is available; {advice}"
         )

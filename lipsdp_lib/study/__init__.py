@@ -23,6 +23,10 @@ _MODULES = {
     "normalised": "solver.closed_form",
     "linear_regions": "bounds.exact",
     "steepest_over_biases": "bounds.lower.any_bias",
+    # The sweep's values beside the numbers of their networks that have no τ.
+    **dict.fromkeys(
+        ["LEVELS", "program_rows", "beside_levels", "tau_effect"], "study.report.values"
+    ),
     # Judging a claim, and showing results. The last names are modules.
     **dict.fromkeys(["Evidence", "Verdict", "by_share"], "study.report.verdicts"),
     **{
@@ -34,6 +38,7 @@ _MODULES = {
             "maps",
             "sentences",
             "summaries",
+            "timings",
             "index",
             "verdicts",
         )

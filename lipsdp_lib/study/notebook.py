@@ -71,8 +71,8 @@ class Run:
         """Write NAME as PDF and PNG, and show it with its `caption`.
 
         It goes to the notebook's folder in figures/PROFILE, or with `on_top` to that folder itself.
-        Its `notes` are written under it, and so are overridden parameters: those that it `uses`,
-        and by default all. A figure that is `panels.nothing` is not saved.
+        Its `notes` are written under it. The PNG is also stamped with overridden parameters: those
+        that it `uses`, and by default all. A figure that is `panels.nothing` is not saved.
         """
         refuse_unknown(uses or (), self.values)
         if figure.get_gid() == panels.NO_ROWS:
@@ -80,18 +80,24 @@ class Run:
             print(f"There is no {name}, since this run has no rows for it.")
             return
         used = [key for key in self.overrides if uses is None or key in uses]
-        changed = ", ".join(f"{key} = {self.overrides[key]}" for key in used)
+        changed = ", ".join(f"{key} = {_without_folders(self.overrides[key])}" for key in used)
         lines = [line for note in notes for line in textwrap.wrap(f"Note: {note}", 120)]
-        if stamp := "\n".join([*lines, *textwrap.wrap(changed, 120, max_lines=3)]):
-            figure.text(0.5, 0, stamp, ha="center", va="top", size=7, color="0.4", parse_math=False)
+        stamp = textwrap.wrap(changed, 120, max_lines=3)
+        footer = figure.text(0.5, 0, "", ha="center", va="top", size=7, color="0.4")
+        footer.set_parse_math(False)
         # Laying a figure out costs more than drawing it, so it is done once for all formats.
         figure.draw_without_rendering()
         figure.set_layout_engine("none")
-        box = figure.get_tightbbox().padded(0.08)
         # With no date in the PDF, the same data give the same bytes.
-        forms = {"pdf": {"CreationDate": None}, "png": {"Description": caption or None}}
+        forms = {
+            "pdf": (lines, {"CreationDate": None}),
+            "png": (lines + stamp, {"Description": caption or None}),
+        }
         with self._writing(self.folders.figures if on_top else self.figures, name, forms) as paths:
-            for path, metadata in zip(paths, forms.values(), strict=True):
+            box = None
+            for path, (text, metadata) in zip(paths, forms.values(), strict=True):
+                footer.set_text("\n".join(text))
+                box = box if box and not stamp else figure.get_tightbbox().padded(0.08)
                 with files.replacing(path) as scratch:
                     figure.savefig(scratch, metadata=metadata, bbox_inches=box)
         if caption and in_notebook():
@@ -109,15 +115,21 @@ class Run:
     ) -> Markdown:
         """Write NAME to the notebook's folder as CSV, Markdown and LaTeX, and return it to show.
 
-        `if_empty` says why the table may have no rows.
+        A table with no rows is not written, and `if_empty` is shown in its place.
         """
         if any(table.index.names):
             table = table.reset_index()
         markdown = tables.to_markdown(table) if len(table) else f"{if_empty}\n"
-        self._write_table(table, self.figures, name, caption, markdown)
+        if len(table):
+            self._write_table(table, self.figures, name, caption, markdown)
+        else:  # nor may an earlier run's table pass for this one's
+            for suffix in ("csv", "md", "tex"):
+                (self.figures / f"{name}.{suffix}").unlink(missing_ok=True)
         return Markdown(f"*{tables.escape_markdown(caption)}*\n\n" * bool(caption) + markdown)
 
-    def save_verdicts(self, evidence: Iterable[Evidence | Claim], name: str) -> Markdown:
+    def save_verdicts(
+        self, evidence: Iterable[Evidence | Claim], name: str, *, notes: Sequence[str] = ()
+    ) -> Markdown:
         """Return the verdicts for display, and write NAME_evidence.csv, which the map collects.
 
         A copy of the map of release 0.2.0 reads NAME_verdicts.csv, which lies on top.
@@ -129,11 +141,13 @@ class Run:
         claims = pd.DataFrame(verdicts.summed_up(tests), columns=Claim._fields).map(str)
         with self._writing(self.folders.figures, f"{name}_verdicts", ["csv"]) as [path]:
             files.write_text(path, tables.to_csv(claims))
-        return Markdown(verdicts.to_markdown(tests))
+        return Markdown(verdicts.to_markdown(tests, notes))
 
-    def save_claims(self, evidence: list[Evidence], name: str, *, caption: str) -> Markdown:
+    def save_claims(
+        self, evidence: list[Evidence], name: str, *, caption: str, notes: Sequence[str] = ()
+    ) -> Markdown:
         """Write a table with one row a claim, on top. Its Markdown has the evidence beneath."""
-        markdown = verdicts.to_markdown(evidence)
+        markdown = verdicts.to_markdown(evidence, notes)
         table = pd.DataFrame(verdicts.summed_up(evidence), columns=Claim._fields).map(str)
         self._write_table(table, self.folders.figures, name, caption, markdown)
         return Markdown(markdown)
@@ -216,6 +230,13 @@ def start(namespace: Mapping[str, Any], name: str = "", /, **defaults: Any) -> R
         line = f"\nThe figures and tables of this run go to {folders.figures}"
         print(line, file=sys.__stdout__, flush=True)
     return Run(values, overrides, folders, solve, name)
+
+
+def _without_folders(value: Any) -> Any:
+    """A figure travels, so it names a user's file and not where that lies."""
+    if isinstance(value, list | tuple):
+        return list(map(_without_folders, value))
+    return Path(value).name if isinstance(value, str | Path) else value
 
 
 def _injected(namespace: Mapping[str, Any]) -> set[str]:

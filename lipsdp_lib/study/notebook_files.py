@@ -32,8 +32,9 @@ ROLES = {
     "0_map": Role(sums_up=True),
     "1_theory": Role(figures=(1,), evidence="theory", beside="2_runtime", takes_times=False),
     "2_runtime": Role(figures=(2, 3, 4), evidence="runtime", takes_times=False),
-    "3_tau_accuracy": Role(figures=(5,), evidence="tau", beside="5_local_bounds"),
-    "4_own_network": Role(beside="7_training"),
+    "2b_runtime_details": Role(beside="4_own_network", takes_times=False),
+    "3_tau_accuracy": Role(figures=(5,), evidence="tau", beside="7_training", takes_times=False),
+    "3b_tau_details": Role(beside="5_local_bounds"),
     "6_benchmark": Role(evidence="benchmark", needs="sdpa-python"),
 }
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from lipsdp_lib._util import files
-from lipsdp_lib.errors import InputError, LicenceError
+from lipsdp_lib.errors import InputError
 from lipsdp_lib.study import notebook_files
 from lipsdp_lib.study.grid.parameters import (
     FIGURE_SOLVER,
@@ -189,7 +189,7 @@ def _execute(path: Path, parameters: dict[str, Any], folder: Path) -> bool:
     except papermill.PapermillExecutionError as error:
         print("failed", flush=True)
         print(f"{error.ename}: {error.evalue}\nSee {executed}", file=sys.stderr)
-        if error.ename in (InputError.__name__, LicenceError.__name__):
+        if error.ename in [InputError.__name__, *(k.__name__ for k in InputError.__subclasses__())]:
             raise InputError(f"{path.name} refused its input") from None
         return False
     except DeadKernelError:

@@ -4,7 +4,8 @@ from collections.abc import Collection
 
 import pandas as pd
 
-from lipsdp_lib.study.grid.methods import GROUPS
+from lipsdp_lib.errors import InputError
+from lipsdp_lib.study.grid.methods import COLD, GROUPS, NATIVE
 from lipsdp_lib.study.measure import plan
 from lipsdp_lib.study.measure.sweep import sweep
 from lipsdp_lib.study.notebook import Run
@@ -46,6 +47,23 @@ class Sweep:
         runs = load_runs(self._plan.folders.results)
         theme.adopt(method for method in runs.method if ":" in method)
         return runs
+
+    def figure_solver(self) -> str:
+        """The solver whose rows the figures of times show, as the rows name it."""
+        chosen = str(self._run["figure_solver"]).strip().lower()
+        if chosen not in (choices := [NATIVE, COLD, *map(str.lower, self._run["solver"])]):
+            listed = ", ".join(choices)
+            raise InputError(f"figure_solver must be native, cold or one of `solver`: {listed}")
+        return chosen
+
+    def timed_on(self, runs: pd.DataFrame, solver: str) -> pd.DataFrame:
+        """The rows of both programs on `solver`, and of the added methods on the same networks."""
+        rows = runs[(runs.solver == solver) | runs.added]
+        if solver != NATIVE:
+            return rows[rows.network.isin(runs.network[runs.solver == solver])]
+        # The quick profile also bounds networks outside its grid, with no LipSDP beside them.
+        in_grid = rows.width.isin(self._run["widths"]) & rows.depth.isin(self._run["depths"])
+        return rows[in_grid | (rows.file != "")]
 
     def check(self) -> None:
         """Fail if a value that `runs` measured differs from the committed one."""

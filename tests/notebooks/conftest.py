@@ -9,11 +9,12 @@ import nbformat
 import pytest
 
 from lipsdp_lib.study import kernel
+from lipsdp_lib.study.notebook_files import declarations
 from lipsdp_lib.study.report.verdicts import JUDGES
 from lipsdp_lib.study.store.folders import OUTPUT_VARIABLE, Folders
 
 SHOWS_A_RESULT = re.compile(r"run\.save_(figure|table|verdicts|claims)\(|Markdown\(")
-OF_THE_SWEEP = ("0_map", "2_runtime", "3_tau_accuracy")
+OF_THE_SWEEP = [path.stem for path, names in declarations().items() if "scheduler" in names]
 
 
 class WithoutFigures(ast.NodeTransformer):

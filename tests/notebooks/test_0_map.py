@@ -14,9 +14,14 @@ def test_the_verdicts_follow_from_the_other_notebooks(run_notebook):
         for name, folder in JUDGES.items()
     }
     assert list(claims.index) == list(pd.concat(own).claim.unique())
-    assert len(claims) == 13
+    assert len(claims) == 15
     assert claims[own["theory"].claim].tolist() == ["reproduced"] * 3
-    assert claims[own["tau"].claim].tolist() == ["undecided", "reproduced", "not reproduced"]
+    assert claims[own["tau"].claim].tolist() == [
+        "undecided",
+        "reproduced",
+        "reproduced",
+        "not reproduced",
+    ]
     assert claims[own["runtime"].claim.iloc[1]] == "undecided"  # smoke has no deep network
 
 
@@ -44,15 +49,14 @@ def test_the_index_follows_the_notebooks_and_little_lies_on_top(project_dir):
     folder = project_dir / "figures" / "paper"
     on_top = {path.stem[:7] for path in folder.glob("*.*") if "_verdicts" not in path.name}
     assert on_top == {"README", "claims", "runtime", *(f"figure{n}" for n in range(1, 6))}
-    links = re.findall(r"\]\((\d_\w+)/(\w+)", (folder / "README.md").read_text())
+    links = re.findall(r"\]\((\d\w+)/(\w+)", (folder / "README.md").read_text())
     assert [place for place, _ in links] == sorted(place for place, _ in links)
-    names = list(dict.fromkeys(name for place, name in links if place == "3_tau_accuracy"))
-    assert names[:5] == [
-        "tau_against_truth",
-        "tau_added_methods",
+    names = list(dict.fromkeys(name for place, name in links if place == "3b_tau_details"))
+    assert names[:4] == [
         "tau_any_bias",
-        "tau_maps",
+        "tau_counterexamples",
         "tau_looseness",
+        "tau_certified_bounds",
     ]
 
 

@@ -27,30 +27,32 @@ Figure.legend = _legend
 
 def test_the_rows_meet_the_reference_values(run_notebook):
     runs = pd.read_csv(run_notebook("2_runtime").results / "runs.csv")
-    assert len(runs) == 54
+    assert len(runs) == 56
     assert set(runs.status) == {"optimal"}
-    assert set(runs.solver) == {"native", "clarabel", "dsdp", "none"}
+    assert set(runs.solver) == {"native", "cold", "clarabel", "dsdp", "none"}
     for row in runs[~runs.method.isin(["lower", "any_bias", "exact"])].itertuples():
         column = {"cp": 2, "cp_literal": 2, "naive": 3}.get(row.method, row.tau // 2)
         assert row.value == pytest.approx(REFERENCE[row.width, row.depth][column], rel=1e-5)
         assert row.certified == (
             row.tau == 0 and row.method != "cp_literal" and row.solver != "dsdp"
         )
-    assert (runs.seconds > 0).all()
+    assert (runs[["seconds", "cpu_seconds"]] > 0).all(axis=None)
     assert (runs.peak_memory_mb >= runs.base_memory_mb).all()
     assert set(runs.threads) == {1}
     assert runs[runs.tau > 0].detail.str.contains("not a bound").all()
 
 
 def test_the_tables_sum_up_the_rows(run_notebook):
-    figures = run_notebook("2_runtime").figures
-    by_depth = pd.read_csv(figures / "2_runtime/runtime_by_depth.csv")
+    run_notebook("2_runtime")
+    figures = run_notebook("2b_runtime_details").figures
+    by_depth = pd.read_csv(figures / "2b_runtime_details/runtime_by_depth.csv")
     assert by_depth.both_finished.tolist() == [4, 4]
-    assert (by_depth.chordal_faster + by_depth.lipsdp_faster).tolist() == [4, 4]
+    assert (by_depth.chordal_faster + by_depth.even + by_depth.lipsdp_faster).tolist() == [4, 4]
     assert by_depth.largest_relative_difference.max() < 1e-5
-    accuracy = pd.read_csv(figures / "2_runtime/general_accuracy.csv")
+    accuracy = pd.read_csv(figures / "2b_runtime_details/general_accuracy.csv")
     assert accuracy.largest_relative_distance.max() < 1e-5
-    assert len(list(figures.glob("figure[234]_*.png"))) == 3
+    captions = [index.figure_caption(path) for path in figures.glob("figure[234]_*.png")]
+    assert ["warm-started" in text and "no Z_k" in text for text in captions] == [True] * 3
 
 
 def test_moseks_rows_and_an_added_method_reach_figures_2_to_4(
@@ -69,9 +71,12 @@ def test_moseks_rows_and_an_added_method_reach_figures_2_to_4(
     assert not runs.versions[runs.solver == "mosek"].str.contains("cvxpy").any()
     figures = list(folders.figures.glob("figure[234]_*.png"))
     assert ["MOSEK" in index.figure_caption(path) for path in figures] == [True] * 3
+    evidence = pd.read_csv(folders.figures / "2_runtime/runtime_evidence.csv")
+    on_mosek = evidence[(evidence.solver == "MOSEK") & evidence.claim.str.contains("Theorem 3")]
+    assert on_mosek.verdict.tolist() == ["reproduced"]
     legends = (folders.root / "legends.txt").read_text().splitlines()
     assert legends[0] == "Chordal-LipSDP;LipSDP;merged"
-    assert legends[2:4] == ["Chordal-LipSDP, τ = 0;LipSDP, τ = 0;merged, τ = 0"] * 2
+    assert legends[1:3] == ["Chordal-LipSDP, τ = 0;LipSDP, τ = 0;merged, τ = 0"] * 2
 
 
 def test_a_value_that_differs_from_the_committed_one_fails_the_notebooks_check(

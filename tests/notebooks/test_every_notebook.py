@@ -51,18 +51,31 @@ def files_in(folder):
 
 
 def promised_files(path):
+    """Each file, with what the notebook says in its place if it is a table with no rows."""
     tree = ast.parse("\n".join(cell.source for cell in code_cells(path)))
     calls = (node for node in ast.walk(tree) if isinstance(node, ast.Call))
     return {
-        call.args[1].value + suffix
+        call.args[1].value + suffix: next(
+            (keyword.value.value for keyword in call.keywords if keyword.arg == "if_empty"), None
+        )
         for call in calls
         for suffix in FORMS.get(getattr(call.func, "attr", ""), ())
     }
 
 
+def left_out_as_empty(path, folders):
+    outputs = (out for cell in code_cells(folders.build / path.name) for out in cell.outputs)
+    shown = "".join(output.get("data", {}).get("text/markdown", "") for output in outputs)
+    return {name for name, why in promised_files(path).items() if why and why in shown}
+
+
 @every_notebook
 def test_it_saves_each_figure_and_table_that_its_code_names(path, run_notebook):
-    figures, promised = run_notebook(path.stem).figures, promised_files(path)
+    folders = run_notebook(path.stem)
+    figures, promised = (
+        folders.figures,
+        set(promised_files(path)) - left_out_as_empty(path, folders),
+    )
     assert len(promised) >= 6
     saved = {file.name: file for file in [*figures.glob("*.*"), *(figures / path.stem).iterdir()]}
     assert promised <= {name for name, file in saved.items() if file.stat().st_size}
@@ -72,7 +85,11 @@ def test_it_saves_each_figure_and_table_that_its_code_names(path, run_notebook):
 
 
 def test_the_committed_figures_are_those_that_the_notebooks_write(measured, project_dir):
-    assert files_in(project_dir / "figures" / "paper") == files_in(measured.figures)
+    published, empty = project_dir / "figures" / "paper", set()
+    for path in NOTEBOOKS:
+        empty |= {Path(path.stem, name) for name in left_out_as_empty(path, measured)}
+    assert files_in(published) - empty == files_in(measured.figures)
+    assert [path for path in published.rglob("*.csv") if path.read_text().count("\n") < 2] == []
 
 
 @every_notebook

@@ -1,6 +1,7 @@
 """The notebooks as they are committed. Nothing here executes one."""
 
 import ast
+import builtins
 import re
 import subprocess
 import symtable
@@ -17,6 +18,9 @@ from lipsdp_lib.study.grid.parameters import PLACEMENT, PROFILES, parse
 from lipsdp_lib.study.measure.plan import PARAMETERS
 
 NOTEBOOKS = sorted((Path(__file__).parents[2] / "notebooks").glob("*.ipynb"))
+RELEASED = Path(__file__).with_name("released_imports.txt").read_text()
+OF_THE_PAPER = ["2_runtime", "3_tau_accuracy"]
+COMPANIONS = ["2b_runtime_details", "3b_tau_details"]
 every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
@@ -66,8 +70,12 @@ def test_it_enters_the_library_by_the_three_public_packages(path):
 
 
 @pytest.mark.parametrize("package", [sdp, study], ids=lambda package: package.__name__)
-def test_a_package_offers_just_the_names_that_the_notebooks_import(package):
-    nodes = ast.parse("\n".join(source for path in NOTEBOOKS for source in code_of(path))).body
+def test_a_package_offers_just_the_names_that_notebooks_import_or_once_did(package):
+    sources = [
+        RELEASED.partition("release 0.4.0")[2].partition("\n")[2],
+        *(source for path in NOTEBOOKS for source in code_of(path)),
+    ]
+    nodes = ast.parse("\n".join(sources)).body
     imports = (n for n in nodes if isinstance(n, ast.ImportFrom) and n.module == package.__name__)
     assert {alias.name for node in imports for alias in node.names} == set(package.__all__)
 
@@ -107,15 +115,34 @@ def test_the_parameters_cell_shows_what_each_profile_fills_in(path, profile):
         assert parse(name, column, like=run[name]) == run[name], name
 
 
-@pytest.mark.parametrize("name", ["0_map", "2_runtime", "3_tau_accuracy"])
+@pytest.mark.parametrize("name", ["0_map", *OF_THE_PAPER, *COMPANIONS])
 def test_the_notebooks_of_the_sweep_share_its_parameters(project_dir, name):
     declared = notebook_files.declarations()[project_dir / "notebooks" / f"{name}.ipynb"]
-    own = {"figure_solver"} if name == "2_runtime" else set()
+    own = {"figure_solver"} if "runtime" in name else set()
     assert declared == {*PARAMETERS, *PLACEMENT, "profile", "solve", *own}
+
+
+@pytest.mark.parametrize("name", OF_THE_PAPER)
+def test_the_papers_questions_take_at_most_300_lines(project_dir, name):
+    lines = "\n".join(code_of(project_dir / "notebooks" / f"{name}.ipynb")).splitlines()
+    assert len(lines) <= 300
+
+
+@pytest.mark.parametrize("name", OF_THE_PAPER + COMPANIONS)
+def test_a_function_reads_its_arguments_only(project_dir, definitions, name):
+    def globals_read(table):
+        own = {symbol.get_name() for symbol in table.get_symbols() if symbol.is_global()}
+        return own.union(*map(globals_read, table.get_children()))
+
+    source = "\n".join(code_of(project_dir / "notebooks" / f"{name}.ipynb"))
+    functions = (node for node in ast.parse(source).body if isinstance(node, ast.FunctionDef))
+    tables = (symtable.symtable(ast.unparse(node), name, "exec") for node in functions)
+    read = set().union(*map(globals_read, tables))
+    assert read - set(vars(definitions(name))) - set(dir(builtins)) == set()
 
 
 def test_what_the_released_notebooks_import_is_still_there():
     namespace = {}
-    exec(Path(__file__).with_name("released_imports.txt").read_text(), namespace)
+    exec(RELEASED, namespace)
     assert namespace["Plan"].of("smoke", {}).time_cap == 60
     assert namespace["Claim"]._fields == ("claim", "verdict", "evidence")

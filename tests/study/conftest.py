@@ -29,7 +29,10 @@ def invented_runs(output):
                 task = schedule.tasks[case]
                 columns = {"status": "optimal", "base_memory_mb": 50, **model(case)}
                 if columns["seconds"] > task.time_cap:
-                    columns |= {"status": "time_limit", "seconds": task.time_cap, "value": None}
+                    columns |= {"status": "time_limit", "value": None}
+                    columns |= dict.fromkeys(
+                        {"seconds", "cpu_seconds"} & set(columns), task.time_cap
+                    )
                 schedule.finish(case, task.row(**columns))
         Store(plan.folders).publish(schedule.rows.values())
         return frames.load_runs(plan.folders.results)
@@ -63,6 +66,7 @@ def paper_world():
         certified = case.tau == 0 and case.method not in ("lower", "any_bias", "exact")
         return {
             "seconds": seconds,
+            "cpu_seconds": seconds,
             "value": value,
             "peak_memory_mb": memory,
             "certified": certified,

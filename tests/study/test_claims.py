@@ -4,14 +4,24 @@ import pandas as pd
 import pytest
 
 from lipsdp_lib.study.measure.fingerprint import versions
-from lipsdp_lib.study.report import sentences, summaries
+from lipsdp_lib.study.report import sentences, summaries, timings
 from lipsdp_lib.study.report.verdicts import (
-    ONLY_INFERRED,
     Evidence,
     Verdict,
     summed_up,
     to_markdown,
 )
+from lipsdp_lib.study.store.frames import load_runs
+
+NOISE = 1.4
+
+
+def paired(runs):
+    return timings.paired(runs, noise=NOISE)
+
+
+def native(runs):
+    return runs[runs.solver == "native"]
 
 
 @pytest.fixture(scope="module")
@@ -29,22 +39,29 @@ def judged(definitions, runtime):
         scaled = pd.DataFrame({"scaling": ["none", "balanced"], "relative_error": errors})
         claims = [
             *theory.judge(checks),
-            *runtime.judge(runs, tolerance=1e-6),
+            *runtime.judge(runs, tolerance=1e-6, noise=NOISE),
             benchmark.scaling_helps(scaled),
         ]
-        return pd.DataFrame([*claims, *tau.judge(tau.beside_levels(runs))])
+        trained = pd.DataFrame({"network": ["A"], "is_false": runs.solved.any()})
+        return pd.DataFrame([*claims, *tau.judge(tau.beside_levels(runs), trained)])
 
     return judge
 
 
-def test_a_world_in_which_the_paper_is_right(
-    invented_runs, paper_world, judged, runtime, numbers_in
-):
-    table = judged(runs := invented_runs(paper_world), 50, [None, 1e-7])
+def test_a_world_in_which_the_paper_is_right(invented_runs, paper_world, judged, numbers_in):
+    def model(case):  # the two programs grow faster with τ, and meet no cap
+        columns, power = paper_world(case), {"chordal": 0.2, "lipsdp": 0.5}.get(case.method)
+        if power:
+            columns["seconds"] = columns["cpu_seconds"] = (
+                columns["seconds"] * (1 + case.tau) ** power / 100
+            )
+        return columns
+
+    table = judged(invented_runs(model, cvxpy_taus="0,3,6"), 50, [None, 1e-7])
     exceptions = table[table.verdict != "reproduced"]
-    assert exceptions.verdict.tolist() == ["partly", "not reproduced", "not reproduced"]
-    cp_lip, own_biases, other_biases = exceptions.itertuples()
-    assert cp_lip.claim == runtime.cp_is_exponential(runs).claim
+    assert exceptions.verdict.tolist() == ["not reproduced"] * 3
+    assert exceptions.claim.nunique() == 1
+    own_biases, other_biases, _ = exceptions.itertuples()
     # 2^depth / 1.6^τ is under 4 only at depth 5, from τ = 5, and under 2^depth / 2 from τ = 2.
     # The two widths that have no true constant have a witness of 3, which only τ = 6 is under.
     assert numbers_in(own_biases.detail)[:5] == [300, 0, 8, 5, 50]
@@ -77,31 +94,140 @@ def test_a_world_in_which_it_is_wrong(invented_runs, paper_world, judged):
         swapped = {"chordal": "lipsdp", "lipsdp": "chordal"}.get(case.method, "lower")
         columns = paper_world(case._replace(method=swapped))
         value = {"chordal": 9.0, "lipsdp": 8.0, "lower": 10.0}.get(case.method, 1.0)
+        if case.method in ("chordal", "lipsdp"):  # their times fall with τ
+            columns["seconds"] = columns["cpu_seconds"] = columns["seconds"] / (1 + case.tau)
         return columns | {"value": value, "certified": case.tau == 0}
 
-    assert set(judged(invented_runs(model), 49, [0.1, 0.2]).verdict) == {"not reproduced"}
+    runs = invented_runs(model, cvxpy_taus="0,3,6")
+    assert set(judged(runs, 49, [0.1, 0.2]).verdict) == {"not reproduced"}
 
 
 def test_a_case_that_is_not_measured_is_counted(invented_runs, paper_world, runtime, numbers_in):
     runs = invented_runs(paper_world, widths="10", depths="20,30", taus="0,1")
     runs = runs.query("not (method == 'lipsdp' and depth == 30 and tau == 1)")
-    counts = numbers_in(runtime.faster_when_deep(runtime.paired(runs)).detail)
-    assert (counts[:2], counts[-1]) == ([3, 3], 1)
+    counts = numbers_in(runtime.faster_when_deep(paired(runs)).detail)
+    assert (counts[:4], counts[-1]) == ([3, 3, 0, 0], 1)
 
 
-def test_the_crossover_is_past_the_last_loss_or_tie(runtime):
-    def crossover(*speedups):
-        faster = [{None: "", 0.5: "lipsdp"}.get(speedup, "chordal") for speedup in speedups]
-        pairs = {"depth": [5, 10, 15, 20], "faster": faster, "speedup": speedups}
-        return runtime.crossover(pd.DataFrame(pairs))
+@pytest.mark.parametrize(
+    ("speedup", "counts", "verdict"),
+    [
+        (1.5, [4, 0, 0], "reproduced"),
+        (1.3, [0, 4, 0], "not reproduced"),
+        (0.8, [0, 4, 0], "not reproduced"),
+        (0.6, [0, 0, 4], "not reproduced"),
+    ],
+)
+def test_a_difference_within_the_noise_is_no_win(
+    invented_runs, runtime, numbers_in, speedup, counts, verdict
+):
+    def model(case):
+        return {"value": 1.0, "seconds": speedup if case.method == "lipsdp" else 1}
 
-    assert crossover(2, 0.5, None, 2) == 20
-    assert crossover(2, 1.01, 2, 2) == 15
-    assert crossover(2, 2, 2, 2) == 5
-    assert pd.isna(crossover(2, 2, 2, 0.5))
+    pairs = paired(invented_runs(model, "smoke", depths="20", methods="chordal,lipsdp"))
+    test = runtime.faster_when_deep(pairs)
+    assert (numbers_in(test.detail)[1:4], test.verdict) == (counts, verdict)
+    assert summaries.speedups({"all": pairs}).iloc[0, 1:4].tolist() == counts
 
 
-def test_the_fit_recovers_a_power_law(runtime):
+@pytest.mark.parametrize(
+    ("counts", "verdict"),
+    [
+        ((9, 1, 0), "reproduced"),
+        ((8, 2, 0), "partly"),
+        ((3, 6, 1), "partly"),
+        ((4, 3, 3), "not reproduced"),
+        ((2, 0, 0), "undecided"),
+    ],
+)
+def test_a_claim_holds_partly_only_with_a_clear_lead(runtime, counts, verdict):
+    assert runtime.by_lead(*counts) == verdict
+
+
+def test_the_noise_is_that_of_the_repeats_or_else_the_published_one(invented_runs, project_dir):
+    def model(case):
+        slowest = 9 if case.network.depth == 5 and case.tau == 0 else 1.72
+        times = {"repeats": "1 1 5", "cpu_repeats": f"1 {slowest} 1.2"}
+        return {"value": 1.0, "seconds": 1, "cpu_seconds": 1, **times}
+
+    runs = invented_runs(model, widths="10", methods="chordal,lipsdp")
+    assert timings.noise(runs) == 1.7
+    assert timings.noise(runs[:9]) == timings.noise(load_runs(project_dir / "data/results/paper"))
+
+
+@pytest.mark.parametrize(
+    ("given", "cpu", "clock", "speedup", "caveat"),
+    [
+        ({}, 1, "CPU time", 1, "busy"),
+        ({"threads": 2}, 1, "wall time", 3, "busy"),
+        ({}, None, "wall time", 3, "earlier rule"),
+    ],
+)
+def test_cpu_time_counts_on_one_thread_and_the_figure_is_told(
+    invented_runs, given, cpu, clock, speedup, caveat
+):
+    def model(case):
+        return {"value": 1.0, "seconds": 3 if case.method == "lipsdp" else 1, "cpu_seconds": cpu}
+
+    runs = invented_runs(model, "smoke", methods="chordal,lipsdp", **given)
+    assert (timings.clock(runs), set(paired(runs).speedup)) == (clock, {speedup})
+    assert [caveat in note for note in timings.caveats(runs)] == [True]
+    assert timings.caveats(runs.assign(cpu_seconds=runs.seconds)) == []
+
+
+@pytest.mark.parametrize(
+    ("times", "verdict"),
+    [
+        ([1, 0.9, 2], "reproduced"),
+        ([1, 1.1, 1.2], "not reproduced"),
+        ([1, 0.5, 2], "not reproduced"),
+    ],
+)
+def test_time_rises_only_beyond_the_noise_and_with_no_fall(invented_runs, runtime, times, verdict):
+    runs = invented_runs(lambda case: {"seconds": times[case.tau]}, "smoke", taus="0,1,2")
+    assert runtime.rises_with_tau(native(runs), noise=NOISE).verdict == verdict
+
+
+def test_theorem_3_is_judged_on_a_general_solver_alone(invented_runs, paper_world, runtime):
+    runs = invented_runs(paper_world, "smoke", methods="general", solver="mosek")
+    first, *_ = runtime.judge(runs, tolerance=1e-6, noise=NOISE)
+    assert ("Theorem 3" in first.claim, first.solver, first.verdict) == (
+        True,
+        "MOSEK",
+        "reproduced",
+    )
+
+
+@pytest.mark.parametrize(
+    ("seeds", "figures"), [("2", [1, 1, 2, 0.5]), ("1,2,4,8", [4, 3, 2, 1, 4, 0.5, 0.25, 1])]
+)
+def test_an_added_method_is_set_against_lipsdp(invented_runs, definitions, seeds, figures):
+    def model(case):
+        if case.method == "lipsdp":
+            return {"seconds": 4, "value": 4.0}
+        seed = case.network.seed
+        return {"seconds": 99 if seed == 8 else seed, "value": seed}
+
+    grid = {"widths": "10", "depths": "5", "seed": seeds, "methods": "lipsdp,fast"}
+    runs = invented_runs(model, "smoke", **grid)
+    table = definitions("2b_runtime_details").against_lipsdp(runs, solver="native")
+    assert table.loc["closed form", "W10-D5", 0].tolist() == figures
+
+
+@pytest.mark.parametrize(
+    ("dsdp", "methods", "advice"),
+    [
+        (False, [], "set dsdp = True"),
+        (True, ["chordal", "lipsdp"], 'add "dsdp" to methods'),
+        (False, ["DSDP"], 'set dsdp = True and add "chordal" to methods'),
+    ],
+)
+def test_the_advice_on_dsdp_names_what_left_it_out(definitions, dsdp, methods, advice):
+    assert definitions("2b_runtime_details").what_dsdp_needs(dsdp=dsdp, methods=methods) == advice
+
+
+def test_the_fit_recovers_a_power_law(definitions):
+    runtime = definitions("2b_runtime_details")
     rows = pd.DataFrame({"depth": [21, 31, 41, 41], "width": [10, 10, 20, 50]})
     seconds = 1e-7 * (rows.depth - 1) ** 1.5 * rows.width**4
     assert runtime.exponents(rows, seconds).to_dict() == {"depth": 1.5, "width": 4}
@@ -114,9 +240,12 @@ def test_rows_with_no_result_decide_nothing(invented_runs, judged):
 
 
 @pytest.mark.parametrize(("depths", "verdict"), [("5,10", "undecided"), ("5,10,15", "reproduced")])
-def test_growth_in_tau_needs_three_networks(invented_runs, paper_world, runtime, depths, verdict):
-    runs = invented_runs(paper_world, widths="10", depths=depths)
-    assert runtime.scales_in_tau(runtime.paired(runs)).verdict == verdict
+def test_growth_in_tau_needs_three_networks(invented_runs, runtime, depths, verdict):
+    def model(case):
+        return {"seconds": 1 + case.tau / (2 if case.method == "lipsdp" else 20)}
+
+    runs = invented_runs(model, widths="10", depths=depths)
+    assert runtime.scales_in_tau(native(runs), noise=NOISE).verdict == verdict
 
 
 @pytest.mark.parametrize(("chordal_seconds", "faster"), [(1, "chordal"), (100, "")])
@@ -126,45 +255,46 @@ def test_a_capped_solve_loses_only_to_one_inside_the_cap(
     def model(case):
         return {"value": 1.0, "seconds": chordal_seconds if case.method == "chordal" else 1e3}
 
-    pairs = runtime.paired(invented_runs(model, "smoke", time_cap=10))
+    pairs = paired(invented_runs(model, "smoke", time_cap=10))
     assert set(pairs.faster) == {faster}
     assert pairs.inferred.sum() == len(pairs) - 1
 
 
-@pytest.mark.parametrize(("first_too_slow", "is_inferred"), [(10, True), (20, False)])
-def test_a_verdict_from_inferred_cases_alone_says_so_in_its_first_line(
-    invented_runs, runtime, first_too_slow, is_inferred
-):
+@pytest.mark.parametrize(("first_too_slow", "verdict"), [(10, "undecided"), (20, "reproduced")])
+def test_inferred_cases_alone_make_no_verdict(invented_runs, runtime, first_too_slow, verdict):
     def model(case):
         is_slow = case.method == "lipsdp" and case.network.depth >= first_too_slow
         return {"value": 1.0, "seconds": 1e3 if is_slow else 1}
 
-    pairs = runtime.paired(invented_runs(model, methods="chordal,lipsdp"))
-    text = to_markdown(runtime.by_tau(runtime.faster_when_deep, pairs, "with S"))
-    [first_line] = [line for line in text.splitlines() if "**Reproduced**" in line]
-    assert (ONLY_INFERRED in first_line) == is_inferred
+    pairs = paired(invented_runs(model, methods="chordal,lipsdp"))
+    assert runtime.faster_when_deep(pairs).verdict == verdict
 
 
 def test_a_verdict_that_depends_on_tau_is_given_for_both(invented_runs, runtime):
     def model(case):
         return {"value": 1.0, "seconds": 2 if (case.method == "lipsdp") == (case.tau > 0) else 1}
 
-    pairs = runtime.paired(invented_runs(model, methods="chordal,lipsdp"))
-    tests = runtime.by_tau(runtime.faster_when_deep, pairs, "with S")
-    assert {test.setting: test.verdict for test in tests} == {
-        "with S at τ = 0": "not reproduced",
-        "with S at τ > 0": "reproduced",
-    }
+    pairs = paired(invented_runs(model, methods="chordal,lipsdp"))
+    tests = [test._replace(solver="S") for test in runtime.by_tau(runtime.faster_when_deep, pairs)]
+    tests.append(tests[0]._replace(solver="T", verdict=Verdict.UNDECIDED))
+    header, _, row = (line.split(" | ")[2:] for line in to_markdown(tests).splitlines()[:3])
+    assert header == ["verdict", "with S", "with T |"]
+    assert row == ["**partly**", "not reproduced at τ = 0; reproduced at τ &gt; 0", "undecided |"]
 
 
-def test_the_speedup_of_the_iterations_leaves_out_the_shared_start(invented_runs, runtime):
+def test_the_speedup_of_one_iteration_leaves_out_the_shared_start(invented_runs, runtime):
     def model(case):
         iterating = 3 if case.method == "lipsdp" else 1
-        return {"value": 1.0, "seconds": 1 + iterating, "interior_seconds": iterating}
+        return {
+            "value": 1.0,
+            "seconds": 1 + iterating,
+            "interior_seconds": iterating,
+            "iterations": 2 if case.method == "lipsdp" else 4,
+        }
 
-    pairs = runtime.paired(invented_runs(model, "smoke", methods="chordal,lipsdp"))
+    pairs = paired(invented_runs(model, "smoke", methods="chordal,lipsdp"))
     [line] = summaries.speedups({"all": pairs}).to_dict("records")
-    assert (line["median speed-up"], line["of the iterations alone"]) == ("2.0", "3.0")
+    assert (line["median speed-up"], line["of one iteration"]) == ("2.0", "6.0")
 
 
 @pytest.mark.parametrize(

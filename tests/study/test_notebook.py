@@ -130,11 +130,22 @@ def test_no_formula_is_left_for_mathjax_in_html(name):
 def test_a_figure_is_stamped_only_with_the_parameters_that_it_uses(output, uses, stamps):
     run = notebook.start({"profile": "smoke", "widths": 7, "tolerance": 0.1}, **DEFAULTS)
     run.save_figure(figure := Figure((1, 1)), "plot", uses=uses)
-    assert [text.get_text() for text in figure.texts] == stamps
+    assert [text.get_text() for text in figure.texts if text.get_text()] == stamps
     run.save_figure(noted := Figure((1, 1)), "plot", uses=[], notes=["of the logits"])
     assert [text.get_text() for text in noted.texts] == ["Note: of the logits"]
     with pytest.raises(InputError, match="did you mean 'widths'"):
         run.save_figure(figure, "plot", uses=["width"])
+
+
+def test_the_stamp_names_no_folder_and_stays_off_the_pdf(output):
+    def saved(**given):
+        run = notebook.start({"profile": "smoke", **given}, networks=[], methods=[])
+        run.save_figure(figure := Figure((1, 1)), "plot", notes=["in both"])
+        return figure.texts[0].get_text(), (run.figures / "plot.pdf").read_bytes()
+
+    stamp, pdf = saved(networks="/data/of mine/a.onnx", methods="all,/code/mine.py:f")
+    assert stamp == "Note: in both\nnetworks = ['a.onnx'], methods = ['all', 'mine.py:f']"
+    assert pdf == saved()[1]
 
 
 @pytest.mark.parametrize(("profile", "notices"), [("paper", 1), ("quick", 0)])
@@ -153,11 +164,14 @@ def test_changing_a_published_file_names_the_way_back(
 def test_the_index_has_each_files_caption_and_an_empty_table_says_why(output):
     run = notebook.start({"profile": "smoke"})
     run.save_figure(Figure((1, 1)), "mine", caption="Of τ.")
-    shown = run.save_table(pd.DataFrame({"n": []}), "none", caption="5% of n.", if_empty="No n.")
+    for name in ("some", "none"):
+        run.save_table(pd.DataFrame({"n": [1]}), name, caption="5% of n.")
+    shown = run.save_table(pd.DataFrame({"n": []}), "none", if_empty="No n.")
+    assert not list(run.figures.glob("none.*"))
     assert shown.data.endswith("No n.\n")
     text = index.write_index(run.folders.figures).read_text()
     assert "![Of τ.](mine.png)" in text
-    assert "5% of n. [table](none.md)" in text
+    assert "5% of n. [table](some.md)" in text
 
 
 def test_a_figure_with_no_rows_is_not_saved(output, capsys):

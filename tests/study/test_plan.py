@@ -103,6 +103,16 @@ def test_both_programs_get_the_same_cap_on_a_general_solver(given, caps):
     assert found == set(zip(["sdpa", "clarabel"], caps, strict=True))
 
 
+def test_the_cold_start_gets_sdpas_cases_under_sdpas_cap():
+    plan = SweepPlan.of("paper", {})
+    cold, sdpa = (
+        {(c.method, c.network, c.tau, plan.time_cap_of(c)) for c in plan.cases if c.solver == name}
+        for name in ("cold", "sdpa")
+    )
+    assert len(cold) == 60
+    assert cold == sdpa
+
+
 def test_one_entry_gives_a_new_method_its_cases_its_solve_and_its_fingerprint(monkeypatch):
     def cases(grids):
         return [Block({net: traits}, [net.width - 1]) for net, traits in grids.timed.items()]

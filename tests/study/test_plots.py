@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lipsdp_lib.study.report import curves, panels, sentences
+from lipsdp_lib.study.report import curves, maps, panels, sentences, timings
 
 
 @pytest.fixture(autouse=True)
@@ -27,7 +27,9 @@ def test_every_unfinished_solve_is_marked_and_none_is_a_point(
         return {"status": "crashed", "seconds": 0.1} if crashed else paper_world(case)
 
     runs = invented_runs(model, widths="20,30", taus="0,6", time_cap=1).query("solver == 'native'")
-    figure = definitions("2_runtime").against(runs, x="depth", fixed="width", y=y)
+    runs = runs[runs.width.isin([20, 30])]
+    layout = {"by": ["tau", "width"], "title": "{width}", "label": y}
+    figure = definitions("2b_runtime_details").grid_of(runs, x="depth", y=y, **layout)
     marks = Counter(mark.get_gid() for ax in figure.axes for mark in (*ax.lines, *ax.texts))
     counts = runs.status.value_counts()
     assert marks[panels.STOPPED] == counts["time_limit"]
@@ -51,14 +53,16 @@ def test_a_band_has_a_curve_for_each_tau_and_none_through_a_capped_solve(
         expected = own.assign(seconds=own.seconds.where(own.solved))[["depth", "seconds"]]
         np.testing.assert_array_equal(drawn[f"{method} {tau}"], expected)
     assert [arrow.xyann for arrow in ax.texts] == [(30, 8), (50, 8)]
-    chordal, dense = (band.get_paths()[0].vertices for band in ax.collections)
+    chordal, dense, up_to_the_cap = (band.get_paths()[0].vertices for band in ax.collections)
     assert (chordal[:, 0].max(), dense[:, 0].max()) == (50, 20)
+    assert up_to_the_cap.max(axis=0).tolist() == [30, 8]
 
 
 def test_a_size_with_one_capped_seed_has_no_median(invented_runs, paper_world):
     def model(case):
         return paper_world(case) | {
-            "seconds": 99 if case.network[1:3] == (10, 2) else 1 + case.network.seed
+            clock: 99 if case.network[1:3] == (10, 2) else 1 + case.network.seed
+            for clock in ("seconds", "cpu_seconds")
         }
 
     runs = invented_runs(model, "smoke", widths="10", seed="1,2,6")
@@ -74,11 +78,20 @@ def test_a_size_with_one_capped_seed_has_no_median(invented_runs, paper_world):
 def test_no_line_crosses_a_case_without_a_time(definitions, invented_runs, paper_world, numbers_in):
     runs = invented_runs(paper_world, widths="10", depths="30").query("solver == 'native'")
     runs = runs.query("method == 'chordal' or tau not in (2, 3)")
-    notebook, (_, ax) = definitions("2_runtime"), plt.subplots()
-    notebook.draw_times(ax, runs, x="tau")
+    pairs = timings.paired(runs, noise=1.4)
+    [ax] = definitions("2_runtime").figure_2(runs, pairs, runs[:0], noise=1.4).axes
     dense = [list(line.get_xdata()) for line in ax.lines if line.get_label() == "LipSDP"]
     assert dense == [[0, 1], [4, 5, 6]]
-    assert numbers_in(ax.texts[-1].get_text()) == [5, 5, 2]
+    assert numbers_in(ax.texts[-1].get_text()) == [5, 0, 0, 2]
+
+
+def test_the_map_leaves_an_even_square_white(invented_runs):
+    def model(case):
+        return {"value": 1.0, "seconds": case.network.depth / 4 if case.method == "lipsdp" else 1}
+
+    pairs = timings.paired(invented_runs(model, "smoke", widths="10", taus="0"), noise=1.4)
+    squares = maps.speedups(pairs, rival="LipSDP", noise=1.4).axes[0].collections[0]
+    assert squares.get_array().ravel().tolist() == [0, np.log2(2.5)]
 
 
 def test_figure_5_marks_each_refuted_value(definitions, invented_runs, paper_world):
@@ -90,7 +103,7 @@ def test_figure_5_marks_each_refuted_value(definitions, invented_runs, paper_wor
 
 
 def test_the_two_causes_of_looseness_multiply_to_the_whole(definitions, invented_runs, paper_world):
-    notebook, runs = definitions("3_tau_accuracy"), invented_runs(paper_world, "smoke", widths=10)
+    notebook, runs = definitions("3b_tau_details"), invented_runs(paper_world, "smoke", widths=10)
     figure = notebook.looseness_figure(notebook.looseness(notebook.beside_levels(runs)))
     bars = [(bar.get_y(), bar.get_y() + bar.get_height()) for bar in figure.axes[0].patches]
     assert bars == [(1, 4), (1, 128), (4, 8), (128, 256)]  # bounds 2^5 and 2^10, and a truth of 4
@@ -100,7 +113,7 @@ def test_the_share_of_the_distance_is_logarithmic(definitions):
     network = {"bound": 1e4, "value": 1e3, "exact": 1.0, "slowdown": 9}
     searches = pd.DataFrame({"network": "A", "time_given": ["same", "cap"], "value": [10, 1]})
     effect = pd.DataFrame(network, index=["A"])
-    tables = definitions("3_tau_accuracy").distances(effect, searches)
+    tables = definitions("3b_tau_details").distances(effect, searches)
     lines = sentences.distance_removed(*tables).splitlines()
     assert [re.findall(r"(\d+)%", line)[0] for line in lines] == ["25", "75", "100"]
 

@@ -11,6 +11,10 @@ import pytest
 from lipsdp_lib.study.measure.outcome import Ending
 from lipsdp_lib.study.measure.runner import run_capped
 
+MEMORY, ERRORS = (
+    f"__import__('sys').modules['lipsdp_lib.{m}']" for m in ("_util.memory", "errors")
+)
+
 
 def run(code, time_cap=120, memory_cap_mb=2000, **options):
     return run_capped(eval, code, {}, time_cap=time_cap, memory_cap_mb=memory_cap_mb, **options)
@@ -49,6 +53,11 @@ def test_a_solve_counts_where_an_exited_group_refuses_signals(tmp_path, monkeypa
     assert (outcome.status, outcome.value) == (Ending.FINISHED, "as_on_macos")
 
 
+def test_a_stopped_call_has_only_the_cpu_time_that_it_used():
+    outcome = run("__import__('time').sleep(600)", time_cap=0.2)
+    assert 0 <= outcome.cpu_seconds < outcome.seconds
+
+
 def test_blas_threads_are_fixed(monkeypatch):
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
     pools = run("__import__('threadpoolctl').threadpool_info()", preload=["numpy"]).value
@@ -64,6 +73,9 @@ def test_blas_threads_are_fixed(monkeypatch):
         ("__import__('signal').raise_signal(9)", {}, Ending.OUT_OF_MEMORY, "SIGKILL"),
         ("__import__('signal').raise_signal(15)", {}, Ending.CRASHED, "signal 15"),
         ("__import__('os')._exit(3)", {}, Ending.CRASHED, "code 3"),
+        (f"{MEMORY}.require_memory(1e30, '', '')", {}, Ending.OUT_OF_MEMORY, "GB of memory"),
+        (f"exec('raise x', {{'x': {ERRORS}.LicenceError('none')}})", {}, Ending.NO_LICENCE, "none"),
+        (f"exec('raise x', {{'x': {ERRORS}.InputError('3 GB')}})", {}, Ending.CRASHED, "3 GB"),
         ("1 / 0", {}, Ending.CRASHED, "ZeroDivisionError"),
         ("__import__('os').kill(__import__('os').getppid(), 9)", {}, Ending.CRASHED, "supervises"),
     ],

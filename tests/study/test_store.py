@@ -1,5 +1,6 @@
 import csv
 import re
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from lipsdp_lib.study.store.journal import Store
 from lipsdp_lib.study.store.rows import from_text, make_row, read_rows, to_text
 
 VERSION_1 = Path(__file__).parent / "fixtures" / "runs_v1.csv"
+NO_CPU_TIME = {"cpu_seconds": "", "cpu_repeats": ""}
 CASE = SweepCase("chordal", "native", Subject(10, 5))
 SURVEYED = SweepCase("survey", "none", Subject(10, 5))
 
@@ -36,11 +38,11 @@ def checkout(output, monkeypatch):
 
 def test_format_1_opens_whole_as_the_papers_relu_networks(tmp_path):
     """The file is as release 0.1.0 wrote it."""
-    added = {"seed": "0", "activation": "relu", "file": "", "digest": "", "format": "3"}
-    added |= {"repeats": "", "workers": "", "interior_seconds": ""}
+    added = {"seed": "0", "activation": "relu", "file": "", "digest": "", "format": "4"}
+    added |= {"repeats": "", "workers": "", "interior_seconds": "", **NO_CPU_TIME}
     rows = read_rows(VERSION_1)
     assert rows == [old | added for old in csv.DictReader(VERSION_1.read_text().splitlines())]
-    assert from_text(to_text(rows), "format 3") == rows
+    assert from_text(to_text(rows), "format 4") == rows
     (tmp_path / "runs.csv").write_bytes(VERSION_1.read_bytes())
     runs = frames.load_runs(tmp_path).set_index(["network", "method", "solver", "tau"])
     assert runs.value["W10-D5", "chordal", "native", 0] == pytest.approx(12.031086)
@@ -51,14 +53,25 @@ def test_format_2_opens_whole_with_no_count_of_workers():
     path = VERSION_1.with_name("runs_v2.csv")
     written = list(csv.DictReader(path.read_text().splitlines()))
     assert {old["format"] for old in written} == {"2"}
-    added = {"workers": "", "interior_seconds": "", "format": "3"}
+    added = {"workers": "", "interior_seconds": "", "format": "4", **NO_CPU_TIME}
     assert read_rows(path) == [old | added for old in written]
+
+
+def test_format_3_opens_whole_and_keeps_its_wall_time(tmp_path):
+    """The file has rows of each method, solver and status, as release 0.4.0 published them."""
+    path = shutil.copy(VERSION_1.with_name("runs_v3.csv"), tmp_path / "runs.csv")
+    written = list(csv.DictReader(path.read_text().splitlines()))
+    assert {old["format"] for old in written} == {"3"}
+    assert read_rows(path) == [old | {"format": "4", **NO_CPU_TIME} for old in written]
+    runs = frames.load_runs(tmp_path)
+    assert runs.time.equals(runs.seconds)
+    assert set(runs.least_seconds[runs.status == "skipped"]) == {20, 180}
 
 
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        (lambda text: text.replace(",1\n", ",4\n"), "format '4'"),
+        (lambda text: text.replace(",1\n", ",5\n"), "format '5'"),
         (lambda text: text[:-30], "has no"),
         (lambda text: text.replace("\n10,", "\nten,"), "line 2"),
         (lambda text: "", "no format column"),
@@ -86,6 +99,8 @@ def test_a_damaged_or_newer_file_is_refused(damage, cause):
         (row(100.009, SURVEYED, tolerance=1e-4), 1, False),
         (row(100.011, SURVEYED, tolerance=1e-4), 1, True),
         (row(100.011, SURVEYED, tolerance=1e-4, status="stalled", gap=2e-4), 1, False),
+        (row(100.0005, CASE._replace(method="lipsdp", solver="cold")), 1, False),
+        (row(100.002, CASE._replace(method="lipsdp", solver="cold")), 1, True),
         (row(100.05, CASE._replace(solver="mosek"), certified=False), 1, False),
         (row(100.2, CASE._replace(solver="mosek")), 1, True),
         (row(100.2, CASE._replace(method="lipsdp", solver="mosek")), 1, True),
@@ -160,6 +175,15 @@ def test_when_asked_a_sweep_goes_on_from_current_committed_rows(checkout):
     assert reused == [done, capped]
     assert (skipped["status"], skipped["tau"]) == ("skipped", "2")
     assert sweep(plan, methods=[]) == store.journalled() == []  # they never pass for fresh ones
+
+
+@pytest.mark.parametrize(("seconds", "warns"), [(1.1, False), (3, True)])
+def test_the_sweep_warns_when_wall_time_leaves_cpu_time_behind(output, capsys, seconds, warns):
+    plan = SweepPlan.of("smoke", {})
+    measured = Task.of(plan, CASE).row(status="optimal", seconds=seconds, cpu_seconds=1)
+    Store(plan.folders).record(measured)
+    sweep(plan, methods=[])
+    assert ("busy" in capsys.readouterr().out) == warns
 
 
 def test_two_sweeps_cannot_share_a_journal(output):

@@ -1,7 +1,5 @@
 """What `perform` makes of one or several runs of a case."""
 
-from types import SimpleNamespace
-
 import pytest
 
 from lipsdp_lib import estimate
@@ -19,18 +17,22 @@ from lipsdp_lib.study.measure.plan import SweepPlan
     [([1.9, 0.5, 0.75], "0.75", "1.9 0.5 0.75"), ([2.5], "2.5", "")],
 )
 def test_a_short_solve_is_the_median_of_its_runs(monkeypatch, times, seconds, repeats):
-    runs = ({"status": "optimal", "seconds": t, "interior_seconds": t / 2} for t in times)
+    runs = (
+        {"status": "optimal", "seconds": t, "interior_seconds": t / 2, "cpu_seconds": cpu}
+        for t, cpu in zip(times, [0.4, 0.3, 0.5], strict=False)
+    )
     outcomes = (Outcome(Ending.FINISHED, columns) for columns in runs)
     monkeypatch.setattr(timing, "run_capped", lambda *_, **__: next(outcomes))
     case = SweepCase("chordal", "native", Subject(10, 5))
     row = task.perform(task.Task.of(SweepPlan.of("paper", {}), case))
     assert (row["seconds"], row["repeats"]) == (seconds, repeats)
+    assert (row["cpu_seconds"], row["cpu_repeats"]) == ("0.4", repeats and "0.4 0.3 0.5")
     assert float(row["interior_seconds"]) == float(seconds) / 2
 
 
 def test_a_licence_that_runs_out_in_a_repeat_is_an_error_and_no_row(monkeypatch):
     finished = Outcome(Ending.FINISHED, {"status": "optimal", "seconds": 1})
-    outcomes = iter([finished, Outcome(Ending.CRASHED, detail="LicenceError: all are in use")])
+    outcomes = iter([finished, Outcome(Ending.NO_LICENCE, detail="all are in use")])
     monkeypatch.setattr(timing, "run_capped", lambda *_, **__: next(outcomes))
     case = SweepCase("chordal", "mosek", Subject(10, 5))
     with pytest.raises(LicenceError, match=r"^all are in use$"):
@@ -40,10 +42,9 @@ def test_a_licence_that_runs_out_in_a_repeat_is_an_error_and_no_row(monkeypatch)
 def test_the_licence_is_asked_for_before_the_clock_starts(monkeypatch):
     events = []
     monkeypatch.setattr(solve, "require_solver", events.append)
-    monkeypatch.setattr(solve, "time", SimpleNamespace(perf_counter=lambda: events.append(0) or 0))
-    monkeypatch.setattr(solves, "by_estimate", lambda *_, **__: {})
+    monkeypatch.setattr(solve, "clocked", lambda _: events.append("clock") or ({}, {}))
     solve.measure(SweepCase("chordal", "mosek", Subject(10, 5)), 1e-6)
-    assert events == ["mosek", 0, 0]
+    assert events == ["mosek", "clock"]
 
 
 @pytest.mark.parametrize(
@@ -51,6 +52,8 @@ def test_the_licence_is_asked_for_before_the_clock_starts(monkeypatch):
     [
         ("chordal", "native", "interior"),
         ("lipsdp", "native", "interior"),
+        ("chordal", "cold", "cold"),
+        ("lipsdp", "cold", "cold"),
         ("low_rank", "none", "low-rank"),
     ],
 )

@@ -12,7 +12,8 @@ from lipsdp_lib.study.grid.subjects import Subject, Traits
 
 PROGRAMS = ("chordal", "lipsdp")
 # In a row's column `solver`. `NATIVE` is our interior-point method, which both programs get.
-NATIVE, DSDP, NO_SOLVER = "native", "dsdp", "none"
+# It is warm-started by the low-rank iteration, and `COLD` is the same method without that.
+NATIVE, COLD, DSDP, NO_SOLVER = "native", "cold", "dsdp", "none"
 GENERAL, ADDED = "general", "added"
 FORMER_NAMES = {"cvxpy": GENERAL}
 
@@ -178,7 +179,16 @@ STUDY_METHODS = {
         tolerance=1e-4,
         on_kernel=True,
     ),
-    # The next entries give the paper's programs to other solvers.
+    # The next entries give the paper's programs to other solvers than `NATIVE`.
+    COLD: StudyMethod(
+        lambda g: [Block(g.small, g.values["cvxpy_taus"], COLD, PROGRAMS)],
+        (*_OPTIMUM, "solver.interior.dense"),
+        options={"solver": COLD},
+        check=Check(with_optimum=True),
+        effort=lambda s: (2 + 5 * s.order) * s.order * (1 + s.tau),
+        capped=True,
+        repeated=True,
+    ),
     DSDP: StudyMethod(
         lambda g: [Block(g.timed, g.values["taus"], DSDP, ["lipsdp"])] * g.values["dsdp"],
         ("study.grid.dsdp", "sdp.programs", "sdp.general"),

@@ -25,7 +25,7 @@ from lipsdp_lib.study.grid.own import OwnMethod
 _LIBRARY = Path(__file__).resolve().parents[2]
 # These import every method, so they count but their imports do not. Here a folder stands for the
 # modules directly in it.
-_DISPATCHERS = ("study.measure.solve", "study.grid.solves", "bounds")
+_DISPATCHERS = ("study.measure.solve", "study.grid.solves", "study.clocks", "bounds")
 # These count only for a method whose entry names them, since the others import but never run them.
 _ONLY_IF_NAMED = ("sdp.programs", "sdp.general", "solver.interior.dense")
 

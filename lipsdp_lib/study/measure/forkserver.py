@@ -3,6 +3,7 @@
 import ctypes
 import gc
 import importlib
+import math
 import os
 import pickle
 import select
@@ -16,6 +17,8 @@ from typing import IO, NoReturn
 
 import psutil
 
+from lipsdp_lib._util.memory import MemoryRefusal
+from lipsdp_lib.errors import LicenceError
 from lipsdp_lib.study.measure.outcome import Ending, Outcome
 
 _POLL_SECONDS = 0.02
@@ -50,6 +53,7 @@ def _supervise(
         os.close(alive)
         try:
             cap = _watch(child, exited, requests, started + time_cap, memory_cap_mb)
+            cpu = _cpu_seconds(child) if cap is Ending.TIME_LIMIT else math.nan
         finally:
             # On macOS a group whose processes have all exited refuses the signal.
             with suppress(ProcessLookupError, PermissionError):
@@ -68,7 +72,7 @@ def _supervise(
                 outcome, value = pickle.load(report)
                 return outcome._replace(peak_memory_mb=peak), value
             ending, detail = _cause_of_death(os.waitstatus_to_exitcode(wait_status))
-        return Outcome(ending, None, seconds, peak, detail=detail), b""
+        return Outcome(ending, None, seconds, peak, detail=detail, cpu_seconds=cpu), b""
 
 
 def _watch(
@@ -90,6 +94,15 @@ def _watch(
                 return None
             if process.memory_info().rss > 1e6 * memory_cap_mb:
                 return Ending.OUT_OF_MEMORY
+
+
+def _cpu_seconds(child: int) -> float:
+    """Of a child that is still running, and of the programs that it has started."""
+    total = 0.0
+    with suppress(psutil.Error):
+        for process in (parent := psutil.Process(child), *parent.children(recursive=True)):
+            total += sum(process.cpu_times()[:4])
+    return total
 
 
 def _cause_of_death(code: int) -> tuple[Ending, str]:
@@ -116,7 +129,7 @@ def _be_child(call: bytes, report: IO[bytes], alive: int, server: int) -> NoRetu
 
 
 def _call(call: bytes) -> tuple[Outcome, bytes]:
-    started, base = time.monotonic(), float("nan")
+    started, base = time.monotonic(), math.nan
     try:
         function, arguments = pickle.loads(call)
         started, base = time.monotonic(), psutil.Process().memory_info().rss / 1e6
@@ -124,8 +137,11 @@ def _call(call: bytes) -> tuple[Outcome, bytes]:
         seconds = time.monotonic() - started
         return Outcome(Ending.FINISHED, seconds=seconds, base_memory_mb=base), pickle.dumps(value)
     except BaseException as error:  # a panic in Rust is no Exception
-        ending = Ending.OUT_OF_MEMORY if isinstance(error, MemoryError) else Ending.CRASHED
-        detail = _one_line(f"{type(error).__name__}: {error}")
+        ending, detail = Ending.CRASHED, _one_line(f"{type(error).__name__}: {error}")
+        if isinstance(error, MemoryError | MemoryRefusal):
+            ending = Ending.OUT_OF_MEMORY
+        elif isinstance(error, LicenceError):
+            ending, detail = Ending.NO_LICENCE, _one_line(str(error))
         seconds = time.monotonic() - started
         return Outcome(ending, seconds=seconds, base_memory_mb=base, detail=detail), b""
 

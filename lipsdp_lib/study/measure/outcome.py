@@ -9,6 +9,7 @@ class Ending(StrEnum):
     FINISHED = "finished"
     TIME_LIMIT = "time_limit"
     OUT_OF_MEMORY = "out_of_memory"
+    NO_LICENCE = "no_licence"
     CRASHED = "crashed"  # an exception, a signal or an early exit
 
 
@@ -19,3 +20,4 @@ class Outcome(NamedTuple):
     peak_memory_mb: float = math.nan  # the child's largest resident size, in units of 10^6 bytes
     base_memory_mb: float = math.nan  # its resident size before the call
     detail: str = ""  # one line on a failure
+    cpu_seconds: float = math.nan  # of a call that passed its time cap, until then

@@ -2,7 +2,6 @@
 
 import math
 import tempfile
-import time
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,7 @@ from lipsdp_lib.bounds.saving import save_certificate
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.result import Result
 from lipsdp_lib.status import Status
+from lipsdp_lib.study.clocks import clocked
 from lipsdp_lib.study.grid.cases import SweepCase
 from lipsdp_lib.study.grid.own import OwnMethod
 from lipsdp_lib.verifier.verify import verify
@@ -19,13 +19,11 @@ from lipsdp_lib.verifier.verify import verify
 def measure(method: OwnMethod, case: SweepCase, tolerance: float) -> dict[str, Any]:
     """Columns of runs.csv, never `certified`. A result that claims so is the entry `claim`."""
     function, network = method.load(), case.network.load()
-    started = time.perf_counter()
-    found = function(network, case.tau, tolerance)
-    seconds = time.perf_counter() - started
+    found, times = clocked(lambda: function(network, case.tau, tolerance))
     if isinstance(found, Result):
         columns = {name: getattr(found, name) for name in ("status", "value", "gap", "iterations")}
         claim = found if found.certified and not case.tau else None
-        return columns | {"seconds": seconds, "claim": claim}
+        return columns | times | {"claim": claim}
     if getattr(found, "ndim", None) == 0:  # an array or a tensor of one number
         found = found.item()
     if isinstance(found, bool) or not isinstance(found, Real) or not 0 <= float(found) < math.inf:
@@ -33,7 +31,7 @@ def measure(method: OwnMethod, case: SweepCase, tolerance: float) -> dict[str, A
             f"{method.name} must return a Result or a finite number of at least 0, "
             f"not {found!r:.60}"
         )
-    return {"status": Status.OPTIMAL, "value": float(found), "seconds": seconds}
+    return {"status": Status.OPTIMAL, "value": float(found), **times}
 
 
 def fault_in(claim: Result, case: SweepCase) -> str:

@@ -16,6 +16,7 @@ from lipsdp_lib.study.grid import subjects
 from lipsdp_lib.study.grid.cases import SweepCase
 from lipsdp_lib.study.grid.methods import (
     ADDED,
+    COLD,
     FORMER_NAMES,
     GENERAL,
     GROUPS,
@@ -77,7 +78,7 @@ class SweepPlan:
     repeats: int  # of a solve that takes under two seconds
     capped: frozenset[str]
     own: Mapping[str, OwnMethod] = field(default_factory=dict)  # by their names in a row
-    standard_form_cap: float | None = None  # for SDPA and MOSEK, in place of `time_cap`
+    standard_form_cap: float | None = None  # for SDPA, MOSEK and `cold`, in place of `time_cap`
 
     @classmethod
     def of(cls, profile: str, given: Mapping[str, Any]) -> SweepPlan:
@@ -87,7 +88,7 @@ class SweepPlan:
         names, own = _methods(values["methods"])
         cases = _cases(_grids(profile, values, overrides), names - set(GROUPS))
         for name in {"taus", "cvxpy_taus"} & set(overrides):
-            groups = PROGRAMS if name == "taus" else [GENERAL]
+            groups = PROGRAMS if name == "taus" else [GENERAL, COLD]
             reached = {case.tau for case in cases if case.group in groups}
             if reached and (beyond := set(values[name]) - reached):
                 raise InputError(f"{name}: no network here has enough neurons for {min(beyond)}")
@@ -110,7 +111,7 @@ class SweepPlan:
         return max(self.tolerance, case.entry.tolerance)
 
     def time_cap_of(self, case: SweepCase) -> float:
-        if self.standard_form_cap and case.solver in DIRECT:
+        if self.standard_form_cap and case.solver in (*DIRECT, COLD):
             return self.standard_form_cap
         return self.time_cap if case.group in self.capped else WATCHDOG_SECONDS
 
@@ -185,8 +186,8 @@ def _check(values: Mapping[str, Any], overrides: Mapping[str, Any]) -> None:
             raise InputError(f"{name} must be positive, not {values[name]:g}")
     if not 0 < values["tolerance"] < 1:
         raise InputError(f"tolerance must lie between 0 and 1, not {values['tolerance']:g}")
-    if any(name.lower() == NATIVE for name in values["solver"]):
+    if any(name.lower() in (NATIVE, COLD) for name in values["solver"]):
         raise InputError(
             "solver names general-purpose solvers, such as MOSEK, and may be empty: "
-            "the native one runs for the methods chordal and lipsdp"
+            "ours runs for the methods chordal, lipsdp and cold"
         )

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from lipsdp_lib._util.progress import Tally, duration
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.sdp.general.solvers import require_solver
+from lipsdp_lib.study.clocks import busy_warning
 from lipsdp_lib.study.grid.cases import SweepCase
 from lipsdp_lib.study.grid.methods import FORMER_NAMES, GENERAL, GROUPS
 from lipsdp_lib.study.grid.parameters import parse
@@ -82,7 +83,11 @@ def sweep(
                     _slots(client)  # any of Dask's calls may be the first to miss the scheduler
                     raise
         publish()
-    return _in_order(schedule.rows)
+    rows = _in_order(schedule.rows)
+    clocks = ((float(row["seconds"] or 0), float(row["cpu_seconds"] or 0)) for row in rows)
+    if warning := busy_warning(clocks):
+        print(f"{warning} To measure them again, delete {shown(store.journal)}.", flush=True)
+    return rows
 
 
 def _rows_of_other_methods(

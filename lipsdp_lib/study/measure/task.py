@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import re
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import partial
@@ -94,8 +93,6 @@ def perform(task: Task) -> Row:
         columns |= _checked(claim, task)
     elif not has_failed(columns):
         columns["detail"] = case.entry.caveat or _caveat(case, columns)
-    elif re.match("InputError.*(memory|[GM]i?B)", columns["detail"]):
-        columns["status"] = Ending.OUT_OF_MEMORY  # `estimate` refused before it began
     finished = datetime.now(UTC).isoformat(timespec="milliseconds")
     used = versions(case.solver, low_rank=case.entry.on_kernel)
     used += f"; {own_versions(method)}" if method else ""

@@ -1,5 +1,6 @@
 """How the sweep and the benchmark both time a solve: in a new process, and if short, repeatedly."""
 
+import math
 import platform
 import re
 import statistics
@@ -26,9 +27,10 @@ def timed(
 ) -> dict[str, Any]:
     """The columns that `function` returns, its own `seconds` among them, and what the call cost.
 
-    A call that finishes in under two seconds runs `repeats` times. `seconds` is then the median,
-    the column `repeats` lists each time, and all else is of the run in the middle. A call that does
-    not finish has an `Ending` as its `status`, unless it lacked a licence: that is raised here.
+    A call that finishes in under two seconds runs `repeats` times. `seconds` and `cpu_seconds` are
+    then medians, `repeats` and `cpu_repeats` list each time, and all else is of the run in the
+    middle. A call that does not finish has an `Ending` as its `status`, unless it lacked a licence:
+    that is raised here.
     """
 
     def once() -> dict[str, Any]:
@@ -40,9 +42,8 @@ def timed(
             threads=threads,
             preload=preload,
         )
-        kind, _, cause = outcome.detail.partition(": ")
-        if kind == LicenceError.__name__:
-            raise LicenceError(cause)
+        if outcome.status is Ending.NO_LICENCE:
+            raise LicenceError(outcome.detail)
         columns = outcome._asdict()
         returned = columns.pop("value") or {}
         return columns | returned
@@ -53,10 +54,12 @@ def timed(
     runs = [first, *(once() for _ in range(repeats - 1))]
     if failed := next(filter(has_failed, runs), None):
         return failed
-    times = [run["seconds"] for run in runs]
-    listed = " ".join(f"{seconds:.5g}" for seconds in times)
-    middle = runs[times.index(statistics.median_low(times))]
-    return middle | {"seconds": statistics.median(times), "repeats": listed}
+    middle = sorted(runs, key=lambda run: run["seconds"])[(repeats - 1) // 2]
+    for clock, listed in (("seconds", "repeats"), ("cpu_seconds", "cpu_repeats")):
+        times = [run[clock] for run in runs]
+        if not math.isnan(median := statistics.median(times)):
+            middle = middle | {clock: median, listed: " ".join(f"{t:.5g}" for t in times)}
+    return middle
 
 
 def has_failed(columns: dict[str, Any]) -> bool:

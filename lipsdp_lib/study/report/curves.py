@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from lipsdp_lib.study.report import panels, theme
 from lipsdp_lib.study.report.theme import BAND, COLORS, LABELS, REFUTED, UNCERTIFIED
 
+_FOR_TIME = ("time_limit", "skipped")
 _BLUE: dict[str, Any] = {"color": COLORS["chordal"], "markeredgecolor": COLORS["chordal"]}
 NO_BOUND: dict[str, Any] = {"label": "τ > 0: not a bound", **_BLUE, **UNCERTIFIED}
 MARKS: dict[str, dict[str, Any]] = {
@@ -44,22 +45,29 @@ def draw_costs(ax: Axes, rows: pd.DataFrame, *, x: str, y: str = "least_seconds"
 def draw_bands(ax: Axes, rows: pd.DataFrame, *, x: str) -> None:
     """For each method a curve of times at each τ, and a band from the least τ to the greatest.
 
-    A solve that did not finish leaves a gap in its curve and in the band, and is an arrow.
+    A solve that did not finish leaves a gap in its curve, and is an arrow. If only the greatest τ
+    did not, a paler band reaches up to the least that it can cost.
     """
     for shift, (method, own) in enumerate(rows.groupby("method")):
         color, name = COLORS[method], LABELS[method]
         finished = own.groupby([x, "tau"]).solved.transform("all")
-        times = own.assign(time=own.seconds.where(finished)).groupby([x, "tau"]).time.median()
+        times = own.assign(time=own.time.where(finished)).groupby([x, "tau"]).time.median()
         curves = times.unstack().reindex(sorted(set(rows[x])))
         ends = {curves.columns[-1]: {"ls": "--", "marker": "^"}, curves.columns[0]: {"marker": "o"}}
         for tau, curve in curves.items():
             style: dict[str, Any] = {"linewidth": 0.6, "alpha": 0.6, "marker": ".", "ms": 2}
             if tau in ends:
                 style = {"label": f"{name}, τ = {tau}", **ends[tau]}
+            else:
+                style["label"] = f"{name}, τ " + (f"= {tau}" if curves.shape[1] == 3 else "between")
             ax.plot(curve, color=color, gid=f"{method} {tau}", **style)
         low, high = curves.iloc[:, 0], curves.iloc[:, -1]
         ax.fill_between(curves.index, low, high, color=color, alpha=0.15, linewidth=0)
         stopped = own[~finished]
+        capped = stopped[(stopped.tau == own.tau.max()) & stopped.status.isin(_FOR_TIME)]
+        least = high.fillna(capped.groupby(x).least_seconds.min())
+        if (least.notna() & low.notna() & high.isna()).any():
+            ax.fill_between(curves.index, low, least, color=color, alpha=0.07, linewidth=0)
         panels.mark_unfinished(ax, stopped, x, "least_seconds", color, 3 * shift - 3, name)
 
 
@@ -68,27 +76,24 @@ def draw_cp_time(ax: Axes, rows: pd.DataFrame, *, least_tau: int) -> None:
     if rows.empty:
         return
     if rows.solved.all():
-        ax.axhline(rows.seconds.median(), color=COLORS["cp"], label="CP-Lip, which has no τ")
+        ax.axhline(rows.time.median(), color=COLORS["cp"], label="CP-Lip, which has no τ")
     else:
         margin = rows.assign(tau=least_tau - 0.8)
         panels.mark_unfinished(ax, margin, "tau", "least_seconds", COLORS["cp"], name="CP-Lip")
 
 
 def say_which_is_faster(ax: Axes, pairs: pd.DataFrame, *, cases: int, noise: float) -> None:
-    """Under the panel's title. Within a factor of `noise`, the two programs are about even."""
+    """Under the panel's title. Within a factor of `noise`, the two programs are even."""
     if pairs.empty:
         return
-    counts = {method: (pairs.faster == method).sum() for method in ("chordal", "lipsdp")}
-    leader = max(counts, key=counts.__getitem__)
-    name, color = LABELS[leader].split("-")[0], COLORS[leader]
-    if counts["chordal"] == counts["lipsdp"]:
-        name, color = "each", "0.35"
-    words = f"{name} faster in {counts[leader]} of {sum(counts.values())}"
-    if unknown := cases - sum(counts.values()):
-        words += f"\n{unknown} unknown"
-    elif pairs.both_solved.all() and 1 / noise < pairs.speedup.median() < noise:
-        words, color = "about even", "0.35"
-    subtitle(ax, words, color)
+    is_even = pairs.both_solved & pairs.speedup.between(1 / noise, noise)
+    faster, slower = (((pairs.faster == name) & ~is_even).sum() for name in ("chordal", "lipsdp"))
+    even = is_even.sum()
+    words = f"Chordal: {faster} faster,\n{even} even, {slower} slower"
+    if unknown := cases - faster - even - slower:
+        words += f",\n{unknown} unknown"
+    colors = {faster: COLORS["chordal"], slower: COLORS["lipsdp"]}
+    subtitle(ax, words, colors[max(colors)] if max(colors) > cases / 2 else "0.35")
 
 
 def subtitle(ax: Axes, words: str, color: str = "0.35") -> None:

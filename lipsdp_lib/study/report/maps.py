@@ -12,36 +12,42 @@ from matplotlib.figure import Figure
 from lipsdp_lib.study.report import panels
 from lipsdp_lib.study.report.theme import COLORS
 
-_GREY_SQUARES = {  # how the text of each kind begins, and what it means
-    "^[<>]": "is a limit on the ratio, since one program was stopped at its time cap.",
-    r"^\(": "is such a limit, inferred from a smaller case that was stopped.",
-    r"^\?": "means that we cannot tell which program is faster.",
+_GREY_SQUARES = {
+    "stopped": "is a limit on the ratio, since one program was stopped at its time cap.",
+    "inferred": "is such a limit, inferred from a smaller case that was stopped.",
+    "unknown": "means that we cannot tell which program is faster.",
 }
 
 
-def speedups(pairs: pd.DataFrame, *, rival: str, taus: int | None = 2) -> Figure:
-    """A map of notebook 2's pairs for each of at most `taus` values of τ."""
+def speedups(pairs: pd.DataFrame, *, rival: str, taus: int | None = 2, noise: float = 1) -> Figure:
+    """A map of notebook 2's pairs for each of at most `taus` values of τ.
+
+    A square is white if the two times are within a factor of `noise`.
+    """
     if pairs.empty:
         return panels.nothing()
     pairs = panels.subset(pairs.assign(file=pairs.file_chordal), tau=taus)
     shade = np.log2(pairs.speedup.where(pairs.both_solved))
-    pairs = pairs.assign(shade=shade, text=list(map(_speedup_text, pairs.itertuples())))
-    count, squares = pairs.tau.nunique(), []
+    pairs = pairs.assign(shade=shade.mask(shade.abs() <= np.log2(noise), 0))
+    pairs[["kind", "text"]] = list(map(_square, pairs.itertuples()))
+    count, examples = pairs.tau.nunique(), dict[str, str]()
     wide = max(7.5, 1.2 + (1 + 0.47 * pairs.depth.nunique()) * count)
     high = 2 + 0.36 * pairs.width.nunique()
     figure, axes = plt.subplots(1, count, figsize=(wide, high), squeeze=False)
     colors = sns.blend_palette([COLORS["lipsdp"], "white", COLORS["chordal"]], as_cmap=True)
     for ax, (tau, own) in zip(axes.flat, pairs.groupby("tau"), strict=True):
         sizes = own.sort_values("speedup").groupby(["width", "depth"])
-        median = sizes[["shade", "text"]].agg(lambda column: column.iloc[len(column) // 2])
+        median = sizes[["shade", "kind", "text"]].agg(lambda column: column.iloc[len(column) // 2])
         panels.size_map(ax, shade=median.shade, text=median.text, cmap=colors, vmin=-4, vmax=4)
         ax.set_title(f"τ = {tau}: " + ("not a bound" if tau else "a certified bound"))
-        squares += list(median.text)
+        examples |= dict(zip(median.kind, median.text, strict=True))
     key = figure.colorbar(axes[0, 0].collections[0], ax=axes, aspect=12, pad=0.02)
     marks = ["1/16: Chordal\nis slower", "1/4", "1: even", "4", "16: Chordal\nis faster"]
     key.set_ticks([-4, -2, 0, 2, 4], labels=marks)
     figure.suptitle(f"Chordal-LipSDP is this many times as fast as {rival}")
-    if lines := _key_to_grey(pd.Series(squares)):
+    lines = [f"White squares are even: within the noise, a factor of {noise:g}."] * (noise > 1)
+    lines += [f"Grey “{examples[k]}” {text}" for k, text in _GREY_SQUARES.items() if k in examples]
+    if lines:
         figure.supxlabel("\n".join(lines), size=9, x=0.04, ha="left")
     return figure
 
@@ -71,15 +77,12 @@ def _ratio_text(ratio: float) -> str:
     return f"{ratio:.{int(ratio < 9.95)}f}" if ratio < 1000 else short
 
 
-def _speedup_text(pair: Any) -> str:
+def _square(pair: Any) -> tuple[str, str]:
+    """Its kind, and its text."""
     ratio = f"{pair.speedup:.{int(pair.speedup < 9.95)}f}"
-    if pair.both_solved or not pair.faster:
-        return ratio if pair.both_solved else "?"
-    bound = (">" if pair.faster == "chordal" else "<") + ratio
-    return f"({bound})" if pair.inferred else bound
-
-
-def _key_to_grey(squares: pd.Series) -> list[str]:
-    """A line for each kind of square that has no measured ratio."""
-    kinds = {text: squares[squares.str.contains(start)] for start, text in _GREY_SQUARES.items()}
-    return [f"Grey “{own.iloc[0]}” {text}" for text, own in kinds.items() if len(own)]
+    if pair.both_solved:
+        return "measured", ratio
+    if not pair.faster:
+        return "unknown", "?"
+    limit = (">" if pair.faster == "chordal" else "<") + ratio
+    return ("inferred", f"({limit})") if pair.inferred else ("stopped", limit)

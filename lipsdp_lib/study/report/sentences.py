@@ -41,8 +41,8 @@ def digits(column: pd.Series, *, upward: bool = True) -> pd.Series:
 
 def solver_name(runs: pd.DataFrame, solver: str) -> str:
     """For a sentence. SDPA or MOSEK through CVXPY is another comparison than in standard form."""
-    if solver == "native":
-        return "the native solver"
+    if start := {"native": "warm", "cold": "cold"}.get(solver):
+        return f"our solver ({start} start)"
     by_cvxpy = runs.versions[runs.solver == solver].str.contains("cvxpy", na=False).any()
     return SOLVER_LABELS[solver] + " through CVXPY" * bool(by_cvxpy and solver in DIRECT)
 
@@ -62,21 +62,19 @@ def comparison(pairs: pd.DataFrame) -> str:
     decided = pairs[pairs.faster != ""]
     if pairs.empty:
         return "The sweep has no case of both programs at these depths."
+    faster, even, slower = ((pairs.faster == name).sum() for name in ("chordal", "even", "lipsdp"))
     words = (
-        f"Chordal-LipSDP was faster in {(decided.faster == 'chordal').sum()} of the "
-        f"{len(decided)} cases that could be decided"
+        f"Of {len(decided)} cases that could be decided, Chordal-LipSDP was faster in {faster}, "
+        f"even in {even} and slower in {slower}"
     )
     if inferred := decided.inferred.sum():
-        words += f", {inferred} of them inferred from a smaller case that hit the cap"
+        words += (
+            f". In {inferred} of these, that is only inferred from a smaller case that hit the cap"
+        )
     if len(speedup := pairs[pairs.both_solved].speedup):
         words += (
             f". In the {len(speedup)} that both programs finished, the speed-up has a median of "
             f"{speedup.median():.2g} and runs from {speedup.min():.2g} to {speedup.max():.2g}"
-        )
-    if len(alone := pairs[pairs.both_solved].speedup_of_iterations.dropna()):
-        words += (
-            ". Both times include the same start, and the iterations alone have a median "
-            f"speed-up of {alone.median():.2g}"
         )
     missing = pairs.status_lipsdp.isna().sum()
     if undecided := len(pairs) - len(decided) - missing:
@@ -110,7 +108,7 @@ def tenfold(effect: pd.DataFrame) -> str:
 
 
 def growth_in_tau(factors: pd.DataFrame, added: pd.DataFrame) -> str:
-    """Both have a row for each network, and the columns seconds_chordal and seconds_lipsdp."""
+    """For copies of notebook 2 of release 0.4.0. Both tables have a row for each network."""
     by_factor, by_seconds = ((x.seconds_chordal < x.seconds_lipsdp).sum() for x in (factors, added))
     return (
         "From τ = 0 to the largest τ that both finished, Chordal-LipSDP's time grew by a smaller "
@@ -130,8 +128,8 @@ def memory(ratios: pd.Series, *, more: float) -> str:
 
 def recursion(rows: pd.DataFrame, *, difference: float) -> str:
     return (
-        f"But a recursion gives the same value, within {difference:.0e}, in at most "
-        f"{rows.seconds.max():.2g} s up to depth {rows.depth.max()}."
+        f"A recursion of ours gives the same value, within {difference:.0e}, in at most "
+        f"{rows.time.max():.2g} s up to depth {rows.depth.max()}."
     )
 
 

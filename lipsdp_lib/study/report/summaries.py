@@ -1,4 +1,4 @@
-"""Tables that count and total the sweep's rows. `pairs` are those of notebook 2."""
+"""Tables that count and total the sweep's rows. `pairs` are those of `timings.paired`."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -17,6 +17,7 @@ def by_depth(pairs: pd.DataFrame) -> pd.DataFrame:
         cases=("tau", "size"),
         both_finished=("both_solved", "sum"),
         chordal_faster=("faster", lambda faster: (faster == "chordal").sum()),
+        even=("faster", lambda faster: (faster == "even").sum()),
         lipsdp_faster=("faster", lambda faster: (faster == "lipsdp").sum()),
         unknown=("faster", lambda faster: (faster == "").sum()),
     )
@@ -33,14 +34,16 @@ def speedups(groups: dict[str, pd.DataFrame]) -> pd.DataFrame:
     return pd.DataFrame(_speedups(name, pairs) for name, pairs in finished.items() if len(pairs))
 
 
-def _speedups(name: str, pairs: pd.DataFrame) -> dict[str, str]:
+def _speedups(name: str, pairs: pd.DataFrame) -> dict[str, Any]:
     whole, iterations = pairs.speedup, pairs.speedup_of_iterations.dropna()
     return {
         "cases": name,
-        "Chordal-LipSDP is faster": f"{(whole > 1).sum()} of {len(whole)}",
+        "Chordal-LipSDP is faster": (pairs.faster == "chordal").sum(),
+        "even": (pairs.faster == "even").sum(),
+        "slower": (pairs.faster == "lipsdp").sum(),
         "median speed-up": f"{whole.median():.1f}",
         "range": f"{whole.min():.1f} to {whole.max():.1f}",
-        "of the iterations alone": f"{iterations.median():.1f}" if len(iterations) else "",
+        "of one iteration": f"{iterations.median():.1f}" if len(iterations) else "",
     }
 
 
@@ -59,14 +62,11 @@ def accuracy(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def timing_spread(runs: pd.DataFrame) -> pd.DataFrame:
-    """From the fastest to the slowest run of one solve, in percent of their median."""
-    repeated = runs.dropna(subset="repeats")
-    spread = repeated.repeats.map(lambda times: np.ptp(np.array(times.split(), float)))
-    spread = (100 * spread / repeated.seconds).astype(float)
-    groups = spread.groupby([repeated.solver, repeated.method])
+    """The time of a solve's slowest run over that of its fastest."""
+    groups = runs.dropna(subset="spread").groupby(["solver", "method"]).spread
     summary = {"cases": groups.size(), "median": groups.median()}
     summary |= {"90th percentile": groups.quantile(0.9), "largest": groups.max()}
-    return pd.DataFrame(summary).round()
+    return pd.DataFrame(summary).round(2)
 
 
 def totals(runs: pd.DataFrame) -> pd.DataFrame:
@@ -76,8 +76,10 @@ def totals(runs: pd.DataFrame) -> pd.DataFrame:
 
 def _totals(runs: pd.DataFrame) -> Iterator[dict[str, Any]]:
     names = {
-        ("chordal", "native"): "Chordal-LipSDP, interior point",
-        ("lipsdp", "native"): "LipSDP, interior point",
+        ("chordal", "native"): "Chordal-LipSDP, warm start",
+        ("lipsdp", "native"): "LipSDP, warm start",
+        ("chordal", "cold"): "Chordal-LipSDP, cold start",
+        ("lipsdp", "cold"): "LipSDP, cold start",
         ("lipsdp", "dsdp"): "LipSDP, DSDP",
         ("low_rank", "none"): "the low-rank solver",
     }
@@ -92,7 +94,7 @@ def _totals(runs: pd.DataFrame) -> Iterator[dict[str, Any]]:
                 "τ": taus,
                 "finished": f"{len(done)} of {len(rows)}",
                 "certified": done.certified.sum(),
-                "total time (s)": round(done.seconds.sum(), 1),
-                "longest (s)": round(done.seconds.max(), 1),
+                "total time (s)": round(done.time.sum(), 1),
+                "longest (s)": round(done.time.max(), 1),
                 "largest memory (MB)": np.round(done.peak_memory_mb.max()),
             }

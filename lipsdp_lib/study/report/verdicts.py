@@ -10,7 +10,7 @@ from lipsdp_lib.study.report.tables import escape_markdown, read_csv
 
 # The prefix of each notebook's table of evidence.
 JUDGES = {role.evidence: name for name, role in ROLES.items() if role.evidence}
-# The end of a test's setting, if each case that decides it has a solve that was skipped.
+# Copies of notebook 2 of release 0.4.0 end a test's setting with this.
 ONLY_INFERRED = "(only inferred from smaller cases)"
 
 
@@ -33,12 +33,22 @@ class Evidence(NamedTuple):
     claim: str
     verdict: Verdict
     detail: str
-    setting: str = ""  # what sets this test apart from the claim's others, such as "with SDPA"
+    setting: str = ""  # what sets this test apart from the claim's others, such as "at τ = 0"
+    solver: str = ""  # on which it was measured, if the claim is tested on several
+
+    @property
+    def where(self) -> str:
+        return " ".join(filter(None, [self.solver and f"with {self.solver}", self.setting]))
 
 
-def by_share(held: int, cases: int, *, full: float = 0.9, part: float = 0.5) -> Verdict:
-    """Reproduced if the claim held in a share `full` of the cases, and partly from `part` on."""
-    if not cases:
+def by_share(
+    held: int, cases: int, *, full: float = 0.9, part: float = 0.5, least: int = 1
+) -> Verdict:
+    """Reproduced if the claim held in a share `full` of the cases, and partly from `part` on.
+
+    Fewer cases than `least` leave it undecided.
+    """
+    if cases < least:
         return Verdict.UNDECIDED
     if held / cases >= full:
         return Verdict.REPRODUCED
@@ -55,21 +65,27 @@ def summed_up(evidence: Iterable[Evidence]) -> list[Claim]:
     return claims
 
 
-def to_markdown(evidence: Iterable[Evidence]) -> str:
-    """A line for each claim, and beneath them all, each claim's evidence."""
-    tests = _by_claim(evidence)
-    summary, details = [], []
-    for number, claim in enumerate(summed_up(t for own in tests.values() for t in own), 1):
-        text, own = escape_markdown(claim.claim), tests[claim.claim]
-        is_mixed = len({test.verdict for test in own}) > 1
-        is_inferred = any(ONLY_INFERRED in test.setting for test in own)
-        reason = f": {escape_markdown(_by_setting(own))}" * (is_mixed or is_inferred)
-        summary.append(f"{number}. {text} **{_opening(claim.verdict)}**{reason}.")
-        details.append(f"{number}. {text}")
-        for test in own:
-            head = escape_markdown(f"{_opening(test.verdict)} {test.setting}".strip())
+def to_markdown(evidence: Iterable[Evidence], notes: Iterable[str] = ()) -> str:
+    """A table with a row for each claim and a column for each solver, and then the evidence."""
+    tests = _by_claim(evidence := list(evidence))
+    solvers = list(dict.fromkeys(test.solver for test in evidence if test.solver))
+    rows, details = [], []
+    for number, (claim, verdict, _) in enumerate(summed_up(evidence), 1):
+        cells = (_cell([t for t in tests[claim] if t.solver == solver]) for solver in solvers)
+        rows.append([str(number), escape_markdown(claim), f"**{verdict}**", *cells])
+        details.append(f"{number}. {escape_markdown(claim)}")
+        for test in tests[claim]:
+            head = escape_markdown(f"{_opening(test.verdict)} {test.where}".strip())
             details.append(f"    - *{head}.* {escape_markdown(test.detail)}")
-    return "\n".join(["**The paper's claims**\n", *summary, "\n**The evidence**\n", *details, ""])
+    header = ["", "the paper's claim", "verdict", *(f"with {escape_markdown(s)}" for s in solvers)]
+    table = "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
+    parts = [table, escape_markdown(" ".join(notes)), "**The evidence**", "\n".join(details)]
+    return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def _cell(tests: list[Evidence]) -> str:
+    words = (f"{test.verdict} {test.setting}" if tests[1:] else test.verdict for test in tests)
+    return escape_markdown("; ".join(words))
 
 
 def differences(evidence: Iterable[Evidence], published: Iterable[Evidence]) -> str:
@@ -109,7 +125,7 @@ def _by_claim(evidence: Iterable[Evidence]) -> dict[str, list[Evidence]]:
 
 
 def _by_setting(tests: list[Evidence]) -> str:
-    settings = {kind: [t.setting for t in tests if t.verdict == kind] for kind in Verdict}
+    settings = {kind: [t.where for t in tests if t.verdict == kind] for kind in Verdict}
     return "; ".join(f"{kind} {_listed(own)}" for kind, own in settings.items() if own)
 
 

@@ -13,7 +13,7 @@ from lipsdp_lib.study.store.rows import SKIPPED, Row, case_of, read_rows, to_tex
 
 _TEXT = (
     "method", "solver", "status", "activation", "file", "digest", "cpu", "versions", "finished",
-    "repeats", "witness", "detail",
+    "repeats", "cpu_repeats", "witness", "detail",
 )  # fmt: skip
 
 
@@ -24,7 +24,12 @@ def load_runs(folder: Path) -> pd.DataFrame:
     family: the same without the seed, so that it names a panel.
     added: whether the method is none of the study's own, such as a user's function.
     solved: whether the solve reached its tolerance.
-    least_seconds: `seconds`, or for a skipped case the time cap that a smaller one ran into.
+    on_cpu: whether `time` is CPU time. That is steadier, so it counts for a solve on one thread.
+        An own method may work where we cannot see it, so it keeps its wall time.
+    time: `cpu_seconds` if so, and otherwise `seconds`.
+    iteration_seconds: the `time` of one iteration, without our solver's start and the proof.
+    spread: for a repeated solve, the `time` of its slowest run over that of its fastest.
+    least_seconds: `time`, or for a skipped case the time cap that a smaller one ran into.
     added_memory_mb: how far the solve raised its process's peak memory.
 
     It prints which cases crashed, since a figure marks those but cannot say why.
@@ -41,13 +46,31 @@ def load_runs(folder: Path) -> pd.DataFrame:
     runs["family"] = names.where(names != "", list(map(name_of, *sizes)))
     runs["added"] = ~runs.method.isin(GROUPS)
     runs["solved"] = runs.status == "optimal"
-    too_slow = (runs.status == SKIPPED) & runs.detail.str.contains("time_limit")
-    runs["least_seconds"] = runs.seconds.mask(too_slow, runs.time_cap)
+    runs["on_cpu"] = (runs.cpu_seconds > 0) & (runs.threads == 1) & ~runs.method.str.contains(":")
+    runs["time"] = runs.cpu_seconds.where(runs.on_cpu, runs.seconds)
+    iterating = runs.time * (runs.interior_seconds / runs.seconds).fillna(1)
+    runs["iteration_seconds"] = (iterating / runs.iterations).where(runs.iterations > 0)
+    repeats = runs.cpu_repeats.where(runs.on_cpu, runs.repeats)
+    runs["spread"] = repeats.map(_slowest_over_fastest, na_action="ignore").astype(float)
+    runs["least_seconds"] = runs.time.mask(pd.Series(_skipped_for_time(rows)), runs.time_cap)
     # A killed solve reports no base of its own, but its series shares one.
     base = runs.groupby(["method", "solver"]).base_memory_mb.transform("median")
     runs["added_memory_mb"] = runs.peak_memory_mb - runs.base_memory_mb.fillna(base)
     _say_what_crashed([row for row in rows if row["status"] == "crashed"])
     return runs
+
+
+def _slowest_over_fastest(listed: str) -> float:
+    times = [float(word) for word in listed.split()]
+    return max(times) / min(times)
+
+
+def _skipped_for_time(rows: list[Row]) -> list[bool]:
+    stopped = [case_of(row) for row in rows if row["status"] == "time_limit"]
+    return [
+        row["status"] == SKIPPED and any(case.is_below(case_of(row)) for case in stopped)
+        for row in rows
+    ]
 
 
 def _say_what_crashed(rows: list[Row], most: int = 10) -> None:

@@ -11,19 +11,23 @@ from lipsdp_lib.errors import InputError
 from lipsdp_lib.study.grid.cases import SweepCase
 from lipsdp_lib.study.grid.subjects import Subject
 
-FORMAT = "3"
+FORMAT = "4"
 COLUMNS = (
     "width", "depth", "seed", "activation", "tau", "method", "solver", "status", "value",
-    "certified", "gap", "iterations", "seconds", "interior_seconds", "repeats", "peak_memory_mb",
-    "base_memory_mb", "tolerance", "time_cap", "memory_cap_mb", "threads", "workers", "cpu",
-    "versions", "fingerprint", "finished", "file", "digest", "witness", "detail", "format",
+    "certified", "gap", "iterations", "seconds", "cpu_seconds", "interior_seconds", "repeats",
+    "cpu_repeats", "peak_memory_mb", "base_memory_mb", "tolerance", "time_cap", "memory_cap_mb",
+    "threads", "workers", "cpu", "versions", "fingerprint", "finished", "file", "digest", "witness",
+    "detail", "format",
 )  # fmt: skip
-# Format 1 knew only the paper's own networks.
-_FROM_FORMAT_1 = {"seed": "0", "activation": "relu", "file": "", "digest": "", "format": "2"}
-_FROM_FORMAT_2 = {"workers": "", "interior_seconds": "", "format": FORMAT}
+# What takes a row of each earlier format to the next. Format 1 knew only the paper's own networks.
+_MIGRATIONS = {
+    "1": {"seed": "0", "activation": "relu", "file": "", "digest": "", "format": "2"},
+    "2": {"workers": "", "interior_seconds": "", "format": "3"},
+    "3": {"cpu_seconds": "", "cpu_repeats": "", "format": "4"},
+}
 SKIPPED = "skipped"
 OVER_A_CAP = ("time_limit", "out_of_memory")
-_ROUNDED = ("gap", "seconds", "interior_seconds", "peak_memory_mb", "base_memory_mb")
+_ROUNDED = ("gap", "seconds", "cpu_seconds", "interior_seconds", "peak_memory_mb", "base_memory_mb")
 _NUMBERS = ("value", "time_cap", *_ROUNDED)
 
 Row = dict[str, str]
@@ -55,10 +59,8 @@ def from_text(text: str, source: object) -> list[Row]:
     rows = []
     try:
         for row in reader:
-            if row.get("format") == "1":
-                row |= _FROM_FORMAT_1
-            if row.get("format") == "2":
-                row |= _FROM_FORMAT_2
+            while row.get("format") in _MIGRATIONS:
+                row |= _MIGRATIONS[row["format"]]
             row.setdefault("repeats", "")
             if row.get("format") not in (FORMAT, None):
                 raise ValueError(
