@@ -144,7 +144,7 @@ def test_a_bound_beyond_the_float_range(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda d: d.update(version=4), "version 4"),
+        (lambda d: d.update(version=5), "version 5"),
         (lambda d: d.update(version=True), "version True"),
         (lambda d: d.update(format="other"), "not a lipsdp certificate"),
         (lambda d: d.update(kind=["global"]), "kind"),
