@@ -36,6 +36,7 @@ ROLES = {
     "3_tau_accuracy": Role(figures=(5,), evidence="tau", beside="7_training", takes_times=False),
     "3b_tau_details": Role(beside="5_local_bounds"),
     "6_benchmark": Role(evidence="benchmark", needs="sdpa-python"),
+    "8_pairwise": Role(takes_times=False),
 }
 
 

@@ -44,8 +44,13 @@ _START_SLACKS, _START_MARGIN = 0.002 * 2.0 ** np.arange(9), 0.003  # the first a
 def bound_pairwise(network: Network, request: Request) -> Result:
     needed = costs.pairwise_bytes(network, request.tau)
     require_memory(needed, f"{network.name}: method pairwise", "try a smaller τ, or method chordal")
-    tolerance = min(request.tolerance, default_tolerance(network))
-    answer = solve_everywhere(network, replace(request, tau=0, tolerance=tolerance, progress=None))
+    # The default solve always runs, so that no tolerance gives a bound above its one.
+    at_zero = replace(request, tau=0, tolerance=default_tolerance(network), progress=None)
+    answer = solve_everywhere(network, at_zero)
+    if request.tolerance < at_zero.tolerance and answer.status is Status.OPTIMAL:
+        finer = solve_everywhere(network, replace(at_zero, tolerance=request.tolerance))
+        answer.offer(finer.proof)
+        answer.log2_dual, answer.ending = finer.log2_dual, finer.ending
     if request.tau and answer.solvers:  # else the network is linear
         _tighten(reduce_network(network).equilibrated(), request, answer)
     return result_of(network, request, answer, request.solver)

@@ -5,6 +5,7 @@ To add a method, add its entry. The sweep, the comparison and the figures all re
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any, NamedTuple
 
 from lipsdp_lib.study.grid import solves
@@ -89,6 +90,8 @@ class StudyMethod:
     caveat: str = ""  # for the column `detail`
 
 
+OF_FIGURE_5 = set(product([10, 20, 50], [5, 20, 50]))  # by width and depth
+_FEW_NETWORKS = 3
 _OPTIMUM = ("bounds.optimum",)
 # Left to choose, `estimate` would give the two programs different solvers.
 _INTERIOR = {"solver": "interior"}
@@ -100,6 +103,17 @@ _ROUGHLY = Check(1e-3, with_optimum=True, may_fail=True)
 
 def _as_written(size: Size) -> float:
     return 0.2 + 500 * size.order**2 * (1 + size.tau / 3)
+
+
+def _with_cuts(grids: Grids) -> Iterable[Block]:
+    """Every τ on the networks of Figure 5. The others get τ = 0, the largest, and every pair."""
+    taus, networks = grids.values["taus"], list(grids.timed)
+    if grids.profile != "paper":
+        networks = sorted(networks, key=lambda one: one.width * one.depth)[:_FEW_NETWORKS]
+    for one in networks:
+        is_drawn = len(networks) <= _FEW_NETWORKS or one[:2] in OF_FIGURE_5
+        own = {0, *(taus if is_drawn else [max(taus)]), one.width - 1}
+        yield Block({one: grids.timed[one]}, own)
 
 
 # By the name that selects it in the parameter `methods`.
@@ -178,6 +192,14 @@ STUDY_METHODS = {
         effort=lambda s: 0.06 * s.order * (2 + s.tau),
         tolerance=1e-4,
         on_kernel=True,
+    ),
+    "pairwise": StudyMethod(
+        _with_cuts,
+        _OPTIMUM,
+        Mark("pairwise: a certified bound at every τ", "#117733"),
+        effort=lambda s: 8 * s.order * min(s.tau, 1) * (1 + s.order * s.tau / 30),
+        suits=lambda traits: traits.is_dense,
+        tolerance=1e-3,
     ),
     # The next entries give the paper's programs to other solvers than `NATIVE`.
     COLD: StudyMethod(

@@ -52,6 +52,7 @@ class Traits(NamedTuple):
     largest_tau: int
     can_evaluate: bool  # explicit slopes cannot, and so have no lower bound
     has_truth: bool  # piecewise linear with at most two inputs, as method exact needs
+    is_dense: bool = True  # a chain of dense layers, as method pairwise needs
 
 
 def drawn(sizes: list[tuple[int, int]], seeds: list[int], activation: str) -> dict[Subject, Traits]:
@@ -75,5 +76,7 @@ def from_files(files: list[str], activation: str) -> dict[Subject, Traits]:
         layers = zip(network.sizes[1:], network.activations, strict=True)
         neurons = sum(size for size, phi in layers if not phi.is_linear)
         has_truth = network.sizes[0] <= 2 and all(map(is_piecewise_linear, network.activations))
-        subjects[subject] = Traits(max(neurons - 1, 0), network.can_evaluate, has_truth)
+        subjects[subject] = Traits(
+            max(neurons - 1, 0), network.can_evaluate, has_truth, network.is_plain
+        )
     return subjects

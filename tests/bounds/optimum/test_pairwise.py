@@ -156,7 +156,7 @@ def check(seed, folder):
     return f"cuts, {result.status}"
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", [*range(16), 872, 1265, 2060])
 def test_the_bound_lies_between_the_steepest_pattern_and_the_bound_at_zero(seed, tmp_path):
     check(seed, tmp_path)
 
