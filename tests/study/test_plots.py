@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from lipsdp_lib import InputError
+from lipsdp_lib.study import Sweep, start
 from lipsdp_lib.study.report import curves, maps, panels, sentences, timings
 
 
@@ -92,6 +94,23 @@ def test_the_map_leaves_an_even_square_white(invented_runs):
     pairs = timings.paired(invented_runs(model, "smoke", widths="10", taus="0"), noise=1.4)
     squares = maps.speedups(pairs, rival="LipSDP", noise=1.4).axes[0].collections[0]
     assert squares.get_array().ravel().tolist() == [0, np.log2(2.5)]
+
+
+def test_the_figures_can_show_the_cold_start(invented_runs, paper_world):
+    def sweep_for(name):
+        given = {"profile": "smoke", "figure_solver": name}
+        return Sweep(start(given, **Sweep.PARAMETERS, figure_solver="native"))
+
+    sweep, runs = sweep_for("Cold"), invented_runs(paper_world, "smoke")
+    rows = sweep.timed_on(runs, sweep.figure_solver())
+    assert list(rows.method + " " + rows.solver) == ["chordal cold", "lipsdp cold"]
+    assert list(timings.on_shared_cases(runs).sort_values("order").solver.unique()) == [
+        "native",
+        "cold",
+        "clarabel",
+    ]
+    with pytest.raises(InputError, match="native, cold, clarabel"):
+        sweep_for("sdpa").figure_solver()
 
 
 def test_figure_5_marks_each_refuted_value(definitions, invented_runs, paper_world):
