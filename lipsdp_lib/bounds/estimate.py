@@ -211,8 +211,8 @@ def check_method(network: Network, method: Method, name: str, tau: int, solver: 
             )
     if not (method.takes_convolutions or network.is_plain):
         raise InputError(
-            f"method {name} is for a chain of dense layers, and {network.name} has convolutions "
-            "or pooling: use the default method"
+            f"method {name} is for a chain of dense layers, and {network.name} has sparse weights, "
+            "as from convolutions or pooling: use the default method"
         )
 
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 from lipsdp_lib.bounds import formulas
 from lipsdp_lib.bounds.channels import solve as channels
-from lipsdp_lib.bounds.optimum import pairwise
 from lipsdp_lib.bounds.optimum.everywhere import bound_everywhere
 from lipsdp_lib.bounds.request import (
     COLD,
@@ -49,7 +48,13 @@ class Method:
     progress_text: str = "step {steps}: {value} (not proved yet), {measure} {gap:.1e}"
 
 
-# These two import their modules on first use, since those load flint.
+# These import their modules on first use, since those load flint or SciPy's optimisers.
+
+
+def _pairwise(network: Network, request: Request) -> Result:
+    from lipsdp_lib.bounds.optimum.pairwise import bound_pairwise
+
+    return bound_pairwise(network, request)
 
 
 def _by_boxes(
@@ -84,11 +89,11 @@ METHODS = {
         decomposed=False,
     ),
     PAIRWISE: Method(
-        pairwise.bound_pairwise,
+        _pairwise,
         takes_tau=True,
         takes_branches=False,
         takes_convolutions=False,
-        tolerance=lambda _: pairwise.TOLERANCE,
+        tolerance=lambda _: 1e-3,  # the choice of cuts costs about as much
         progress_text="step {steps}, roughly {share_done:.0%}: {value} (not proved yet)",
     ),
     "layer": Method(bound_everywhere, own_solvers=OWN_SOLVERS, tied=True),

@@ -13,6 +13,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import minimize
 
 from lipsdp_lib._util.arrays import Floats, Ints
 from lipsdp_lib.chain.chain import Chain
@@ -124,8 +125,6 @@ class CutSearch:
 
     def run_round(self, look: Callable[[float], None]) -> None:
         """`look` gets log2 of an estimate at each step, and may raise StopIteration."""
-        from scipy.optimize import minimize
-
         pairs, (x, n) = self._pairs, np.split(self._state, [self._inputs])
         shares = self._multipliers * self._u_lengths**2 + _TINY
         pairs.stiffness = _STIFFNESS * np.sqrt(shares[pairs.i] * shares[pairs.j])

@@ -80,6 +80,8 @@ def _check_tail(network: Network, tail: Tail) -> None:
         raise Rejected("a tail does not start at a hidden neuron of a network of several inputs")
     if tail.bound.mantissa < 0:
         raise Rejected("a tail's bound is negative")
+    if isinstance(tail.proof, dict) and "cuts" in tail.proof:
+        raise Rejected("a tail's proof cannot have cuts")
     check_global(tail_of(network, tail.layer, tail.neuron), tail.proof, tail.bound)
 
 

@@ -34,8 +34,7 @@ from lipsdp_lib.solver.interior.build import chain_program
 from lipsdp_lib.solver.interior.start import Start
 from lipsdp_lib.status import Status
 
-TOLERANCE = 1e-3  # the choice of cuts costs about as much
-_OPTIMAL = "optimal means for the cuts that the search found; other cuts could lower the bound"
+_OPTIMAL = "that status is for the cuts that the search found, and others could lower the bound"
 _LEAST_RADIUS = 1e-6  # what a linear neuron gets on the cliques, relative to its centre
 _SHARE_FOR_SEARCH = 0.5  # of the time that is left, and of the progress shown
 _START_SLACKS, _START_MARGIN = 0.002 * 2.0 ** np.arange(9), 0.003  # the first are for each layer
@@ -75,7 +74,7 @@ def _tighten(chain: Chain, request: Request, answer: Answer) -> None:
             answer.end(ending if is_whole or ending is Status.INTERRUPTED else Status.TIME_LIMIT)
         answer.end(Status.TIME_LIMIT)
     except np.linalg.LinAlgError:
-        answer.end(Status.STALLED)
+        answer.end(Status.STALLED if request.seconds_left > 0 else Status.TIME_LIMIT)
     except KeyboardInterrupt:
         answer.end(Status.INTERRUPTED)
     answer.notes = (_OPTIMAL,) * (answer.status is Status.OPTIMAL)
@@ -103,7 +102,7 @@ def _search(
 
 def _finish(chain: Chain, wide: Chain, found: Found, request: Request, answer: Answer) -> Status:
     """Solve for the multipliers on the `wide` chain, and prove them for the true one."""
-    start = _start(wide, found)
+    start = _start(wide, found, request)
     scaled, own = start.on_cliques(wide)
     layers = np.split(own[:-1], np.cumsum(chain.sizes[1:-1]))
     cuts = [
@@ -125,8 +124,10 @@ def _finish(chain: Chain, wide: Chain, found: Found, request: Request, answer: A
         )
 
     answer.solvers.add(INTERIOR)
+    started = time.perf_counter()
     ending = loop.solve(program, first, request.tolerance, request.deadline, None, report, dual)
     answer.iterations += ending.iterations
+    answer.interior_seconds = (answer.interior_seconds or 0) + time.perf_counter() - started
     ratios = ending.gamma / first / (ending.gamma[-1] / first[-1])
     counts = [*chain.sizes[1:], *(len(mine.neurons) for mine in cuts)]
     moved = np.split(ratios[:-1], np.cumsum(counts[:-1]))
@@ -146,7 +147,7 @@ def _finish(chain: Chain, wide: Chain, found: Found, request: Request, answer: A
     return Status.STALLED if ending.status is Status.OPTIMAL else ending.status
 
 
-def _start(chain: Chain, found: Found) -> Start:
+def _start(chain: Chain, found: Found, request: Request) -> Start:
     """The search's multipliers, with the slack that makes their bound least."""
     best = None
     for slack in _START_SLACKS:
@@ -159,6 +160,8 @@ def _start(chain: Chain, found: Found) -> Start:
         if best is not None and start.log2_bound > best.log2_bound:
             break
         best = start
+        if request.seconds_left <= 0:
+            break
     if best is None or best.log2_bound == math.inf:
         raise np.linalg.LinAlgError("no start is feasible in floats")
     return best

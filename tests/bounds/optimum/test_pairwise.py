@@ -212,6 +212,7 @@ def test_it_comes_near_the_optimum_over_all_cuts(name, activation, tau, optimum)
     weights = paper_network(name).weights
     result = estimate(Network(weights, None, activation), method="pairwise", tau=tau)
     assert (result.certified, result.status, result.tau) == (True, Status.OPTIMAL, tau)
+    assert not tau or 0 < result.interior_seconds < result.seconds
     assert optimum * (1 - 2e-5) < result.value < optimum * 1.002
     assert (result.gap is None) == (tau > 0) == ("cuts that the search found" in repr(result))
 
