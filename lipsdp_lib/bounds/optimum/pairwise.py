@@ -19,7 +19,7 @@ from lipsdp_lib._util.memory import require_memory
 from lipsdp_lib._util.threads import limited_threads
 from lipsdp_lib.bounds.optimum import costs
 from lipsdp_lib.bounds.optimum.everywhere import result_of, solve_everywhere
-from lipsdp_lib.bounds.optimum.interior import SLACKS
+from lipsdp_lib.bounds.optimum.interior import SLACKS, checked_status
 from lipsdp_lib.bounds.request import INTERIOR, Answer, Request, default_tolerance
 from lipsdp_lib.chain.chain import Chain
 from lipsdp_lib.chain.ellipsoids import Ellipsoid
@@ -70,7 +70,10 @@ def _tighten(chain: Chain, request: Request, answer: Answer) -> None:
         with limited_threads(1), np.errstate(all="ignore"):  # the products are small
             found, is_whole = _search(wide.dense().narrowed(), pairs, request, answer)
         if request.seconds_left > 0:
-            ending = _finish(chain, wide, found, request, answer)
+            start = _start(wide, found, request)
+            moves, ending = _solve(start, found, request, answer)
+            is_proved = _offer_proofs(chain, start, moves, request, answer)
+            ending = checked_status(ending, is_proved)
             answer.end(ending if is_whole or ending is Status.INTERRUPTED else Status.TIME_LIMIT)
         answer.end(Status.TIME_LIMIT)
     except np.linalg.LinAlgError:
@@ -100,11 +103,11 @@ def _search(
     return search.found(), True
 
 
-def _finish(chain: Chain, wide: Chain, found: Found, request: Request, answer: Answer) -> Status:
-    """Solve for the multipliers on the `wide` chain, and prove them for the true one."""
-    start = _start(wide, found, request)
+def _solve(start: Start, found: Found, request: Request, answer: Answer) -> tuple[Floats, Status]:
+    """The factors by which the optimum differs from the start: for each neuron, cut and γ_ℓ."""
+    wide = replace(start.given, cuts=())
     scaled, own = start.on_cliques(wide)
-    layers = np.split(own[:-1], np.cumsum(chain.sizes[1:-1]))
+    layers = np.split(own[:-1], np.cumsum(wide.sizes[1:-1]))
     cuts = [
         mine.times(np.sqrt(gamma / 2)) for mine, gamma in zip(start.given.cuts, layers, strict=True)
     ]
@@ -114,37 +117,38 @@ def _finish(chain: Chain, wide: Chain, found: Found, request: Request, answer: A
     factors = [1.0, *(2.0 ** (size + old - new)[:, None] for size, old, new in units)]
     dual = np.vstack([z * factor for z, factor in zip(found.signals, factors, strict=True)])
 
-    def log2_value(gamma_ell: float) -> float:
-        return start.log2_bound + math.log2(gamma_ell / first[-1]) / 2
-
     def report(iterations: int, gamma_ell: float, gap: float) -> None:
+        log2_value = start.log2_bound + math.log2(gamma_ell / first[-1]) / 2
         left = 1 - math.log(max(gap, request.tolerance)) / math.log(request.tolerance)
-        request.report(
-            answer.iterations + iterations, log2_value(gamma_ell), (1 - _SHARE_FOR_SEARCH) * left
-        )
+        request.report(answer.iterations + iterations, log2_value, (1 - _SHARE_FOR_SEARCH) * left)
 
     answer.solvers.add(INTERIOR)
     started = time.perf_counter()
     ending = loop.solve(program, first, request.tolerance, request.deadline, None, report, dual)
     answer.iterations += ending.iterations
     answer.interior_seconds = (answer.interior_seconds or 0) + time.perf_counter() - started
-    ratios = ending.gamma / first / (ending.gamma[-1] / first[-1])
-    counts = [*chain.sizes[1:], *(len(mine.neurons) for mine in cuts)]
-    moved = np.split(ratios[:-1], np.cumsum(counts[:-1]))
-    multipliers, final = [], []
+    return ending.gamma / first, ending.status
+
+
+def _offer_proofs(
+    chain: Chain, start: Start, moves: Floats, request: Request, answer: Answer
+) -> bool:
+    """For the true chain, whose sectors may be narrower than the start's. Returns whether the
+    answer has come near to what the solver claims."""
+    wide, log2_claim = start.given, start.log2_bound + math.log2(moves[-1]) / 2
+    counts = [*chain.sizes[1:], *(len(mine.neurons) for mine in wide.cuts)]
+    moved = np.split(moves[:-1] / moves[-1], np.cumsum(counts[:-1]))
+    multipliers, cuts = [], []
     for k, (ours, theirs) in enumerate(zip(chain.sectors, wide.sectors, strict=True)):
-        # D / r stays feasible as a sector shrinks.
-        multipliers.append(
-            start.found.multipliers[k][0] * moved[k] * (ours.radius / theirs.radius)[0]
-        )
-        final.append(start.given.cuts[k].times(moved[k] ** -0.5, moved[len(cuts) + k] ** 0.5))
-    log2_sizes, log2_claim = np.hstack(start.found.exponents), log2_value(ending.gamma[-1])
+        narrowing = (ours.radius / theirs.radius)[0]  # D / r stays feasible as a sector shrinks
+        multipliers.append(start.found.multipliers[k][0] * moved[k] * narrowing)
+        cuts.append(wide.cuts[k].times(moved[k] ** -0.5, moved[len(wide.cuts) + k] ** 0.5))
     for slack in SLACKS:
-        rule = _tapering(multipliers, log2_sizes, slack)
-        answer.offer(prove(replace(chain, cuts=tuple(final)), rule)[0])
+        rule = _tapering(multipliers, np.hstack(start.found.exponents), slack)
+        answer.offer(prove(replace(chain, cuts=tuple(cuts)), rule)[0])
         if answer.log2_bound - log2_claim < max(slack, request.tolerance / 20):
-            return ending.status
-    return Status.STALLED if ending.status is Status.OPTIMAL else ending.status
+            return True
+    return False
 
 
 def _start(chain: Chain, found: Found, request: Request) -> Start:
@@ -152,10 +156,8 @@ def _start(chain: Chain, found: Found, request: Request) -> Start:
     best = None
     for slack in _START_SLACKS:
         cuts = tuple(mine.times(of_cuts=1 - slack) for mine in found.cuts)
-        given, rule = (
-            replace(chain, cuts=cuts),
-            _tapering(found.multipliers, found.log2_sizes, slack),
-        )
+        given = replace(chain, cuts=cuts)
+        rule = _tapering(found.multipliers, found.log2_sizes, slack)
         start = Start(given, carry(given, rule), _START_MARGIN, None)
         if best is not None and start.log2_bound > best.log2_bound:
             break
