@@ -31,7 +31,7 @@ published = $(call quote,$(if $(filter file,$(origin PROFILE)),paper,$(PROFILE))
 export JUPYTER_PREFER_ENV_PATH := 1
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
-.PHONY: help setup env reproduce paper-figures notebooks figures bench mosek test test-quick lint lab lock requirements check-metadata clean conda-ready has-moved
+.PHONY: help setup env reproduce paper-figures notebooks figures bench mosek test test-quick release-check lint lab lock requirements check-metadata clean conda-ready has-moved
 .NOTPARALLEL:
 
 help: ## Show this list
@@ -66,8 +66,11 @@ mosek: $(READY) ## Time both programs as the paper did: MOSEK, the whole machine
 test: $(READY) ## Run the tests on two cores; they execute every notebook at smoke
 	$(RUN) pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
 
-test-quick: $(READY) ## Run the tests that take under a minute together, for use while editing
+test-quick: $(READY) ## Run the tests that take about a minute together, for use while editing
 	$(RUN) pytest -m 'not slow'
+
+release-check: ## Try the other environments, before a release; needs micromamba
+	.ci/release
 
 lint: $(READY) ## Run ruff on all code, and mypy and import-linter on the library
 	$(RUN) ruff check .

@@ -73,7 +73,7 @@ def shared_dir():
     if not (folder / "networks").is_dir():
         pytest.skip(
             "needs ../shared, a folder of other authors' network files and of reference values "
-            "that is not distributed with the project: see docs/reproducing.md#the-tests"
+            "that is not distributed with the project: see CONTRIBUTING.md#checking-a-change"
         )
     return folder
 

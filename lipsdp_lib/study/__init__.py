@@ -8,8 +8,8 @@ _MODULES = {
     "parse": "study.grid.parameters",
     **dict.fromkeys(["locate", "locate_network", "project_root"], "study.paths"),
     "read_sample_file": "formats.samples",
-    # Measuring. These two functions are the library's, except that Ctrl-C stops the notebook.
-    **dict.fromkeys(["estimate", "robust"], "study.interrupts"),
+    # Measuring. These functions are the library's, except that Ctrl-C stops the notebook.
+    **dict.fromkeys(["estimate", "lower_bound", "robust"], "study.interrupts"),
     **dict.fromkeys(["tracked", "status_line"], "_util.progress"),
     "Sweep": "study.runs",
     "notebook_seconds": "study.reproduce",

@@ -8,9 +8,10 @@ from IPython.core.getipython import get_ipython
 
 import lipsdp_lib.bounds.estimate as library
 from lipsdp_lib._util.progress import in_notebook
+from lipsdp_lib.bounds.lower import search
 from lipsdp_lib.bounds.robust import accuracy
 from lipsdp_lib.network import Network
-from lipsdp_lib.result import Result
+from lipsdp_lib.result import LowerBound, Result
 from lipsdp_lib.robustness import Robustness
 from lipsdp_lib.status import Status
 
@@ -32,6 +33,14 @@ def robust(network: Network, *data: Any, **options: Any) -> Robustness:
     if result.status is Status.INTERRUPTED:
         raise KeyboardInterrupt
     return result
+
+
+@functools.wraps(search.lower_bound)
+def lower_bound(network: Network, **options: Any) -> LowerBound:
+    found = search.lower_bound(network, **options)
+    if found.interrupted:
+        raise KeyboardInterrupt
+    return found
 
 
 def report_in_one_line() -> None:

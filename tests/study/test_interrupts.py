@@ -5,6 +5,7 @@ import pandas as pd
 import papermill
 import pytest
 
+from lipsdp_lib import paper_network
 from lipsdp_lib.study import interrupts, kernel, notebook
 
 MEASURING = """
@@ -38,6 +39,14 @@ def test_an_interrupted_search_stops_the_notebook_and_keeps_only_finished_rows(o
     [value] = pd.read_csv(output / "data/results/smoke/values.csv").value
     assert 7.67 <= value <= 1.01 * 7.671
     assert not (output / "later").exists()
+
+
+def test_an_interrupted_search_for_a_witness_stops_the_notebook_too():
+    def press_ctrl_c(done, total):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        interrupts.lower_bound(paper_network("W3-D3"), progress=press_ctrl_c)
 
 
 def test_a_solve_that_was_cut_short_is_never_saved(output):

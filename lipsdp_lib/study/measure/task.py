@@ -114,7 +114,7 @@ def _checked(claim: Result, task: Task) -> dict[str, Any]:
 
 def _caveat(case: SweepCase, columns: dict[str, Any]) -> str:
     if case.tau and not columns.get("certified"):
-        return "not a bound: only tau = 0 certifies"
+        return "not a bound: only tau = 0 certifies, except with method pairwise"
     return "not certified: the method gave no proof" if case.is_own else ""
 
 

@@ -33,7 +33,8 @@ def write_index(folder: Path) -> Path:
     lines = [
         f"# Figures and tables of the `{folder.name}` profile\n",
         "W30-D20 is the paper's random network with 20 layers and 30 neurons in each hidden one. "
-        "A value at τ > 0 is not a bound: only τ = 0 certifies. An arrow marks a solve that did "
+        "A value at τ > 0 is not a bound: only τ = 0 certifies, except with method pairwise. "
+        "An arrow marks a solve that did "
         "not finish, whose cost is at least where the arrow starts.",
     ]
     for heading, own in _sections(items):

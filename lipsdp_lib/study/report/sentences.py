@@ -23,7 +23,7 @@ def with_parameters(message: object, parameters: Collection[str]) -> str:
 
     Advice on a flag for which the notebook has no parameter is left out.
     """
-    text = str(message).replace(" (`labels` in Python)", "")
+    text = re.sub(r" \(`\w+` in Python\)", "", str(message))
     text = text.replace("--no-scaling", "scaling = False")
     for name in parameters:
         text = re.sub(rf"(?<!\S)--{name}\b", f"the parameter {name}", text)
@@ -191,4 +191,4 @@ def causes_of_looseness(effect: pd.DataFrame, causes: pd.DataFrame) -> str:
             f"{causes.relaxation.max():.3g}, depending on the network. Ignoring the biases costs "
             f"at least {causes.biases.min():.2g} to {causes.biases.max():.2g}."
         )
-    return " ".join([*sentences, "**Only τ = 0 certifies.**"])
+    return " ".join([*sentences, "**In the paper's programs, only τ = 0 certifies.**"])
