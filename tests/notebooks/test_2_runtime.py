@@ -27,7 +27,11 @@ Figure.legend = _legend
 
 def test_the_rows_meet_the_reference_values(run_notebook):
     runs = pd.read_csv(run_notebook("2_runtime").results / "runs.csv")
-    assert len(runs) == 56
+    with_cuts, runs = runs.query("method == 'pairwise'"), runs.query("method != 'pairwise'")
+    assert (len(runs), len(with_cuts)) == (56, 9)
+    for row in with_cuts.itertuples():
+        assert row.certified
+        assert row.value <= REFERENCE[row.width, row.depth][0] * (1 + 1e-5)
     assert set(runs.status) == {"optimal"}
     assert set(runs.solver) == {"native", "cold", "clarabel", "dsdp", "none"}
     for row in runs[~runs.method.isin(["lower", "any_bias", "exact"])].itertuples():
