@@ -30,9 +30,14 @@ def finding(folders):
     )
 
 
+def printed(folders):
+    cells = nbformat.read(folders.build / "7_training.ipynb", 4).cells
+    return "".join(out.get("text", "") for cell in cells for out in cell.get("outputs", []))
+
+
 def test_the_finding_has_one_radius_and_says_why_nothing_was_trained(run_notebook):
     usual = finding(run_notebook("7_training"))
-    assert "since train is False" in usual
+    assert "since train is False" in printed(run_notebook("7_training"))
     assert "of the tuning's 288 images" in usual
 
     no_torch = (
@@ -42,8 +47,9 @@ def test_the_finding_has_one_radius_and_says_why_nothing_was_trained(run_noteboo
     folders = run_notebook("7_training", before=no_torch, train=True, training_radius=0.01)
     rows = pd.read_csv(folders.results / "training.csv", index_col="method")
     assert rows.certified["plain"] > 340
-    for words in ("at radius 0.01.", "trained for radius 0.5.", "since PyTorch is not installed"):
+    for words in ("at radius 0.01.", "trained for radius 0.5."):
         assert words in finding(folders)
+    assert "since PyTorch is not installed" in printed(folders)
     assert "288" not in finding(folders)
 
 
