@@ -15,8 +15,11 @@ else
   BIN := "$(activated)/bin"
   READY := conda-ready
 endif
+COMPLETE := $(if $(filter 1,$(CONDA)),$(READY),.venv/.complete)
 RUN := $(BIN)/python -m
 CONDA_LOCK := build/tools/conda-lock/bin/conda-lock
+UV_COMPILE := build/tools/uv/bin/uv pip compile pyproject.toml --universal --python-version 3.11 \
+  --no-header --no-annotate --quiet
 
 # Any other NAME=value on the command line is a notebook parameter, and an unknown one is an error.
 # SOLVER and SCHEDULER also count when they come from the environment.
@@ -30,6 +33,8 @@ published = $(call quote,$(if $(filter file,$(origin PROFILE)),paper,$(PROFILE))
 # A `python3` kernel of the user's own must not win over this environment's.
 export JUPYTER_PREFER_ENV_PATH := 1
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
+# Or each kernel and worker would compile all its imports again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: help setup env reproduce paper-figures notebooks figures bench mosek test test-quick release-check lint lab lock requirements check-metadata clean conda-ready has-moved
 .NOTPARALLEL:
@@ -41,7 +46,7 @@ help: ## Show this list
 	@echo '  NAME=value                  a notebook parameter, as in WIDTHS=10,20 or SOLVER=MOSEK'
 	@echo '  CONDA=1                     use the conda environment in place of .venv'
 
-setup: $(READY) ## Create .venv from requirements.lock; the other targets do so when needed
+setup: $(COMPLETE) ## Install every package into .venv; the other targets install what they need
 
 env: .conda/.ready ## Create .conda from conda-lock.yml, for CONDA=1; needs micromamba, mamba or conda
 
@@ -57,28 +62,28 @@ notebooks: $(READY) ## Reproduce with the default parameters, and keep the outpu
 figures: $(READY) ## Redraw the paper profile's figures from the committed rows
 	@$(RUN) lipsdp_lib.study figures --profile $(published) $(overrides)
 
-bench: $(READY) ## Run the native solver beside general-purpose solvers
+bench: $(READY) ## Run our solver beside general-purpose solvers
 	@$(RUN) lipsdp_lib.study reproduce --notebook 6_benchmark --profile $(published) $(overrides)
 
 mosek: $(READY) ## Time both programs as the paper did: MOSEK, the whole machine, two hours a case
 	@$(RUN) lipsdp_lib.study mosek --profile $(published) $(overrides)
 
-test: $(READY) ## Run the tests on two cores; they execute every notebook at smoke
+test: $(COMPLETE) ## Run the tests on two cores; they execute every notebook at smoke
 	$(RUN) pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
 
-test-quick: $(READY) ## Run the tests that take about a minute together, for use while editing
+test-quick: $(COMPLETE) ## Run the tests that take about a minute together, for use while editing
 	$(RUN) pytest -m 'not slow'
 
 release-check: ## Try the other environments, before a release; needs micromamba
 	.ci/release
 
-lint: $(READY) ## Run ruff on all code, and mypy and import-linter on the library
+lint: $(COMPLETE) ## Run ruff on all code, and mypy and import-linter on the library
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 
-lab: $(READY) ## Open the notebooks in JupyterLab
+lab: $(COMPLETE) ## Open the notebooks in JupyterLab
 	$(RUN) jupyterlab $(if $(filter 0,$(shell id -u)),--allow-root) --ServerApp.root_dir=. \
 	  --LabApp.default_url=/lab/tree/notebooks/0_map.ipynb \
 	  --FileContentsManager.pre_save_hook=lipsdp_lib.study.notebook_files.keep_metadata
@@ -86,9 +91,9 @@ lab: $(READY) ## Open the notebooks in JupyterLab
 lock: build/tools/conda-lock/.ready ## Solve environment.yml into conda-lock.yml
 	scripts/conda.sh lock $(CONDA_LOCK)
 
-requirements: build/tools/uv/.ready ## Update requirements.lock from pyproject.toml
-	build/tools/uv/bin/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
-	  --no-header --no-annotate --quiet --output-file requirements.lock
+requirements: build/tools/uv/.ready ## Update both pip locks from pyproject.toml
+	$(UV_COMPILE) --extra dev --output-file requirements.lock
+	$(UV_COMPILE) --extra headless --constraint requirements.lock --output-file requirements-headless.lock
 
 check-metadata: build/tools/cffconvert/.ready build/tools/conda-lock/.ready ## Validate CITATION.cff, and the lock against environment.yml
 	build/tools/cffconvert/bin/cffconvert --validate
@@ -97,12 +102,21 @@ check-metadata: build/tools/cffconvert/.ready build/tools/conda-lock/.ready ## V
 clean: ## Delete build/, so that the next sweep measures everything again
 	rm -rf build
 
-BUILT_FROM := requirements.lock pyproject.toml setup.py $(wildcard lipsdp_lib/solver/sweep/*.[ch])
+BUILT_FROM := requirements-headless.lock pyproject.toml setup.py $(wildcard lipsdp_lib/solver/sweep/*.[ch])
 
 # Some systems have no wheel of these.
 OPTIONAL := mosek onnxruntime sdpa-python
 PIP_INSTALL := $(RUN) pip install --quiet --no-compile --no-deps
-COMPILE := $(RUN) compileall -j 0 -qq -x '/tests/' .venv/lib
+
+# Install the lock $1, and then those of the optional packages $2 that this system has.
+define install_lock
+grep -vE '^($(subst $() ,|,$(OPTIONAL)))==' $1 > .venv/required.txt
+$(PIP_INSTALL) --requirement .venv/required.txt
+@for name in $2; do \
+  $(PIP_INSTALL) --only-binary :all: --constraint $1 $$name || \
+    echo "Set-up goes on without $$name: see docs/reproducing.md#other-systems"; \
+done
+endef
 
 # An environment holds the path of its checkout, and each `.ready` says which. After a move or a copy
 # it would run the other checkout's code, or none, so it is made again.
@@ -118,19 +132,19 @@ STAMP = pwd -P > $@
 	@case "$$(pwd -P)" in *[{}]*) echo "setuptools cannot build in a folder whose path has braces: rename it" >&2; exit 1;; esac
 	$(CLEAR_IF_MOVED)
 	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
-	grep -vE '^($(subst $() ,|,$(OPTIONAL)))==' requirements.lock > .venv/required.txt
-	$(PIP_INSTALL) --requirement .venv/required.txt
-	@for name in $(OPTIONAL); do \
-	  $(PIP_INSTALL) --only-binary :all: --constraint requirements.lock $$name || \
-	    echo "Set-up goes on without $$name: see docs/reproducing.md#other-systems"; \
-	done
+	$(call install_lock,requirements-headless.lock,mosek sdpa-python)
 	$(RUN) pip install --quiet --no-deps --no-build-isolation --editable .
-	@# Faster than pip's own serial pass. A few packages ship files that are not meant to compile.
-	$(COMPILE) || true
 	$(STAMP)
 
+# JupyterLab, the linters and the test tools, which the study itself never uses.
+.venv/.complete: .venv/.ready requirements.lock
+	$(call install_lock,requirements.lock,onnxruntime)
+	@# For .venv/bin/lipsdp outside make. A few packages ship files that are not meant to compile.
+	$(if $(PYTHONDONTWRITEBYTECODE),$(RUN) compileall -j 0 -qq -x '/tests/' .venv/lib || true)
+	touch $@
+
 # The recipe names its interpreter, since `make env` runs without CONDA=1.
-.conda/.ready: conda-lock.yml $(BUILT_FROM)
+.conda/.ready: conda-lock.yml requirements.lock $(BUILT_FROM)
 	scripts/conda.sh create .conda
 	.conda/bin/python -m pip install --quiet --no-deps --no-build-isolation --editable .
 	$(STAMP)

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from lipsdp_lib.status import Status
     from lipsdp_lib.verifier.verify import verify
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 __all__ = [
     "Activation",
     "Ball",

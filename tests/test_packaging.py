@@ -38,6 +38,18 @@ def test_the_lock_pins_every_dependency_and_names_no_host(project_dir, wanted):
     assert "torch" not in pins
 
 
+def test_the_headless_lock_is_a_part_of_the_whole_one(project_dir, project):
+    whole, part = (
+        specifiers((project_dir / name).read_text().splitlines())
+        for name in ("requirements.lock", "requirements-headless.lock")
+    )
+    assert part.items() < whole.items()
+    extras = project["optional-dependencies"]
+    assert set(specifiers(project["dependencies"] + extras["solvers"] + extras["headless"])) < set(
+        part
+    )
+
+
 CONDA_NAMES = {"dask": "dask-core", "matplotlib": "matplotlib-base"}
 
 

@@ -20,23 +20,26 @@ class Role(NamedTuple):
 
     figures: tuple[int, ...] = ()  # those of the paper that it draws
     evidence: str = ""  # the name under which it saves verdicts on the paper's claims
-    # The notebook that may run at the same time. Two that use the sweep may not, as it has a lock.
-    beside: str = ""
+    effort: float = 0  # its seconds in `quick` on our machine, for the time that is left
+    uses_sweep: bool = False  # no two such run at the same time, since the sweep has a lock
     takes_times: bool = True  # apart from the sweep's; the published run then leaves it alone
     needs: str = ""  # a package that some systems lack; without it the notebook is left out
     sums_up: bool = False  # it reads what the others have saved, so it runs last
 
 
-# A notebook with no entry runs too, on its own.
+# A notebook with no entry runs too, with no other beside it.
 ROLES = {
-    "0_map": Role(sums_up=True),
-    "1_theory": Role(figures=(1,), evidence="theory", beside="2_runtime", takes_times=False),
-    "2_runtime": Role(figures=(2, 3, 4), evidence="runtime", takes_times=False),
-    "2b_runtime_details": Role(beside="4_own_network", takes_times=False),
-    "3_tau_accuracy": Role(figures=(5,), evidence="tau", beside="7_training", takes_times=False),
-    "3b_tau_details": Role(beside="5_local_bounds"),
-    "6_benchmark": Role(evidence="benchmark", needs="sdpa-python"),
-    "8_pairwise": Role(takes_times=False),
+    "0_map": Role(effort=8, uses_sweep=True, sums_up=True),
+    "1_theory": Role((1,), "theory", effort=25, takes_times=False),
+    "2_runtime": Role((2, 3, 4), "runtime", effort=15, uses_sweep=True, takes_times=False),
+    "2b_runtime_details": Role(effort=20, uses_sweep=True, takes_times=False),
+    "3_tau_accuracy": Role((5,), "tau", effort=15, uses_sweep=True, takes_times=False),
+    "3b_tau_details": Role(effort=35, uses_sweep=True),
+    "4_own_network": Role(effort=25),
+    "5_local_bounds": Role(effort=25),
+    "6_benchmark": Role(evidence="benchmark", effort=100, needs="sdpa-python"),
+    "7_training": Role(effort=60),
+    "8_pairwise": Role(effort=12, uses_sweep=True, takes_times=False),
 }
 
 

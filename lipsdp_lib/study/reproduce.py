@@ -5,14 +5,14 @@ import os
 import sys
 import time
 from collections.abc import Collection, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from lipsdp_lib._util import files
+from lipsdp_lib._util.progress import duration
 from lipsdp_lib.errors import InputError
-from lipsdp_lib.study import notebook_files
+from lipsdp_lib.study import notebook_files, turns
 from lipsdp_lib.study.grid.parameters import (
     FIGURE_SOLVER,
     NOT_OVERRIDES,
@@ -24,10 +24,10 @@ from lipsdp_lib.study.measure.plan import PARAMETERS, SweepPlan
 from lipsdp_lib.study.measure.sweep import sweep
 from lipsdp_lib.study.notebook_files import role_of
 from lipsdp_lib.study.store.compare import committed_rows, compare
-from lipsdp_lib.study.store.folders import OUTPUT_VARIABLE, RESTORE, Folders, project_root
+from lipsdp_lib.study.store.folders import OUTPUT_VARIABLE, RESTORE, Folders, project_root, shown
 
 Jobs = Mapping[Path, dict[str, Any]]  # each notebook's parameters
-_DURATIONS = ByProfile("2 minutes", "12 minutes", "2¼ hours")  # from scratch
+_DURATIONS = ByProfile("a minute or two", "6 minutes", "2¼ hours")  # from scratch
 
 
 def reproduce(
@@ -56,8 +56,8 @@ def reproduce(
     sweeps = any(set(PARAMETERS) - {"methods"} <= names for names in notebooks.values())
     plan = SweepPlan.of(profile, _meant_for(PARAMETERS, given) if sweeps else {})
     if solve and not only:
-        duration = getattr(_DURATIONS, profile)
-        print(f"With no overrides, the {profile} profile takes about {duration} on two cores.")
+        usual = getattr(_DURATIONS, profile)
+        print(f"With no overrides, the {profile} profile takes {usual} on our two cores.")
         notebooks = {path: names for path, names in notebooks.items() if _can_run(path)}
     if solve and sweeps:  # here and not in a kernel, so that progress reaches the terminal
         exit_code = sweep_and_compare(plan, given)
@@ -100,45 +100,75 @@ def _meant_for(declared: Collection[str], given: Mapping[str, str]) -> dict[str,
     return chosen
 
 
-def _turns(paths: Collection[Path], profile: str) -> list[list[Path]]:
-    """The notebooks that run side by side, and then the others one at a time."""
-    pairs = [[a, b] for a in paths for b in paths if role_of(a).beside == b.stem]
-    if profile == "paper":
-        pairs = [pair for pair in pairs if not any(role_of(path).takes_times for path in pair)]
-    return pairs + [[path] for path in paths if not any(path in pair for pair in pairs)]
-
-
 def _measure(jobs: Jobs, folders: Folders) -> bool:
-    def timed(path: Path) -> float | None:
-        started = time.monotonic()
-        has_run = _execute(path, jobs[path], folders.build)
-        return time.monotonic() - started if has_run else None
+    """The paper's part and its verdicts first, and then our own studies."""
+    papers = [path for path in jobs if role_of(path).figures]
+    ours = [path for path in jobs if path not in papers]
+    took: dict[Path, float] = {}
 
-    for group in _turns(jobs, folders.profile):
-        print(f"{' and '.join(path.name for path in group)} ... ", end="", flush=True)
-        with ThreadPoolExecutor() as pool:
-            # The first stays in this thread, where Ctrl-C arrives.
-            others = pool.map(timed, group[1:])
-            times = [timed(group[0]), *others]
-        for path, seconds in zip(group, times, strict=True):
-            if seconds is None:
-                return False
-            _record_seconds(folders, path.stem, seconds)
-        print(f"{max(filter(None, times)):.0f} s", flush=True)
-    return True
+    def timed(path: Path, alone: bool) -> bool:
+        started = time.monotonic()
+        if has_run := _execute(path, jobs[path], folders.build, alone):
+            took[path] = time.monotonic() - started
+            print(f"{path.name} took {took[path]:.0f} s.\n", end="", flush=True)
+        return has_run
+
+    def run_all(paths: list[Path]) -> bool:
+        try:
+            return turns.run(paths, timed, times_matter=folders.profile == "paper")
+        finally:
+            _record_seconds(folders, took)
+
+    if papers:
+        print(f"The paper's part: {_numbered(papers)}.", flush=True)
+        if not run_all(papers):
+            return False
+        _show_findings(folders, papers)
+    if papers and ours:
+        left = ""
+        if folders.profile == "quick":
+            pace = sum(took.values()) / sum(role_of(path).effort for path in papers)
+            seconds = pace * sum(role_of(path).effort for path in ours) / turns.LANES
+            left = f" At this machine's pace they take about {duration(seconds)}."
+        print(f"Our own studies follow: {_numbered(ours)}.{left}", flush=True)
+    return run_all(ours)
+
+
+def _numbered(paths: list[Path]) -> str:
+    return (
+        "notebook" + "s" * (len(paths) > 1) + " " + ", ".join(p.name.split("_")[0] for p in paths)
+    )
+
+
+def _show_findings(folders: Folders, notebooks: list[Path]) -> None:
+    """Print these notebooks' verdicts and figures, and save claims.md as far as it is known."""
+    from lipsdp_lib.study.report import timings, verdicts
+    from lipsdp_lib.study.store.frames import load_runs
+
+    judges = [role_of(path).evidence for path in notebooks]
+    has_times = (folders.results / "runs.csv").exists() and any(
+        role_of(path).uses_sweep for path in notebooks
+    )
+    notes = timings.for_verdicts(load_runs(folders.results)) if has_times else []
+    claims = folders.figures / "claims.md"
+    files.write_text(claims, verdicts.to_markdown(verdicts.collect(folders.figures), notes))
+    print(f"\nThe verdicts on the paper's claims, in the {folders.profile} profile:")
+    for claim, verdict, _ in verdicts.summed_up(verdicts.collect(folders.figures, judges)):
+        print(f"  {verdict:<15} {claim}")
+    if folders.profile != "paper":
+        print("This profile times few networks. figures/paper/claims.md judges the whole grid.")
+    numbers = "".join(str(number) for path in notebooks for number in role_of(path).figures)
+    paths = [claims, *sorted(folders.figures.glob(f"figure[{numbers}]_*.png"))]
+    print("The evidence and the figures:", *map(shown, paths), sep="\n  ", end="\n\n", flush=True)
 
 
 def _redraw(jobs: Jobs, folders: Folders) -> bool:
-    """Two notebooks at a time, and then the last, which may read their tables."""
-
-    def draw(path: Path) -> bool:
+    def draw(path: Path, alone: bool) -> bool:
         print(f"{path.name}\n", end="", flush=True)
         # A redrawn notebook must not replace the one that measured.
-        return _execute(path, jobs[path], folders.build / "redrawn")
+        return _execute(path, jobs[path], folders.build / "redrawn", alone)
 
-    *others, last = jobs
-    with ThreadPoolExecutor(2) as pool:
-        return all(pool.map(draw, others)) and draw(last)
+    return turns.run(jobs, draw, solves=False)
 
 
 def sweep_and_compare(plan: SweepPlan, given: Mapping[str, str], **options: Any) -> int:
@@ -156,8 +186,10 @@ def notebook_seconds(folders: Folders) -> dict[str, float]:
     return {row["notebook"]: float(row["seconds"]) for row in csv.DictReader(lines)}
 
 
-def _record_seconds(folders: Folders, name: str, seconds: float) -> None:
-    timings = sorted((notebook_seconds(folders) | {name: seconds}).items())
+def _record_seconds(folders: Folders, took: Mapping[Path, float]) -> None:
+    if not took:
+        return
+    timings = sorted((notebook_seconds(folders) | {p.stem: s for p, s in took.items()}).items())
     lines = "".join(f"{notebook},{seconds:.1f}\n" for notebook, seconds in timings)
     folders.results.mkdir(parents=True, exist_ok=True)
     files.write_text(folders.results / "notebooks.csv", "notebook,seconds\n" + lines)
@@ -176,7 +208,7 @@ def _select(only: str | None) -> dict[Path, set[str]]:
     return chosen
 
 
-def _execute(path: Path, parameters: dict[str, Any], folder: Path) -> bool:
+def _execute(path: Path, parameters: dict[str, Any], folder: Path, alone: bool) -> bool:
     import papermill
     from nbclient.exceptions import DeadKernelError
 
@@ -185,15 +217,14 @@ def _execute(path: Path, parameters: dict[str, Any], folder: Path) -> bool:
     folder.mkdir(parents=True, exist_ok=True)
     executed = folder / path.name
     try:
-        kernel.execute(path, executed, parameters)
+        kernel.execute(path, executed, parameters, alone=alone)
     except papermill.PapermillExecutionError as error:
-        print("failed", flush=True)
+        print(f"{path.name} failed.", flush=True)
         print(f"{error.ename}: {error.evalue}\nSee {executed}", file=sys.stderr)
         if error.ename in [InputError.__name__, *(k.__name__ for k in InputError.__subclasses__())]:
             raise InputError(f"{path.name} refused its input") from None
         return False
     except DeadKernelError:
-        print("failed", flush=True)
         cause = "as it does when the system runs out of memory"
         print(f"The kernel of {path.name} died, {cause}. See {executed}", file=sys.stderr)
         return False

@@ -33,6 +33,7 @@ _NOTEBOOK = """{% extends "index.html.j2" %}{% block data_png scoped %}
 {{ name }}="{{ output | get_metadata(name, "image/png") | escape_html }}"{% endfor %}>
 </div>{% endblock %}"""
 _LINK_STYLE = "color: #0b5cad; font: 14px sans-serif; margin-right: 1.2em"
+_SET_UP = "run = start("
 _FOLD_STYLE = "color: #666; font: 12px sans-serif; margin-left: 76px; cursor: pointer"
 
 
@@ -65,10 +66,34 @@ def _add_contents(page: BeautifulSoup) -> None:
 
 
 def _fold_code(page: BeautifulSoup) -> None:
-    """Each cell's code opens on a click, and its output is always shown."""
-    for code in page.select(".jp-CodeCell > .jp-Cell-inputWrapper"):
-        summary = page.new_tag("summary", style=_FOLD_STYLE, string="Show the code")
-        code.wrap(page.new_tag("details")).insert(0, summary)
+    """Code opens on a click, in one fold for all that stands between two things to read.
+
+    An output with no caption is explained only by its code, so that code is shown.
+    """
+    fold = None
+    for cell in page.select(".jp-Cell"):
+        code = cell.select_one(".jp-CodeCell > .jp-Cell-inputWrapper")
+        output = cell.select_one(".jp-OutputArea-child")
+        is_captioned = cell.select_one(".jp-OutputArea .jp-RenderedMarkdown")
+        if code and (not output or is_captioned or _SET_UP in code.get_text()):
+            if fold is None:
+                fold = page.new_tag("details")
+                fold.append(page.new_tag("summary", style=_FOLD_STYLE))
+                code.insert_before(fold)
+            fold.append(code)
+            assert fold.summary
+            fold.summary.string = _what_it_holds(fold.get_text())
+        if output or not code:
+            fold = None
+        elif not cell.select_one("details"):
+            cell.decompose()
+
+
+def _what_it_holds(code: str) -> str:
+    if _SET_UP in code:
+        return "Show the parameters and the set-up"
+    names = re.findall(r"(?m)^def (\w+)", code)
+    return f"Show the code of {', '.join(names)}" if names else "Show the code"
 
 
 class _Site:

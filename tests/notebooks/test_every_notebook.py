@@ -139,7 +139,17 @@ def test_every_link_of_the_web_pages_resolves_and_every_picture_is_described(mea
         contents = [link.get_text() for link in page.select("nav.contents a")]
         assert contents == [heading.get_text().rstrip("¶") for heading in page.select("h2")] != []
         folded = page.select("details:not([open]) .jp-InputArea")
-        assert len(folded) == len(page.select(".jp-CodeCell")) > 0
+        cells = nbformat.read(measured.build / notebook.name, 4).cells
+        assert len(page.select(".jp-CodeMirrorEditor")) == sum(c.cell_type == "code" for c in cells)
+        assert folded
+        for fold in page.select("details"):  # no two folds with nothing to read between them
+            following = fold.find_next(["details", "h1", "h2", "h3", "p", "img", "table"])
+            has_output = fold.find_parent(class_="jp-Cell").find_next(class_="jp-OutputArea-child")
+            assert (
+                not following
+                or following.name != "details"
+                or has_output.find_next("details") is following
+            )
         assert not page.select("details .jp-OutputArea")
     for path, page in pages.items():
         for tag in page.select("a[href], img[src]"):

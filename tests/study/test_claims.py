@@ -65,10 +65,10 @@ def test_a_world_in_which_the_paper_is_right(invented_runs, paper_world, judged,
     # 2^depth / 1.6^τ is under 4 only at depth 5, from τ = 5, and under 2^depth / 2 from τ = 2.
     # The two widths that have no true constant have a witness of 3, which only τ = 6 is under.
     assert numbers_in(own_biases.detail)[:5] == [300, 0, 8, 5, 50]
-    assert numbers_in(other_biases.detail) == [300, 0, 250, 50, 50, 38, 0, 1e-4]
+    assert numbers_in(other_biases.detail) == [300, 0, 250, 50, 50, 38, 1e-3]
 
 
-@pytest.mark.parametrize(("below", "is_false"), [(5e-5, False), (2e-4, True)])
+@pytest.mark.parametrize(("below", "is_false"), [(5e-5, False), (2e-3, True)])
 def test_a_value_is_false_only_by_more_than_its_tolerance(
     invented_runs, paper_world, definitions, below, is_false
 ):

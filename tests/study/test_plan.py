@@ -44,7 +44,7 @@ def test_only_piecewise_linear_networks_with_two_inputs_get_a_true_constant(proj
 def test_quick_bounds_all_fifty_networks_unless_the_grid_is_overridden():
     def networks(**given):
         cases = SweepPlan.of("quick", given).cases
-        return {case.network.name for case in cases if case.group == "chordal" and case.tau == 0}
+        return {case.network.name for case in cases if case.group in ("chordal", "survey")}
 
     assert len(networks()) == 50
     assert networks(widths="20,20", depths="[5]") == {"W20-D5"}
@@ -53,9 +53,11 @@ def test_quick_bounds_all_fifty_networks_unless_the_grid_is_overridden():
 def test_quick_has_every_value_of_the_paper_and_the_slopes_beside_them():
     plan = SweepPlan.of("quick", {})
     counts = Counter(case.group for case in plan.cases)
-    assert (counts["survey"], counts["any_bias"], counts["lower"]) == (300, 50, 50)
-    tolerances = {(case.group == "survey", Task.of(plan, case).tolerance) for case in plan.cases}
-    assert tolerances == {(True, 1e-4), (False, 1e-6)}
+    assert (counts["survey"], counts["any_bias"], counts["lower"]) == (350, 50, 50)
+    tolerances = {
+        (case.group in ("survey", "pairwise"), Task.of(plan, case).tolerance) for case in plan.cases
+    }
+    assert tolerances == {(True, 1e-3), (False, 1e-6)}
 
 
 @pytest.mark.parametrize(
@@ -167,6 +169,18 @@ def test_no_case_above_a_capped_one_is_ever_started():
     assert sorted([*started, *above]) == plan.cases
     assert {case.group for case in above} == {"lipsdp"}
     assert before > 0 == schedule.seconds_left(schedule.pending())
+
+
+def test_the_time_left_follows_the_pace_of_this_machine():
+    plan = SweepPlan.of("paper", {"methods": "chordal,lower"})
+    left = []
+    for slowness in (1, 5):
+        schedule = Schedule(Task.of(plan, case) for case in plan.cases)
+        for case in plan.cases:
+            if case.group == "chordal":
+                schedule.took[case] = slowness * case.effort()
+        left.append(schedule.seconds_left(case for case in plan.cases if case.group == "lower"))
+    assert left[1] == pytest.approx(5 * left[0], rel=0.01)
 
 
 def test_the_order_in_which_cases_end_changes_no_skipped_row():

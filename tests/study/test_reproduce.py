@@ -13,7 +13,7 @@ from jupyter_server.services.contents.filemanager import FileContentsManager
 
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.study import __main__ as command
-from lipsdp_lib.study import notebook_files, reproduce
+from lipsdp_lib.study import notebook_files, reproduce, turns
 from lipsdp_lib.study.__main__ import main
 from lipsdp_lib.study.measure.plan import SweepPlan
 from lipsdp_lib.study.store import folders
@@ -170,16 +170,54 @@ def test_make_paper_figures_runs_the_notebooks_that_draw_them(monkeypatch):
     assert calls == [("paper", methods, "1_theory,2_runtime,3_tau_accuracy")]
 
 
-@pytest.mark.parametrize("profile", ["quick", "paper"])
-def test_each_notebook_has_one_turn_and_no_two_share_the_sweep(profile):
+@pytest.mark.parametrize("times_matter", [False, True])
+def test_each_notebook_has_one_turn_and_no_two_share_the_sweep(times_matter):
     declared = notebook_files.declarations()
-    turns = reproduce._turns(declared, profile)
-    assert set(notebook_files.ROLES) <= {path.stem for path in declared}
-    assert sorted(path for turn in turns for path in turn) == sorted(declared)
-    assert [path.stem for path in turns[-1]] == ["0_map"]
-    assert all(sum("scheduler" in declared[path] for path in turn) < 2 for turn in turns)
-    shared = [notebook_files.role_of(path) for turn in turns if turn[1:] for path in turn]
-    assert any(role.takes_times for role in shared) == (profile == "quick")
+    order = turns.in_turns(declared, solves=True, times_matter=times_matter)
+    assert set(notebook_files.ROLES) == {path.stem for path in declared}
+    assert sorted(path for turn in order for chain in turn for path in chain) == sorted(declared)
+    assert [[path.stem for path in chain] for chain in order[-1]] == [["0_map"]]
+    for turn in order:
+        assert sum(any("scheduler" in declared[path] for path in chain) for chain in turn) < 2
+    shared = [path for turn in order if turn[1:] for chain in turn for path in chain]
+    assert any(notebook_files.role_of(path).takes_times for path in shared) != times_matter
+
+
+@pytest.mark.parametrize("failing", ["4_own_network", "6_benchmark"])
+def test_an_error_in_either_lane_is_raised_and_the_map_never_starts(failing):
+    started = []
+
+    def execute(path, alone):
+        started.append(path.stem)
+        if path.stem == failing:
+            raise InputError("refused")
+        return True
+
+    with pytest.raises(InputError, match="refused"):
+        turns.run(notebook_files.declarations(), execute)
+    assert "0_map" not in started
+
+
+def test_the_verdicts_are_shown_before_our_own_studies_start(checkout, monkeypatch, capsys):
+    (checkout / "notebooks/1_first.ipynb").rename(checkout / "notebooks/1_theory.ipynb")
+
+    def execute(path, *_):
+        if path.stem == "1_theory":
+            (figures := checkout / "figures/smoke").mkdir(parents=True)
+            (figures / "figure1_sparsity.png").touch()
+            evidence = "claim,verdict,detail\nThe theorem holds.,partly,On most networks.\n"
+            (figures / "theory_evidence.csv").write_text(evidence)
+        else:
+            print("our own study runs")
+        return True
+
+    monkeypatch.setattr(reproduce, "_execute", execute)
+    assert main(["reproduce", "--profile", "smoke"]) == 0
+    before, _ = capsys.readouterr().out.split("our own study runs")
+    assert "partly          The theorem holds." in before
+    assert "figures/smoke/claims.md" in before
+    assert "figures/smoke/figure1_sparsity.png" in before
+    assert "On most networks." in (checkout / "figures/smoke/claims.md").read_text()
 
 
 def test_of_several_named_notebooks_each_gets_what_it_declares(checkout, monkeypatch):
@@ -204,7 +242,12 @@ def test_without_sdpa_only_the_benchmark_is_left_out(checkout, monkeypatch, caps
 def make_setup(project_dir, tmp_path):
     """`make setup` in a folder, with a Python whose pip is as on an Intel Mac."""
     (tmp_path / "first").mkdir()
-    for name in ("Makefile", "requirements.lock", "pyproject.toml", "setup.py"):
+    for name in (
+        "Makefile",
+        *(p.name for p in project_dir.glob("*.lock")),
+        "pyproject.toml",
+        "setup.py",
+    ):
         shutil.copy(project_dir / name, tmp_path / "first")
     (python := tmp_path / "python").write_text(
         '#!/bin/sh\n[ "$2" = venv ] && mkdir -p .venv/bin && '
@@ -213,11 +256,18 @@ def make_setup(project_dir, tmp_path):
         "| grep -qE 'mosek|onnxruntime|sdpa-python'\n"
     )
     python.chmod(0o755)
-    make, only_path = (
-        ["make", "--silent", "setup", f"PYTHON={python}"],
-        {"PATH": os.environ["PATH"]},
+    make, only_path = ["make", "--silent", f"PYTHON={python}"], {"PATH": os.environ["PATH"]}
+    return lambda folder, target="setup": subprocess.check_output(
+        [*make, target], cwd=folder, env=only_path, text=True
     )
-    return lambda folder: subprocess.check_output(make, cwd=folder, env=only_path, text=True)
+
+
+def test_reproduce_installs_no_tool_that_it_does_not_use(make_setup, tmp_path):
+    tools, required = {"jupyterlab", "ruff", "pytest"}, tmp_path / "first/.venv/required.txt"
+    for target, expected in (("reproduce", set()), ("lab", tools)):
+        make_setup(tmp_path / "first", target)
+        installed = {line.partition("==")[0] for line in required.read_text().splitlines()}
+        assert installed & {"papermill", *tools} == {"papermill", *expected}
 
 
 def test_set_up_goes_on_without_a_package_that_has_no_wheel(make_setup, tmp_path):

@@ -1,5 +1,7 @@
 """What `perform` makes of one or several runs of a case."""
 
+from dataclasses import replace
+
 import pytest
 
 from lipsdp_lib import estimate
@@ -28,6 +30,21 @@ def test_a_short_solve_is_the_median_of_its_runs(monkeypatch, times, seconds, re
     assert (row["seconds"], row["repeats"]) == (seconds, repeats)
     assert (row["cpu_seconds"], row["cpu_repeats"]) == ("0.4", repeats and "0.4 0.3 0.5")
     assert float(row["interior_seconds"]) == float(seconds) / 2
+
+
+@pytest.mark.parametrize("method", ["lower", "any_bias"])
+def test_quick_proves_the_committed_witness_and_paper_searches_afresh(method):
+    case = SweepCase(method, "none", Subject(10, 10))
+    quick, paper = (task.Task.of(SweepPlan.of(name, {}), case) for name in ("quick", "paper"))
+    assert quick.witness
+    assert not paper.witness
+    searched = solve.measure(case, 1e-6)
+    proved = task.perform(replace(quick, witness=searched["witness"]))
+    assert float(proved["value"]) == searched["value"]
+    assert "no search" in proved["detail"]
+    # The value is proved, and not copied: the witness of another network gives another slope.
+    other = solve.measure(case._replace(network=Subject(10, 10, 1)), 1e-6)
+    assert solve.measure(case, 1e-6, other["witness"])["value"] < searched["value"] / 2
 
 
 def test_a_licence_that_runs_out_in_a_repeat_is_an_error_and_no_row(monkeypatch):

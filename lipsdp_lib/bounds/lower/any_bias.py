@@ -41,6 +41,7 @@ class SteepestBiases:
     bound: Scaled
     pre_activations: tuple[Floats, ...]  # each neuron's input at x = 0, which sets its slope
     direction: Floats  # of the steepest change of the input
+    is_high: tuple[np.ndarray, ...] = ()  # the pattern: which neurons take their greatest slope
 
     @property
     def value(self) -> float:
@@ -66,16 +67,34 @@ class _Extremes(NamedTuple):
 
 def steepest_over_biases(network: Network, *, seed: int = 0) -> SteepestBiases:
     """The search is a heuristic with one answer for each seed, but the slope is proved."""
-    if not network.can_evaluate:
-        raise InputError("a network with explicit slopes does not say which of them are reached")
-    extremes = list(map(_extremes, network.activations, network.sizes[1:]))
+    extremes = _extremes_by_layer(network)
     with limited_threads(1):  # the products are small, and threads change rounding
         weights = [normalised(weight)[0] for weight in network.weights]
         is_high, direction = _anneal(weights, extremes, np.random.default_rng(seed))
+    return _proved(network, extremes, is_high, direction)
+
+
+def slope_of_pattern(
+    network: Network, is_high: list[np.ndarray], direction: Floats
+) -> SteepestBiases:
+    """Prove the slope of a pattern that an earlier search found."""
+    return _proved(network, _extremes_by_layer(network), is_high, direction)
+
+
+def _extremes_by_layer(network: Network) -> list[_Extremes]:
+    if not network.can_evaluate:
+        raise InputError("a network with explicit slopes does not say which of them are reached")
+    return list(map(_extremes, network.activations, network.sizes[1:]))
+
+
+def _proved(
+    network: Network, extremes: list[_Extremes], is_high: list[np.ndarray], direction: Floats
+) -> SteepestBiases:
     chosen = list(zip(is_high, extremes, strict=True))
     slopes = [_pick(layer.slopes, high) for high, layer in chosen]
     inputs = tuple(_pick(layer.inputs, high) for high, layer in chosen)
-    return SteepestBiases(_proved_gain(network, slopes, direction), inputs, direction)
+    gain = _proved_gain(network, slopes, direction)
+    return SteepestBiases(gain, inputs, direction, tuple(is_high))
 
 
 def _pick(pair: Floats, is_high: np.ndarray) -> Floats:

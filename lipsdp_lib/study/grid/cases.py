@@ -39,9 +39,10 @@ class SweepCase(NamedTuple):
         no_larger = self.network.is_within(other.network) and self.tau <= other.tau
         return self.series == other.series and self != other and no_larger
 
-    def effort(self) -> float:
-        """A guess at the seconds. It orders the work, and measured rows correct its scale."""
-        return _OVERHEAD_SECONDS + self.entry.effort(Size(*self.network[:2], self.tau))
+    def effort(self, *, has_witness: bool = False) -> float:
+        """A guess at the seconds. Measured rows correct its scale."""
+        size = Size(*self.network[:2], self.tau)
+        return _OVERHEAD_SECONDS + (0 if has_witness else self.entry.effort(size))
 
     def __str__(self) -> str:
         if self.method in PROGRAMS:

@@ -87,6 +87,7 @@ class StudyMethod:
     capped_if_short: bool = False  # the same, but not in the published run
     repeated: bool = False  # its times are compared, so a short solve runs `repeats` times
     on_kernel: bool = False  # its time depends on whether the low-rank kernel is compiled
+    searches: bool = False  # for a witness; `quick` proves the committed one instead
     caveat: str = ""  # for the column `detail`
 
 
@@ -119,7 +120,7 @@ def _with_cuts(grids: Grids) -> Iterable[Block]:
 # By the name that selects it in the parameter `methods`.
 STUDY_METHODS = {
     "chordal": StudyMethod(
-        lambda g: [Block(g.timed, g.values["taus"], NATIVE), Block(g.valued, [0], NATIVE)],
+        lambda g: [Block(g.timed, {0, *g.values["taus"]}, NATIVE)],
         _OPTIMUM,
         Mark("Chordal-LipSDP", "#0072B2"),
         options=_INTERIOR,
@@ -164,6 +165,7 @@ STUDY_METHODS = {
         check=_SEARCH,
         effort=lambda s: s.order,
         suits=lambda traits: traits.can_evaluate,
+        searches=True,
     ),
     "any_bias": StudyMethod(
         lambda g: [Block(g.valued)],
@@ -173,6 +175,7 @@ STUDY_METHODS = {
         check=_SEARCH,
         effort=lambda s: (0.02 + 0.0004 * s.width) * s.depth,
         suits=lambda traits: traits.can_evaluate,
+        searches=True,
         caveat="reached with other biases: no lower bound for this network's own",
     ),
     "exact": StudyMethod(
@@ -183,14 +186,14 @@ STUDY_METHODS = {
         suits=lambda traits: traits.has_truth,
         caveat="not certified: that no region is steeper rests on floats",
     ),
-    # The values at τ > 0 to fewer digits, where the two programs would take too long.
+    # The program's values to three digits, where the interior-point method would take too long.
     "survey": StudyMethod(
-        lambda g: [Block(g.surveyed, set(g.values["taus"]) & set(range(1, 7)))],
+        lambda g: [Block(g.surveyed, {0, *g.values["taus"]} & set(range(7)))],
         _OPTIMUM,
         options=_LOW_RANK,
         check=Check(with_optimum=True, to_its_gap=True),
-        effort=lambda s: 0.06 * s.order * (2 + s.tau),
-        tolerance=1e-4,
+        effort=lambda s: 0.03 * s.order * (2 + s.tau),
+        tolerance=1e-3,
         on_kernel=True,
     ),
     "pairwise": StudyMethod(

@@ -7,6 +7,8 @@ and are loaded before any clock starts.
 import json
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from lipsdp_lib.bounds.estimate import estimate
 from lipsdp_lib.network import Network
 from lipsdp_lib.result import LowerBound
@@ -20,6 +22,7 @@ class Job(NamedTuple):
     solver: str
     tau: int
     tolerance: float
+    witness: str = ""  # of a committed row; a search that is given one proves it instead
 
 
 def by_estimate(job: Job, **options: Any) -> Columns:
@@ -49,15 +52,26 @@ def by_dsdp(job: Job) -> Columns:
 
 def witness(job: Job) -> Columns:
     from lipsdp_lib.bounds.lower.search import lower_bound
+    from lipsdp_lib.verifier.witness import witnessed_ratio
 
+    if job.witness:
+        ratio = witnessed_ratio(job.network, *np.array(json.loads(job.witness)))
+        return {"value": ratio.float_below(), "witness": job.witness}
     lower = lower_bound(job.network)
     return {"value": lower.value, "witness": _points(lower)}
 
 
 def slope_over_biases(job: Job) -> Columns:
-    from lipsdp_lib.bounds.lower.any_bias import steepest_over_biases
+    from lipsdp_lib.bounds.lower.any_bias import slope_of_pattern, steepest_over_biases
 
-    return {"value": steepest_over_biases(job.network).value}
+    if job.witness:
+        digits, direction = json.loads(job.witness)
+        is_high = [np.array(list(layer)) == "1" for layer in digits]
+        found = slope_of_pattern(job.network, is_high, np.array(direction))
+    else:
+        found = steepest_over_biases(job.network)
+    digits = ["".join(np.where(layer, "1", "0")) for layer in found.is_high]
+    return {"value": found.value, "witness": json.dumps([digits, found.direction.tolist()])}
 
 
 def literal_sum(job: Job) -> Columns:

@@ -29,7 +29,9 @@ from lipsdp_lib.study.grid.methods import (
 )
 from lipsdp_lib.study.grid.own import IF_IN_A_CELL, OwnMethod
 from lipsdp_lib.study.grid.parameters import ByProfile, resolve
-from lipsdp_lib.study.store.folders import Folders
+from lipsdp_lib.study.store.folders import Folders, project_root
+from lipsdp_lib.study.store.journal import Store
+from lipsdp_lib.study.store.rows import case_of, read_rows
 
 _TAUS = list(range(7))
 PARAMETERS: dict[str, Any] = {
@@ -79,6 +81,7 @@ class SweepPlan:
     capped: frozenset[str]
     own: Mapping[str, OwnMethod] = field(default_factory=dict)  # by their names in a row
     standard_form_cap: float | None = None  # for SDPA, MOSEK and `cold`, in place of `time_cap`
+    witnesses: Mapping[SweepCase, str] = field(default_factory=dict)  # to prove, with no search
 
     @classmethod
     def of(cls, profile: str, given: Mapping[str, Any]) -> SweepPlan:
@@ -105,7 +108,8 @@ class SweepPlan:
         limits = {name: values[name] for name in _LIMITS}
         folders = Folders.choose(profile, overrides)
         limits["standard_form_cap"] = None if is_short else STANDARD_FORM_SECONDS
-        return cls(folders, cases, **limits, capped=frozenset(capped), own=own)
+        known = _published_witnesses() if profile == "quick" else {}
+        return cls(folders, cases, **limits, capped=frozenset(capped), own=own, witnesses=known)
 
     def tolerance_of(self, case: SweepCase) -> float:
         return max(self.tolerance, case.entry.tolerance)
@@ -117,6 +121,11 @@ class SweepPlan:
 
 
 Plan = SweepPlan  # the name in notebooks that people have copied
+
+
+def _published_witnesses() -> dict[SweepCase, str]:
+    rows = read_rows(Store(Folders(project_root(), "paper")).published)
+    return {case: row["witness"] for row in rows if (case := case_of(row)).entry.searches}
 
 
 def _methods(entries: list[str]) -> tuple[set[str], dict[str, OwnMethod]]:

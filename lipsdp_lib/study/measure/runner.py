@@ -18,7 +18,7 @@ from typing import Any
 
 from lipsdp_lib.study.measure.outcome import Ending, Outcome
 
-_THREAD_VARIABLES = (
+THREAD_VARIABLES = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
     "MKL_NUM_THREADS",
@@ -69,7 +69,7 @@ def _take(idle: list[subprocess.Popen[bytes]]) -> subprocess.Popen[bytes] | None
 
 
 def _start(threads: int, preload: Sequence[str]) -> subprocess.Popen[bytes]:
-    environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads))
+    environment = os.environ | dict.fromkeys(THREAD_VARIABLES, str(threads))
     # Dask sets this for its workers. It makes glibc unmap every large temporary, which is slow.
     environment.pop("MALLOC_TRIM_THRESHOLD_", None)
     # The solves run this very library, whichever checkout the environment was made for.

@@ -17,6 +17,10 @@ class Schedule:
     def __init__(self, tasks: Iterable[Task]) -> None:
         self.tasks = {task.case: task for task in tasks}
         self.rows: dict[SweepCase, Row] = {}
+        self.took: dict[SweepCase, float] = {}  # here and now, with repeats and all overhead
+        self._effort = {
+            case: min(task.effort(), task.time_cap) for case, task in self.tasks.items()
+        }
         capped = defaultdict(list)
         for case, task in self.tasks.items():
             if task.is_capped:
@@ -32,7 +36,7 @@ class Schedule:
     def ready(self) -> list[SweepCase]:
         """The cases that may start now, cheapest first."""
         free = [case for case in self.pending() if self._smaller[case] <= self.rows.keys()]
-        return sorted(free, key=self._effort)
+        return sorted(free, key=self._effort.__getitem__)
 
     def finish(self, case: SweepCase, row: Row) -> None:
         self.rows[case] = row
@@ -47,19 +51,20 @@ class Schedule:
                 self.rows[larger] = self.tasks[larger].row(status=SKIPPED, detail=why)
 
     def seconds_left(self, cases: Iterable[SweepCase]) -> float:
-        """The cases' total: each one's guess, scaled by how its series has run so far."""
-        spent: defaultdict[tuple[str, str], float] = defaultdict(lambda: 1.0)
-        guessed = spent.copy()
-        for case, row in self.rows.items():
-            if row["seconds"]:
-                spent[case.series] += float(row["seconds"])
-                guessed[case.series] += self._effort(case)
+        """The cases' total: each one's guess, scaled by the pace of its series on this machine.
+
+        A series of which little has run goes by the pace of all the others.
+        """
+        pace = (1 + sum(self.took.values())) / (1 + sum(self._effort[case] for case in self.took))
+        spent: defaultdict[tuple[str, str], float] = defaultdict(lambda: pace)
+        guessed: defaultdict[tuple[str, str], float] = defaultdict(lambda: 1.0)
+        for case, seconds in self.took.items():
+            spent[case.series] += seconds
+            guessed[case.series] += self._effort[case]
         total = 0.0
         for case in cases:
-            seconds = case.effort() * spent[case.series] / guessed[case.series]
-            cap = self.tasks[case].time_cap
-            total += min(seconds, cap) if seconds < 1.5 * cap else 0  # else it will be skipped
+            task = self.tasks[case]
+            seconds = task.effort() * spent[case.series] / guessed[case.series]
+            if seconds < 1.5 * task.time_cap:  # or it will be skipped
+                total += min(seconds, task.time_cap)
         return total
-
-    def _effort(self, case: SweepCase) -> float:
-        return min(case.effort(), self.tasks[case].time_cap)

@@ -9,9 +9,9 @@ from lipsdp_lib.study.grid.cases import SweepCase
 from lipsdp_lib.study.grid.solves import Job
 
 
-def measure(case: SweepCase, tolerance: float) -> dict[str, Any]:
+def measure(case: SweepCase, tolerance: float, witness: str = "") -> dict[str, Any]:
     """The case's columns of runs.csv. Its times leave out drawing or reading the network."""
-    job = Job(case.network.load(), case.method, case.solver, case.tau, tolerance)
+    job = Job(case.network.load(), case.method, case.solver, case.tau, tolerance, witness)
     if case.solver in SOLVERS:
         require_solver(case.solver)  # it asks for a licence, once in a process
     found, times = clocked(lambda: case.entry.solve(job, **case.entry.options))

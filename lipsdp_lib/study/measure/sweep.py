@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Collection
 from concurrent.futures import CancelledError
 from contextlib import suppress
@@ -65,11 +66,9 @@ def sweep(
         def publish() -> None:
             store.publish(_in_order(others | schedule.rows))
 
-        line = _counts(schedule, resumed, reused, len(wanted))
-        if wanted and not scheduler:
-            guess = duration(schedule.seconds_left(wanted) / count)
-            line += f" They should take about {guess}, with {count} at a time."
-        print(line, flush=True)
+        print(_counts(schedule, resumed, reused, len(wanted)), flush=True)
+        if known := sum(bool(schedule.tasks[case].witness) for case in wanted):
+            print(f"In {known} of them a committed witness is proved again, with no search.")
         if plan.folders.is_published:
             print(f"This replaces the published {shown(store.published)}. {RESTORE}", flush=True)
         if wanted:
@@ -135,12 +134,14 @@ def _work(
     from distributed import wait
 
     running: dict[Future, SweepCase] = {}
+    started: dict[SweepCase, float] = {}
     while wanted - schedule.rows.keys():
         # No more tasks than threads: Dask would queue one behind an hour-long solve.
         slots = _slots(client)
         ready = [c for c in schedule.ready() if c in wanted and c not in running.values()]
         for case in ready[: max(0, max(slots, 1) - len(running))]:
             running[client.submit(perform, schedule.tasks[case], pure=False)] = case
+            started[case] = time.monotonic()
         with suppress(TimeoutError, CancelledError):
             wait(list(running), timeout=2, return_when="FIRST_COMPLETED")
         done = [future for future in running if future.done()]
@@ -152,6 +153,7 @@ def _work(
             store.record(row)
             schedule.finish(case, row)
             publish()
+            schedule.took[case] = time.monotonic() - started[case]
             if row["status"] in _FAILED:
                 progress.say(f"{case}: {row['status']}, {row['detail']}")
         left = wanted - schedule.rows.keys()

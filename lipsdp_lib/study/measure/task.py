@@ -29,6 +29,8 @@ from lipsdp_lib.study.measure.solve import measure
 from lipsdp_lib.study.measure.timing import cpu_name, has_failed, timed
 from lipsdp_lib.study.store.rows import Row, make_row
 
+_NO_SEARCH = "the committed witness was proved again, with no search"
+
 
 @dataclass(frozen=True)
 class Task:
@@ -41,20 +43,26 @@ class Task:
     code: str
     is_capped: bool  # whether it runs under the stated time cap, and so may be skipped
     own_method: OwnMethod | None = None
+    witness: str = ""  # a committed one, to prove in place of a search
 
     @classmethod
     def of(cls, plan: SweepPlan, case: SweepCase) -> Task:
         limits = (plan.tolerance_of(case), plan.time_cap_of(case), plan.memory_cap, plan.threads)
         repeats, method = plan.repeats if case.entry.repeated else 1, plan.own.get(case.method)
-        return cls(case, *limits, repeats, _code(case, method), case.group in plan.capped, method)
+        is_capped, witness = case.group in plan.capped, plan.witnesses.get(case, "")
+        return cls(case, *limits, repeats, _code(case, method), is_capped, method, witness)
 
     @property
     def fingerprint(self) -> str:
         """Two rows of a case are the same measurement only if they agree in this."""
         limits = (self.tolerance, self.time_cap, self.memory_cap_mb, self.threads, self.repeats)
-        settings = (*self.case.network, *limits, self.code)
+        settings = (*self.case.network, *limits, self.code, self.witness)
         # The letter keeps spreadsheets and pandas from reading the digits as a number.
         return "h" + hashlib.sha256(repr(settings).encode()).hexdigest()[:12]
+
+    def effort(self) -> float:
+        """A guess at the seconds, if no cap stopped it."""
+        return self.case.effort(has_witness=bool(self.witness))
 
     def row(self, **columns: Any) -> Row:
         return make_row(
@@ -80,7 +88,7 @@ def perform(task: Task) -> Row:
             "machine's: install the same checkout on both and restart the worker"
         )
     columns = timed(
-        partial(own.measure, method) if method else measure,
+        partial(own.measure, method) if method else partial(measure, witness=task.witness),
         case,
         task.tolerance,
         repeats=task.repeats,
@@ -92,7 +100,8 @@ def perform(task: Task) -> Row:
     if claim := columns.get("claim"):
         columns |= _checked(claim, task)
     elif not has_failed(columns):
-        columns["detail"] = case.entry.caveat or _caveat(case, columns)
+        caveats = [case.entry.caveat or _caveat(case, columns), task.witness and _NO_SEARCH]
+        columns["detail"] = "; ".join(filter(None, caveats))
     finished = datetime.now(UTC).isoformat(timespec="milliseconds")
     used = versions(case.solver, low_rank=case.entry.on_kernel)
     used += f"; {own_versions(method)}" if method else ""

@@ -52,8 +52,8 @@ def precision(values: pd.DataFrame) -> str:
     if (rough := values[values.method == "survey"]).empty:
         return ""
     return (
-        f"On {rough.network.nunique()} networks the values at τ > 0 are the low-rank solver's, at "
-        f"a tolerance of {rough.tolerance.max():g}, and a witness stands in for the true constant."
+        f"On {rough.network.nunique()} networks the values are the low-rank solver's, at a "
+        f"tolerance of {rough.tolerance.max():g}, and a witness stands in for the true constant."
     )
 
 

@@ -101,10 +101,11 @@ def differences(evidence: Iterable[Evidence], published: Iterable[Evidence]) -> 
     return "\n".join(lines) or "Every verdict is the same as on the paper's whole grid."
 
 
-def collect(figures: Path) -> list[Evidence]:
+def collect(figures: Path, judges: Iterable[str] = JUDGES) -> list[Evidence]:
     """The evidence that the notebooks have saved in a folder of figures."""
     evidence = []
-    for prefix, name in JUDGES.items():
+    for prefix in judges:
+        name = JUDGES[prefix]
         # A notebook of release 0.3.0 has no folder of its own.
         places = (folder / f"{prefix}_evidence.csv" for folder in (figures / name, figures))
         if saved := list(filter(Path.exists, places)):
