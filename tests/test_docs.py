@@ -21,8 +21,11 @@ from lipsdp_lib.cli import arguments, main
 from lipsdp_lib.study.notebook_files import declarations
 
 PROJECT = Path(__file__).resolve().parents[1]
-PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
-EACH_PAGE = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+PAGES = [PROJECT / name for name in ("README.md", "CONTRIBUTING.md", "data/results/README.md")]
+PAGES += sorted((PROJECT / "docs").glob("*.md"))
+EACH_PAGE = pytest.mark.parametrize(
+    "page", PAGES, ids=lambda page: page.relative_to(PROJECT).as_posix()
+)
 BLOCK = re.compile(
     r"^(?P<skip> *<!-- not run\b.*-->\n+)?(?P<indent> *)```(?P<language>\w*)\n"
     r"(?P<body>(?:.*\n)*?)(?P=indent)```$",
@@ -113,7 +116,7 @@ def test_a_name_that_does_not_exist_is_caught():
 
 
 def test_the_manual_lists_what_a_notebook_may_import():
-    page = (PROJECT / "docs" / "reproducing.md").read_text(encoding="utf-8")
+    page = (PROJECT / "docs" / "code.md").read_text(encoding="utf-8")
     assert [name for name in (*sdp.__all__, *study.__all__) if f"`{name}`" not in page] == []
 
 

@@ -2,6 +2,7 @@
 
 import ast
 import shutil
+from itertools import pairwise
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -142,14 +143,8 @@ def test_every_link_of_the_web_pages_resolves_and_every_picture_is_described(mea
         cells = nbformat.read(measured.build / notebook.name, 4).cells
         assert len(page.select(".jp-CodeMirrorEditor")) == sum(c.cell_type == "code" for c in cells)
         assert folded
-        for fold in page.select("details"):  # no two folds with nothing to read between them
-            following = fold.find_next(["details", "h1", "h2", "h3", "p", "img", "table"])
-            has_output = fold.find_parent(class_="jp-Cell").find_next(class_="jp-OutputArea-child")
-            assert (
-                not following
-                or following.name != "details"
-                or has_output.find_next("details") is following
-            )
+        order = [tag.name for tag in page.select("details, .jp-OutputArea-child, .jp-MarkdownCell")]
+        assert ("details", "details") not in pairwise(order)
         assert not page.select("details .jp-OutputArea")
     for path, page in pages.items():
         for tag in page.select("a[href], img[src]"):

@@ -1,1 +1,1 @@
-"""The native solver beside general ones, each on the formulation that suits it."""
+"""Our default solver beside general ones, each on the formulation that suits it."""

@@ -1,4 +1,4 @@
-"""The native solver beside general-purpose ones, with each row saved as it arrives."""
+"""Our default solver beside general-purpose ones, with each row saved as it arrives."""
 
 import math
 import tempfile
@@ -80,6 +80,7 @@ class Benchmark:
         solvers: Sequence[str] = THROUGH_CVXPY,
         most: int | None = None,
         time_cap: float | None = None,
+        part: str = "formulations",
     ) -> None:
         """Time the first `most` formulations, and keep the best dense and decomposed ones."""
         for solver in tracked(
@@ -89,7 +90,7 @@ class Benchmark:
             for name in _formulations(solver)[:most]:
                 cap = min(_time_to_beat(tried, _CONTENDER), time_cap or self.time_cap)
                 tried.append(self._general(case, solver, name, cap))
-                self._record("formulations", tried[-1])
+                self._record(part, tried[-1])
             if not tried:  # DSDP need not be installed
                 continue
             best, *others = sorted(tried, key=_rank)
@@ -115,11 +116,15 @@ class Benchmark:
                 if self.rows[-1]["status"] in OVER_A_CAP:
                     capped.add(solver)
 
-    def compare_with_dsdp(self, part: str, case: Case, time_cap: float) -> None:
-        """For a case that is too large for the other solvers."""
+    def compare_with_dsdp(
+        self, part: str, case: Case, time_cap: float, also: Sequence[str] = ()
+    ) -> None:
+        """For a large case: DSDP and the solvers in `also`, each on one formulation."""
         self._record(part, self._natively(case))
         for form in self.contenders.get("dsdp", dsdp.forms())[:1]:
             self._record(part, self._general(case, "dsdp", form, time_cap))
+        for solver in filter(self.contenders.__contains__, also):
+            self._record(part, self._general(case, solver, self.contenders[solver][0], time_cap))
 
     def try_scalings(self, cases: Iterable[Case], solvers: Sequence[str]) -> None:
         """The question here is accuracy, so the solvers get more time."""

@@ -19,7 +19,9 @@ LABELS = {name: mark.label for name, mark in MARKS.items()}
 _FOR_OWN_METHODS = ("#332288", "#999933", "#44AA99", "#882255")
 REFUTED = "#B2182B"  # the colour of a value that two inputs prove false
 SOLVER_LABELS = {name: solver.label for name, solver in SOLVERS.items()}
-SOLVER_LABELS |= {"native": "native", "cold": "cold start", "dsdp": "DSDP", "verifier": "verifier"}
+# `native` as in the benchmark, our automatic choice. `sentences.solver_name` has the sweep's.
+SOLVER_LABELS |= {"native": "ours (default)", "cold": "cold start"}
+SOLVER_LABELS |= {"dsdp": "DSDP", "verifier": "verifier"}
 # Keywords for `Axes.plot`: a value that is no certificate is hollow and dashed.
 CERTIFIED: dict[str, Any] = {"marker": "o", "linestyle": "-"}
 UNCERTIFIED: dict[str, Any] = {"marker": "o", "linestyle": "--", "markerfacecolor": "white"}
