@@ -57,13 +57,15 @@ def paper_world():
             "cp_literal": (1e-5 * 2.0**depth, 3 * bound, 51),
             "low_rank": (size / 5, bound, 55),
             "survey": (size / 5, bound / 1.6**case.tau, 55),
+            "pairwise": (size * (1 + case.tau), bound / 1.01**case.tau, 60),
             "cp": (0.01, 3 * bound, 51),
             "naive": (0.001, 9 * bound, 51),
             "lower": (1, 3.0, 51),
             "exact": (1, 4.0, 51),
             "any_bias": (1, bound / 2, 51),
         }[case.method]
-        certified = case.tau == 0 and case.method not in ("lower", "any_bias", "exact")
+        is_bound = case.tau == 0 or case.method == "pairwise"
+        certified = is_bound and case.method not in ("lower", "any_bias", "exact")
         return {
             "seconds": seconds,
             "cpu_seconds": seconds,

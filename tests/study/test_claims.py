@@ -184,7 +184,8 @@ def test_cpu_time_counts_on_one_thread_and_the_figure_is_told(
     ],
 )
 def test_time_rises_only_beyond_the_noise_and_with_no_fall(invented_runs, runtime, times, verdict):
-    runs = invented_runs(lambda case: {"seconds": times[case.tau]}, "smoke", taus="0,1,2")
+    chosen = {"taus": "0,1,2", "methods": "chordal,lipsdp"}
+    runs = invented_runs(lambda case: {"seconds": times[case.tau]}, "smoke", **chosen)
     assert runtime.rises_with_tau(native(runs), noise=NOISE).verdict == verdict
 
 

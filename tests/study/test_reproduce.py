@@ -10,6 +10,7 @@ import sys
 import nbformat
 import pytest
 from jupyter_server.services.contents.filemanager import FileContentsManager
+from PIL import Image
 
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.study import __main__ as command
@@ -204,7 +205,7 @@ def test_the_verdicts_are_shown_before_our_own_studies_start(checkout, monkeypat
     def execute(path, *_):
         if path.stem == "1_theory":
             (figures := checkout / "figures/smoke").mkdir(parents=True)
-            (figures / "figure1_sparsity.png").touch()
+            Image.new("1", (1, 1)).save(figures / "figure1_sparsity.png")
             evidence = "claim,verdict,detail\nThe theorem holds.,partly,On most networks.\n"
             (figures / "theory_evidence.csv").write_text(evidence)
         else:
