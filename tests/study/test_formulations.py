@@ -76,7 +76,7 @@ def test_every_scaling_keeps_the_optimum(scaling):
     [("none", 7.416), ("norm 1", 7.142), ("norm 2", 7.332), ("closed form", 7.189)],
 )
 def test_at_positive_tau_the_optimum_depends_on_the_scaling(scaling, documented):
-    """The table in docs/differences.md."""
+    """The values in docs/differences.md."""
     chain, factor = SCALINGS[scaling](reduce_network(Case("W10-D5").load(), 2))
     found = solve_program(chain, 2, None, solver="sdpa")
     assert factor * math.sqrt(found.gamma[-1]) == pytest.approx(documented, abs=6e-4)

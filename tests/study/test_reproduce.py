@@ -10,7 +10,6 @@ import sys
 import nbformat
 import pytest
 from jupyter_server.services.contents.filemanager import FileContentsManager
-from PIL import Image
 
 from lipsdp_lib.errors import InputError
 from lipsdp_lib.study import __main__ as command
@@ -205,7 +204,7 @@ def test_the_verdicts_are_shown_before_our_own_studies_start(checkout, monkeypat
     def execute(path, *_):
         if path.stem == "1_theory":
             (figures := checkout / "figures/smoke").mkdir(parents=True)
-            Image.new("1", (1, 1)).save(figures / "figure1_sparsity.png")
+            (figures / "figure1_sparsity.png").touch()
             evidence = "claim,verdict,detail\nThe theorem holds.,partly,On most networks.\n"
             (figures / "theory_evidence.csv").write_text(evidence)
         else:
@@ -213,6 +212,7 @@ def test_the_verdicts_are_shown_before_our_own_studies_start(checkout, monkeypat
         return True
 
     monkeypatch.setattr(reproduce, "_execute", execute)
+    monkeypatch.setattr("lipsdp_lib.study.site.export", lambda *_: None)
     assert main(["reproduce", "--profile", "smoke"]) == 0
     before, _ = capsys.readouterr().out.split("our own study runs")
     assert "partly          The theorem holds." in before
