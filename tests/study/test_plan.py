@@ -178,7 +178,8 @@ def test_the_time_left_follows_the_pace_of_this_machine():
         schedule = Schedule(Task.of(plan, case) for case in plan.cases)
         for case in plan.cases:
             if case.group == "chordal":
-                schedule.took[case] = slowness * case.effort()
+                schedule.took[case] = seconds = slowness * case.effort()
+                schedule.finish(case, schedule.tasks[case].row(status="optimal", seconds=seconds))
         left.append(schedule.seconds_left(case for case in plan.cases if case.group == "lower"))
     assert left[1] == pytest.approx(5 * left[0], rel=0.01)
 

@@ -1,10 +1,12 @@
 """Which case runs next, which are skipped, and how long the rest will take."""
 
+import statistics
 from collections import defaultdict
 from collections.abc import Iterable
 
 from lipsdp_lib.study.grid.cases import SweepCase
 from lipsdp_lib.study.measure.task import Task
+from lipsdp_lib.study.measure.timing import SHORT_SECONDS
 from lipsdp_lib.study.store.rows import OVER_A_CAP, SKIPPED, Row
 
 
@@ -55,16 +57,22 @@ class Schedule:
 
         A series of which little has run goes by the pace of all the others.
         """
-        pace = (1 + sum(self.took.values())) / (1 + sum(self._effort[case] for case in self.took))
+        solving = {case: float(self.rows[case]["seconds"] or 0) for case in self.took}
+        pace = (1 + sum(solving.values())) / (1 + sum(self._effort[case] for case in solving))
         spent: defaultdict[tuple[str, str], float] = defaultdict(lambda: pace)
         guessed: defaultdict[tuple[str, str], float] = defaultdict(lambda: 1.0)
-        for case, seconds in self.took.items():
+        overheads = [0.0]  # of handing a case to a worker, and of starting its processes
+        for case, seconds in solving.items():
             spent[case.series] += seconds
             guessed[case.series] += self._effort[case]
-        total = 0.0
+            overheads.append(max(0, self.took[case] - self._with_repeats(case, seconds)))
+        total, overhead = 0.0, statistics.median(overheads)
         for case in cases:
             task = self.tasks[case]
             seconds = task.effort() * spent[case.series] / guessed[case.series]
             if seconds < 1.5 * task.time_cap:  # or it will be skipped
-                total += min(seconds, task.time_cap)
+                total += overhead + self._with_repeats(case, min(seconds, task.time_cap))
         return total
+
+    def _with_repeats(self, case: SweepCase, seconds: float) -> float:
+        return seconds * (self.tasks[case].repeats if seconds < SHORT_SECONDS else 1)

@@ -13,7 +13,7 @@ from lipsdp_lib.errors import LicenceError
 from lipsdp_lib.study.measure.outcome import Ending
 from lipsdp_lib.study.measure.runner import run_capped
 
-_SHORT_SECONDS = 2.0  # one pause of the machine can swamp a solve shorter than this
+SHORT_SECONDS = 2.0  # one pause of the machine can swamp a solve shorter than this
 
 
 def timed(
@@ -49,7 +49,7 @@ def timed(
         return columns | returned
 
     first = once()
-    if repeats == 1 or has_failed(first) or first["seconds"] >= _SHORT_SECONDS:
+    if repeats == 1 or has_failed(first) or first["seconds"] >= SHORT_SECONDS:
         return first
     runs = [first, *(once() for _ in range(repeats - 1))]
     if failed := next(filter(has_failed, runs), None):
