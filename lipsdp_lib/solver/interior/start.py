@@ -32,6 +32,7 @@ _COUPLED_SLACK, _COUPLED_MARGIN = 0.2, 0.3
 _ROOM, _MOST_COUPLED_SLACK = 3, 4  # at τ > 0 a start has this many times the slack that it needs
 _WARM_SLACK, _MANY_SWEEPS = 1e-4, 1000
 _LEAST_RATIO = 1e-12  # to the start: a solver can take any entry of γ to 0
+_LEAST_COLD_RATIO = 1e-100  # the closed form's γ is too large by a factor for each layer
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,7 @@ class Start:
     found: Pass
     margin: float
     iteration: PowerIteration | None  # None for the closed form
+    least_ratio: float = _LEAST_RATIO
 
     @cached_property
     def _gain(self) -> float:
@@ -99,8 +101,8 @@ class Start:
         Each layer's give up `slack` against the layer before, and more if they are not feasible.
         The result is a convex mix of the recursion's own forms q, so it lies further inside.
         """
-        ratios = last[:-1] / first[:-1] / max(last[-1] / first[-1], _LEAST_RATIO)
-        ratios = np.maximum(ratios, _LEAST_RATIO)
+        least = self.least_ratio
+        ratios = np.maximum(last[:-1] / first[:-1] / max(last[-1] / first[-1], least), least)
         counts = [np.count_nonzero(layer) for layer in self.found.multipliers]
         if len(ratios) != sum(counts):  # one a layer
             ratios = np.repeat(ratios, counts)
@@ -155,7 +157,8 @@ def find_start(
 
 def cold_start(chain: Chain, tied: bool = False) -> Start:
     """From the closed form alone. Its margin leaves room for pairs too."""
-    start = Start(chain, carry(chain, closed_form(chain, tied)), _COUPLED_MARGIN, None)
+    found = carry(chain, closed_form(chain, tied))
+    start = Start(chain, found, _COUPLED_MARGIN, None, _LEAST_COLD_RATIO)
     if start.log2_bound == math.inf:
         raise np.linalg.LinAlgError("no start is feasible in floats")
     return start

@@ -163,6 +163,13 @@ def test_no_factorisation_starts_that_the_time_limit_has_no_room_for(monkeypatch
     assert result.iterations < 10
 
 
+@pytest.mark.parametrize("name", ["W10-D50", "W3-D90"])
+def test_a_cold_solve_proves_its_optimum_however_far_off_its_start_is(name):
+    cold, warm = (estimate(paper_network(name), solver=solver) for solver in ("cold", "native"))
+    assert (cold.status, cold.certified) == (Status.OPTIMAL, True)
+    assert cold.value == pytest.approx(warm.value, rel=1e-6)
+
+
 @pytest.mark.parametrize("method", ["chordal", "lipsdp"])
 @pytest.mark.parametrize(("tau", "optimum"), [(0, 12.031084), (2, W10_D5_AT_2)])
 def test_the_cold_solver_makes_no_low_rank_pass(monkeypatch, method, tau, optimum):
