@@ -29,17 +29,17 @@ class Role(NamedTuple):
 
 # A notebook with no entry runs too, with no other beside it.
 ROLES = {
-    "0_map": Role(effort=8, uses_sweep=True, sums_up=True),
-    "1_theory": Role((1,), "theory", effort=25, takes_times=False),
-    "2_runtime": Role((2, 3, 4), "runtime", effort=15, uses_sweep=True, takes_times=False),
-    "2b_runtime_details": Role(effort=20, uses_sweep=True, takes_times=False),
-    "3_tau_accuracy": Role((5,), "tau", effort=15, uses_sweep=True, takes_times=False),
-    "3b_tau_details": Role(effort=35, uses_sweep=True),
-    "4_own_network": Role(effort=25),
-    "5_local_bounds": Role(effort=25),
-    "6_benchmark": Role(evidence="benchmark", effort=100, needs="sdpa-python"),
-    "7_training": Role(effort=60),
-    "8_pairwise": Role(effort=12, uses_sweep=True, takes_times=False),
+    "0_map": Role(effort=12, uses_sweep=True, sums_up=True),
+    "1_theory": Role((1,), "theory", effort=19, takes_times=False),
+    "2_runtime": Role((2, 3, 4), "runtime", effort=24, uses_sweep=True, takes_times=False),
+    "2b_runtime_details": Role(effort=17, uses_sweep=True, takes_times=False),
+    "3_tau_accuracy": Role((5,), "tau", effort=19, uses_sweep=True, takes_times=False),
+    "3b_tau_details": Role(effort=50, uses_sweep=True),
+    "4_own_network": Role(effort=24),
+    "5_local_bounds": Role(effort=40),
+    "6_benchmark": Role(evidence="benchmark", effort=75, needs="sdpa-python"),
+    "7_training": Role(effort=13),
+    "8_pairwise": Role(effort=11, uses_sweep=True, takes_times=False),
 }
 
 

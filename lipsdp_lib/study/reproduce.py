@@ -27,7 +27,7 @@ from lipsdp_lib.study.store.compare import committed_rows, compare
 from lipsdp_lib.study.store.folders import OUTPUT_VARIABLE, RESTORE, Folders, project_root, shown
 
 Jobs = Mapping[Path, dict[str, Any]]  # each notebook's parameters
-_DURATIONS = ByProfile("a minute or two", "6 minutes", "about 2 hours")  # from scratch
+_DURATIONS = ByProfile("a minute or two", "about 5 minutes", "about 2 hours")  # from scratch
 
 
 def reproduce(

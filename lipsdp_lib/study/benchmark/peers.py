@@ -38,7 +38,7 @@ def solve_natively(case: Case, certificate: str = "") -> dict[str, Any]:
     estimate(
         random_network(3, 3), tau=min(case.tau, 1), solver=case.solver
     )  # loads what is imported on first use
-    time.sleep(_SETTLING_SECONDS)
+    time.sleep(_SETTLING_SECONDS if blas_threads() > 1 else 0)
     result = estimate(network, **case.arguments())
     if certificate:
         save_certificate(certificate, network, result)

@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from distributed import Client, Future
 
 _FAILED = (Ending.CRASHED, Ending.OUT_OF_MEMORY)
+# The journal gets each row at once. Writing all of runs.csv that often would keep a worker waiting.
+_PUBLISHING_SECONDS = 1.0
 
 
 def sweep(
@@ -81,7 +83,10 @@ def sweep(
                 except Exception:
                     _slots(client)  # any of Dask's calls may be the first to miss the scheduler
                     raise
-        publish()
+                finally:
+                    publish()
+        else:
+            publish()
     rows = _in_order(schedule.rows)
     clocks = ((float(row["seconds"] or 0), float(row["cpu_seconds"] or 0)) for row in rows)
     if warning := busy_warning(clocks):
@@ -135,6 +140,7 @@ def _work(
 
     running: dict[Future, SweepCase] = {}
     started: dict[SweepCase, float] = {}
+    next_publication = 0.0
     while wanted - schedule.rows.keys():
         # No more tasks than threads: Dask would queue one behind an hour-long solve.
         slots = _slots(client)
@@ -152,7 +158,9 @@ def _work(
             future.release()  # or Dask would solve it again if the worker that holds it died
             store.record(row)
             schedule.finish(case, row)
-            publish()
+            if time.monotonic() > next_publication:
+                publish()
+                next_publication = time.monotonic() + _PUBLISHING_SECONDS
             schedule.took[case] = time.monotonic() - started[case]
             if row["status"] in _FAILED:
                 progress.say(f"{case}: {row['status']}, {row['detail']}")
