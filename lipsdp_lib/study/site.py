@@ -73,7 +73,9 @@ def _fold_code(page: BeautifulSoup) -> None:
     fold = None
     for cell in page.select(".jp-Cell"):
         code = cell.select_one(".jp-CodeCell > .jp-Cell-inputWrapper")
-        output = cell.select_one(".jp-OutputArea-child")
+        # A progress bar that has closed leaves an empty output.
+        parts = cell.select(".jp-OutputArea-output")
+        output = any(part.img or part.get_text(strip=True) for part in parts)
         is_captioned = cell.select_one(".jp-OutputArea .jp-RenderedMarkdown")
         if code and (not output or is_captioned or _SET_UP in code.get_text()):
             if fold is None:

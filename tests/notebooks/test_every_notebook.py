@@ -143,7 +143,8 @@ def test_every_link_of_the_web_pages_resolves_and_every_picture_is_described(mea
         cells = nbformat.read(measured.build / notebook.name, 4).cells
         assert len(page.select(".jp-CodeMirrorEditor")) == sum(c.cell_type == "code" for c in cells)
         assert folded
-        order = [tag.name for tag in page.select("details, .jp-OutputArea-child, .jp-MarkdownCell")]
+        tags = page.select("details, .jp-OutputArea-output, .jp-MarkdownCell")
+        order = [tag.name for tag in tags if tag.img or tag.get_text(strip=True)]
         assert ("details", "details") not in pairwise(order)
         assert not page.select("details .jp-OutputArea")
     for path, page in pages.items():

@@ -140,7 +140,7 @@ def _work(
 
     running: dict[Future, SweepCase] = {}
     started: dict[SweepCase, float] = {}
-    next_publication = 0.0
+    published_rows, published_at = 0, 0.0
     while wanted - schedule.rows.keys():
         # No more tasks than threads: Dask would queue one behind an hour-long solve.
         slots = _slots(client)
@@ -158,12 +158,13 @@ def _work(
             future.release()  # or Dask would solve it again if the worker that holds it died
             store.record(row)
             schedule.finish(case, row)
-            if time.monotonic() > next_publication:
-                publish()
-                next_publication = time.monotonic() + _PUBLISHING_SECONDS
             schedule.took[case] = time.monotonic() - started[case]
             if row["status"] in _FAILED:
                 progress.say(f"{case}: {row['status']}, {row['detail']}")
+        is_due = time.monotonic() > published_at + _PUBLISHING_SECONDS
+        if is_due and len(schedule.rows) > published_rows:
+            publish()
+            published_rows, published_at = len(schedule.rows), time.monotonic()
         left = wanted - schedule.rows.keys()
         remark = "waiting for a worker"
         if slots:
