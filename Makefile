@@ -68,8 +68,10 @@ bench: $(READY) ## Run our solver beside general-purpose solvers
 mosek: $(READY) ## Time both programs as the paper did: MOSEK, the whole machine, two hours a case
 	@$(RUN) lipsdp_lib.study mosek --profile $(published) $(overrides)
 
+# Idle threads must sleep and not spin, or those of each process would slow the other.
 test: $(COMPLETE) ## Run the tests on two cores; they execute every notebook at smoke
-	$(RUN) pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
+	OMP_WAIT_POLICY=passive OPENBLAS_THREAD_TIMEOUT=4 \
+	  $(RUN) pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
 
 test-quick: $(COMPLETE) ## Run the tests that take about a minute together, for use while editing
 	$(RUN) pytest -m 'not slow'
