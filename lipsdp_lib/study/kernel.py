@@ -46,6 +46,8 @@ def execute(
         language="python",
         progress_bar=False,
         start_timeout=300,
+        # After Ctrl-C a kernel would log its own shutdown as an error. A cell's errors still come.
+        extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
         kernel_manager_class=_Manager if alone else _OneThreadManager,
         config=Config(KernelManager=settings),
         **options,

@@ -4,6 +4,7 @@ import json
 import os
 import shlex
 import shutil
+import signal
 import subprocess
 import sys
 
@@ -314,6 +315,28 @@ def test_a_dead_kernel_is_one_line_even_in_a_folder_with_braces(checkout, monkey
     assert main(["reproduce", "--notebook", "1_first"]) == 1
     assert "The kernel of 1_first.ipynb died" in capsys.readouterr().err.splitlines()[-1]
     assert (checkout / "{a} {" / "build/quick/1_first.ipynb").exists()
+
+
+def test_ctrl_c_ends_the_kernels_of_both_lanes_in_silence(tmp_path):
+    source = "import sys, time\nprint('running', file=sys.__stdout__, flush=True)\ntime.sleep(600)"
+    book = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source)])
+    names = ["4_own_network.ipynb", "5_local_bounds.ipynb"]
+    for name in names:
+        nbformat.write(book, tmp_path / name)
+    program = (
+        "import pathlib, signal, sys\n"
+        "from lipsdp_lib.study import kernel, turns\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "def execute(path, alone): kernel.execute(path, path.with_stem(f'_{path.stem}'), {})\n"
+        "try: turns.run(list(map(pathlib.Path, sys.argv[1:])), execute)\n"
+        "except KeyboardInterrupt: sys.exit(130)"
+    )
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", program, *names], cwd=tmp_path, **pipes) as run:
+        assert "".join(run.stdout.readline() for _ in names).count("running") == 2
+        run.send_signal(signal.SIGINT)
+        _, errors = run.communicate(timeout=120)  # the pipes close only when both kernels are gone
+    assert (run.returncode, errors) == (130, "")
 
 
 def test_plain_papermill_prints_the_folder_of_an_overridden_run(checkout):
