@@ -14,7 +14,7 @@ from lipsdp_lib.study.measure.runner import THREAD_VARIABLES
 
 class _Manager(AsyncKernelManager):
     async def _async_interrupt_kernel(self) -> None:
-        """Jupyter interrupts before each shutdown, which a kernel may log as an error."""
+        """Before each shutdown, Jupyter would send SIGINT to the kernel and its child processes."""
 
     interrupt_kernel = _async_interrupt_kernel
 

@@ -327,7 +327,8 @@ def test_ctrl_c_ends_the_kernels_of_both_lanes_in_silence(tmp_path):
         "import pathlib, signal, sys\n"
         "from lipsdp_lib.study import kernel, turns\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-        "def execute(path, alone): kernel.execute(path, path.with_stem(f'_{path.stem}'), {})\n"
+        "def execute(path, alone):\n"
+        "    kernel.execute(path, path.with_stem(f'_{path.stem}'), {}, alone=alone)\n"
         "try: turns.run(list(map(pathlib.Path, sys.argv[1:])), execute)\n"
         "except KeyboardInterrupt: sys.exit(130)"
     )
